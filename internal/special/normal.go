@@ -1,0 +1,67 @@
+package special
+
+import "math"
+
+const (
+	invSqrt2Pi = 1 / (math.Sqrt2 * math.SqrtPi)
+	logSqrt2Pi = 0.918938533204672741780329736405617639861
+)
+
+// ErfInv returns the inverse of the error function: ±Inf at ±1, NaN beyond.
+func ErfInv(x float64) float64 {
+	a := math.Abs(x)
+	if a < 1e-9 {
+		return x * (math.SqrtPi / 2)
+	}
+	y := math.Erfinv(a)
+	if a < 1 { // one Newton step, on whichever of erf and erfc is the smaller
+		residual := (1 - a) - math.Erfc(y)
+		if a < 0.5 {
+			residual = math.Erf(y) - a
+		}
+		y -= residual * (math.SqrtPi / 2) * math.Exp(y*y)
+	}
+	return math.Copysign(y, x)
+}
+
+// LogNormalCDF returns log Φ(x).
+func LogNormalCDF(x float64) float64 {
+	if x > 0 {
+		return math.Log1p(-normalDensity(x) / (x + tailExcess(x)))
+	}
+	return -0.5*x*x - (logSqrt2Pi + math.Log(tailExcess(-x)-x))
+}
+
+// InvMills returns φ(x)/Φ(x), the derivative of LogNormalCDF.
+func InvMills(x float64) float64 {
+	if x > 0 {
+		density := normalDensity(x)
+		return density / (1 - density/(x+tailExcess(x)))
+	}
+	return tailExcess(-x) - x
+}
+
+// InvMillsExcess returns x + φ(x)/Φ(x), which tends to −1/x as x → −∞.
+func InvMillsExcess(x float64) float64 {
+	if x > 0 {
+		return x + InvMills(x)
+	}
+	return tailExcess(-x)
+}
+
+// tailExcess returns InvMillsExcess(−t) for t ≥ 0.
+func tailExcess(t float64) float64 {
+	if t > 1e9 {
+		return 1 / t
+	}
+	return horner(excessFit[:], (t-4)/(t+4)) / (t + 1)
+}
+
+// normalDensity returns φ(x), making up for the rounding of x².
+func normalDensity(x float64) float64 {
+	if math.Abs(x) > 40 {
+		return 0
+	}
+	square := x * x
+	return math.Exp(-square/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -square))
+}
