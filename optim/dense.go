@@ -1,0 +1,140 @@
+package optim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// denseModel is a model that holds the whole Hessian. A Cholesky factor gives
+// the Newton step; eigenvalues are computed only when that does not serve.
+type denseModel struct {
+	h        *mat.SymDense
+	d        []float64
+	broken   bool          // the Hessian was not finite, and h is zero
+	cholesky *mat.Cholesky // of D⁻¹HD⁻¹, if that is safely positive definite
+	scaled   *spectrum     // of D⁻¹HD⁻¹, when first needed
+}
+
+func newDenseModel(h *mat.SymDense, scale []float64) *denseModel {
+	m := &denseModel{h: h, d: scale}
+	if !allFinite(h.RawSymmetric().Data) {
+		m.h, m.broken = mat.NewSymDense(len(scale), nil), true
+	}
+	equilibrate(m.h, m.d)
+	var c mat.Cholesky
+	if c.Factorize(rescaled(m.h, m.d)) && c.Cond() < 1/flat {
+		m.cholesky = &c
+	}
+	return m
+}
+
+// equilibrate adjusts d until the largest entry in each row of D⁻¹HD⁻¹ is
+// about 1 (Ruiz's iteration). For a positive definite H that makes d the
+// square root of the diagonal. Unlike that root, it also serves where the
+// diagonal passes through zero.
+func equilibrate(h *mat.SymDense, d []float64) {
+	raw := h.RawSymmetric()
+	largest := make([]float64, len(d))
+	for range 40 {
+		clear(largest)
+		for i := range d {
+			for j := i; j < len(d); j++ {
+				v := math.Abs(raw.Data[i*raw.Stride+j])
+				largest[i] = max(largest[i], v/d[j])
+				largest[j] = max(largest[j], v/d[i])
+			}
+		}
+		settled := true
+		for i, v := range largest {
+			if v > 0 {
+				next := clampScale(max(math.Sqrt(d[i])*math.Sqrt(v), math.Sqrt(math.Abs(h.At(i, i)))))
+				settled = settled && math.Abs(next/d[i]-1) < 0.01
+				d[i] = next
+			}
+		}
+		if settled {
+			return
+		}
+	}
+}
+
+// clampScale keeps a scale where its square is a normal number.
+func clampScale(d float64) float64 { return min(max(d, 1e-153), 1e153) }
+
+// rescaled returns D⁻¹HD⁻¹.
+func rescaled(h *mat.SymDense, d []float64) *mat.SymDense {
+	a := mat.NewSymDense(len(d), nil)
+	for i := range d {
+		for j := i; j < len(d); j++ {
+			a.SetSym(i, j, h.At(i, j)/d[i]/d[j])
+		}
+	}
+	return a
+}
+
+func (m *denseModel) scale() []float64 { return m.d }
+
+func (m *denseModel) times(v []float64) []float64 { return mulVec(m.h, v) }
+
+func (m *denseModel) spectrum() *spectrum {
+	if m.scaled == nil {
+		m.scaled = newSpectrum(m.h, m.d)
+	}
+	return m.scaled
+}
+
+func (m *denseModel) lowest() float64 {
+	if m.cholesky != nil {
+		return 0
+	}
+	return min(0, m.spectrum().values[0])
+}
+
+func (m *denseModel) newton(g []float64) newtonStep {
+	if m.cholesky != nil {
+		step := divided(g, m.d)
+		v := mat.NewVecDense(len(step), step)
+		_ = m.cholesky.SolveVecTo(v, v) // its only error is a condition number that was ruled out
+		floats.Div(step, m.d)
+		floats.Scale(-1, step)
+		return newtonStep{step: step, decrement: math.Abs(floats.Dot(g, step))}
+	}
+	e := m.spectrum()
+	c := e.project(g)
+	for i, v := range e.values {
+		c[i] /= -max(math.Abs(v), e.floor)
+	}
+	step := e.restore(c)
+	decrement := math.Abs(floats.Dot(g, step))
+	if m.broken || m.linear(g) {
+		decrement = math.Inf(1)
+	}
+	return newtonStep{step: step, decrement: decrement, singular: true}
+}
+
+// linear reports whether some variable has a slope and no curvature at all.
+func (m *denseModel) linear(g []float64) bool {
+	for i := range g {
+		if g[i] != 0 && m.h.At(i, i) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *denseModel) within(g []float64, radius float64) trustStep {
+	if m.cholesky != nil {
+		if n := m.newton(g); scaledNorm(n.step, m.d) <= radius {
+			return trustStep{step: n.step, predicted: n.decrement / 2, interior: true}
+		}
+	}
+	return m.spectrum().within(g, radius)
+}
+
+func mulVec(a mat.Matrix, v []float64) []float64 {
+	var product mat.VecDense
+	product.MulVec(a, mat.NewVecDense(len(v), v))
+	return product.RawVector().Data
+}

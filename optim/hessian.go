@@ -1,0 +1,97 @@
+package optim
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// denseHessian returns the Hessian at the current point, by the best means
+// that the objective offers.
+func (s *search) denseHessian() *mat.SymDense {
+	if s.hessian != nil {
+		return s.hessian
+	}
+	n := len(s.at.x)
+	h := mat.NewSymDense(n, nil)
+	if f, ok := s.f.(HessianObjective); ok {
+		if s.ok() {
+			s.counts.Hessians++
+			if s.record(f.Hessian(h, s.at.x)) {
+				s.hessian = h
+				return h
+			}
+		}
+		fill(h.RawSymmetric().Data, math.NaN())
+		return h
+	}
+	product := s.hessianProduct()
+	for j := range n {
+		unit := make([]float64, n)
+		unit[j] = 1
+		for i, v := range product(unit) {
+			if i != j {
+				v /= 2
+			}
+			h.SetSym(i, j, h.At(i, j)+v)
+		}
+	}
+	return h
+}
+
+// hessianProduct returns multiplication by the Hessian at the current point.
+func (s *search) hessianProduct() func(v []float64) []float64 {
+	x := s.at.x
+	f, ok := s.f.(HessianVecObjective)
+	if !ok {
+		return func(v []float64) []float64 { return s.differenceProduct(x, v) }
+	}
+	return func(v []float64) []float64 {
+		dst := make([]float64, len(x))
+		if s.ok() {
+			s.counts.HessianVecs++
+			if s.record(f.HessianVec(dst, x, v)) {
+				return dst
+			}
+		}
+		return fill(dst, math.NaN())
+	}
+}
+
+// differenceProduct estimates Hv at x by a central difference of gradients.
+// It serves the test of convergence when the objective has no second
+// derivatives. The width starts relative to x, and adapts until the ends are in
+// the domain and the curvature between them rises above rounding.
+func (s *search) differenceProduct(x, v []float64) []float64 {
+	product := make([]float64, len(x))
+	length := floats.Norm(v, 2)
+	if length == 0 {
+		return product
+	}
+	var t float64
+	for i := range x {
+		t += 1e-6 * math.Abs(x[i]*v[i]/length) / length
+	}
+	if t == 0 {
+		t = 1e-6 / length
+	}
+	fill(product, math.NaN())
+	narrowed := false
+	for range 8 {
+		ahead, behind := s.eval(added(x, t, v)), s.eval(added(x, -t, v))
+		if !ahead.finite() || !behind.finite() {
+			if allFinite(product) {
+				break
+			}
+			t, narrowed = t/100, true
+			continue
+		}
+		floats.Scale(0.5/t, floats.SubTo(product, ahead.gradient, behind.gradient))
+		if narrowed || t*t*math.Abs(floats.Dot(product, v)) >= 1e-15*s.unit() {
+			break
+		}
+		t *= 1000
+	}
+	return product
+}
