@@ -1,0 +1,93 @@
+package main
+
+import "math"
+
+var (
+	logKernel      = transcendental("Log", "log(%s)", logarithm).withOrdinary(ordinaryLog)
+	log1pKernel    = transcendental("Log1p", "log(1 + %s)", log1p).withOrdinary(ordinaryLog1p)
+	log1pExpKernel = transcendental("Log1pExp", "log(1 + exp(%s))", log1pExp)
+)
+
+const minNormal = 0x1p-1022
+
+// Near-minimax coefficients of Q in log(1 + f) = 2·atanh(s) = 2s + s³·Q(s²), s = f/(2 + f).
+var (
+	// For −¼ ≤ f ≤ ½ the relative error is below 2⁻⁶².
+	logSeries = []float64{
+		0.666666666666666, 0.40000000000056374, 0.2857142855593738, 0.22222224281824615,
+		0.18181666838422317, 0.15391078678688286, 0.13174179597393026, 0.13839010453126505,
+	}
+	// For 0 ≤ f ≤ 1 it is below 2⁻⁵⁹.
+	wideLogSeries = []float64{
+		0.666666666666663, 0.4000000000015859, 0.2857142854777162, 0.22222223971452873,
+		0.1818174394379469, 0.1538655833949619, 0.13301005545359565, 0.1210576839252133,
+		0.08341703100367207, 0.17015308255145345,
+	}
+)
+
+// reduceLog finds the k that puts u·2⁻ᵏ in [¾, 1½), for a positive normal u.
+// It returns −k as a float, and k in the place of an exponent.
+func reduceLog(u *value) (minusK, exponent *value) {
+	const carrier = 0x1p52 + 0x800 // its low 12 bits make a two's complement number unsigned
+	offset := subBits(u, num(0.75))
+	return sub(num(carrier), xor(shiftRight(offset, mantissaBits), num(carrier))), and(offset, word(0xfff<<mantissaBits))
+}
+
+// logDeficit returns s and w such that log(1 + f) = f − s·w, which follows from 2s = f − s·f.
+func logDeficit(f *value, series []float64) (s, w *value) {
+	s = div(f, add(f, num(2)))
+	z := mul(s, s)
+	return s, fnma(polynomial(z, mul(z, z), series), z, f)
+}
+
+// reducedLog is k·log 2 + log(1 + f). The signs are chosen to keep f = −0.
+func reducedLog(minusK, f *value) *value {
+	s, w := logDeficit(f, logSeries)
+	return fnma(minusK, num(ln2Hi), sub(f, fma(s, w, mul(minusK, num(ln2Lo)))))
+}
+
+// positiveNormal holds for 2⁻¹⁰²² ≤ u < 2¹⁰²³, and for no u that is below that or not finite:
+// adding 1 to the exponent of an infinity or NaN carries out of it.
+func positiveNormal(u *value) condition {
+	return lessEqual(num(2*minNormal), addBits(u, word(1<<mantissaBits)))
+}
+
+// withLogLimits is y if u is positive and finite, else the logarithm of u.
+func withLogLimits(y, u *value) *value {
+	y = where(less(u, num(math.Inf(1))), y, u)
+	y = where(equal(u, num(0)), num(math.Inf(-1)), y)
+	return where(less(u, num(0)), num(math.NaN()), y)
+}
+
+func ordinaryLog(x *value) (condition, *value) {
+	minusK, exponent := reduceLog(x)
+	return positiveNormal(x), reducedLog(minusK, sub(subBits(x, exponent), num(1)))
+}
+
+func logarithm(x *value) *value {
+	subnormal := less(x, num(minNormal))
+	u := mul(x, where(subnormal, num(0x1p54), num(1)))
+	minusK, exponent := reduceLog(u)
+	minusK = add(minusK, where(subnormal, num(54), num(0)))
+	return withLogLimits(reducedLog(minusK, sub(subBits(u, exponent), num(1))), x)
+}
+
+// ordinaryLog1p takes only k from the rounded 1 + x: f = x·2⁻ᵏ − (1 − 2⁻ᵏ) is then exact wherever it matters.
+func ordinaryLog1p(x *value) (condition, *value) {
+	u := add(x, num(1))
+	minusK, exponent := reduceLog(u)
+	f := sub(subBits(x, exponent), fnma(subBits(num(4), exponent), num(0.25), num(1)))
+	return positiveNormal(u), reducedLog(minusK, f)
+}
+
+func log1p(x *value) *value {
+	_, y := ordinaryLog1p(x)
+	return withLogLimits(y, add(x, num(1)))
+}
+
+// log1pExp is max(x, 0) + log(1 + e) with e = exp(−|x|) ≤ 1, which needs no reduction.
+func log1pExp(x *value) *value {
+	e := expBelowOverflow(negAbs(x))
+	s, w := logDeficit(e, wideLogSeries)
+	return add(fnma(s, w, e), larger(num(0), x))
+}
