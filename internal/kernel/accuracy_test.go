@@ -24,7 +24,7 @@ var transcendentals = []struct {
 		[][2]float64{{1, 0}, {0, -inf}, {minusZero, -inf}, {inf, inf}, {-inf, nan}, {-1, nan}, {-5e-324, nan}, {-math.MaxFloat64, nan}}},
 	{"Log1p", Log1p, Log1pOf, func(x float64) *big.Float { return bigLog1p(exact(x)) }, -1, 1.1,
 		[][2]float64{{0, 0}, {minusZero, minusZero}, {-1, -inf}, {inf, inf}, {-inf, nan}, {-1 - 0x1p-52, nan}, {-5e-324, -5e-324}, {1e-20, 1e-20}}},
-	{"Log1pExp", Log1pExp, Log1pExpOf, bigLog1pExp, -inf, 2,
+	{"Log1pExp", Log1pExp, Log1pExpOf, bigLog1pExp, -inf, 1.75,
 		[][2]float64{{0, math.Ln2}, {minusZero, math.Ln2}, {inf, inf}, {-inf, 0}, {math.MaxFloat64, math.MaxFloat64}, {-745, 5e-324}}},
 	{"Expit", Expit, ExpitOf, bigExpit, -inf, 1.75,
 		[][2]float64{{0, 0.5}, {minusZero, 0.5}, {inf, 1}, {-inf, 0}, {38, 1}, {-745, 5e-324}}},
@@ -61,7 +61,7 @@ func arguments(draws int) (x []float64) {
 func TestAccuracy(t *testing.T) {
 	for _, f := range transcendentals {
 		worst, at := 0.0, 0.0
-		for _, x := range arguments(300) {
+		for _, x := range arguments(1000) {
 			if x <= f.above {
 				continue
 			}

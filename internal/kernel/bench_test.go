@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// benchmarkTiles times a kernel on positive tiles that are aligned as the engine's are.
+// benchmarkTiles times a kernel on positive tiles that are aligned to 64 bytes.
 func benchmarkTiles(b *testing.B, name string, count int, run func(tiles [][]float64)) {
 	for _, n := range []int{128, 512} {
 		rng := seeded()

@@ -48,6 +48,7 @@ func Log1pExpOf(x float64) float64 {
 	v17 := math.FMA(math.FMA(v16, v15, 0.22222223971452873), v15, 0.4000000000015859)
 	v18 := math.FMA(math.FMA(0.08341703100367207, v15, 0.13301005545359565), v15, 0.1818174394379469)
 	v19 := math.FMA(math.FMA(v18, v15, 0.2857142854777162), v15, 0.666666666666663)
-	v20 := math.FMA(-v13, math.FMA(-math.FMA(v17, v14, v19), v14, v12), v12)
-	return v20 + larger(0, x)
+	v20 := math.FMA(-v13, v12, math.FMA(-v13, 2, v12))
+	v21 := math.FMA(v13, math.FMA(math.FMA(v17, v14, v19), v14, -v20), v20)
+	return math.FMA(v13, 2, v21) + larger(0, x)
 }

@@ -33,17 +33,18 @@ func reduceLog(u *value) (minusK, exponent *value) {
 	return sub(num(carrier), xor(shiftRight(offset, mantissaBits), num(carrier))), and(offset, word(0xfff<<mantissaBits))
 }
 
-// logDeficit returns s and w such that log(1 + f) = f − s·w, which follows from 2s = f − s·f.
-func logDeficit(f *value, series []float64) (s, w *value) {
+// atanhTerms returns s = f/(2 + f), z = s² and Q(z).
+func atanhTerms(f *value, series []float64) (s, z, q *value) {
 	s = div(f, add(f, num(2)))
-	z := mul(s, s)
-	return s, fnma(polynomial(z, mul(z, z), series), z, f)
+	z = mul(s, s)
+	return s, z, polynomial(z, mul(z, z), series)
 }
 
-// reducedLog is k·log 2 + log(1 + f). The signs are chosen to keep f = −0.
+// reducedLog is k·log 2 + log(1 + f). As 2s = f − s·f, the second term is f − s·(f − z·Q),
+// in which the rounding of s counts for little. The signs are chosen to keep f = −0.
 func reducedLog(minusK, f *value) *value {
-	s, w := logDeficit(f, logSeries)
-	return fnma(minusK, num(ln2Hi), sub(f, fma(s, w, mul(minusK, num(ln2Lo)))))
+	s, z, q := atanhTerms(f, logSeries)
+	return fnma(minusK, num(ln2Hi), sub(f, fma(s, fnma(q, z, f), mul(minusK, num(ln2Lo)))))
 }
 
 // positiveNormal holds for 2⁻¹⁰²² ≤ u < 2¹⁰²³, and for no u that is below that or not finite:
@@ -86,8 +87,10 @@ func log1p(x *value) *value {
 }
 
 // log1pExp is max(x, 0) + log(1 + e) with e = exp(−|x|) ≤ 1, which needs no reduction.
+// The rounding of s takes residual·(1 − s) from 2s, and this is put back.
 func log1pExp(x *value) *value {
 	e := expBelowOverflow(negAbs(x))
-	s, w := logDeficit(e, wideLogSeries)
-	return add(fnma(s, w, e), larger(num(0), x))
+	s, z, q := atanhTerms(e, wideLogSeries)
+	residual := fnma(s, e, fnma(s, num(2), e))
+	return add(fma(s, num(2), fma(s, fms(q, z, residual), residual)), larger(num(0), x))
 }
