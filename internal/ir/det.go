@@ -1,0 +1,184 @@
+package ir
+
+import "math"
+
+// The determinant is a polynomial, so it has derivatives at singular matrices
+// too, where det(A)·A⁻ᵀ fails. They come from P·A·Q = L·D·U with complete
+// pivoting: L and U are unit triangular whatever the rank, so
+// det(A+E) = ±det(D + L⁻¹·P·E·Q·U⁻¹), which is easy to expand around the diagonal D.
+
+// detOp is derivative number degree of the determinant: the determinant itself
+// as a 1×1 matrix, the cofactors, or their change along a second argument.
+type detOp struct{ degree int }
+
+// Det returns the determinants of the square matrices in a.
+func Det(a *Node) *Node {
+	order(a)
+	return Reshape(a.Graph.node(detOp{0}, stacked(a, a, 1, 1), a), a.Shape.Batch()...)
+}
+
+func cofactors(a *Node) *Node { return a.Graph.node(detOp{1}, a.Shape, a) }
+
+func cofactorChange(a, e *Node) *Node {
+	return a.Graph.node(detOp{2}, stacked(a, e, order(a), order(a)), a, e)
+}
+
+func (o detOp) tangent(n *Node, d []*Node) *Node {
+	switch a := n.Args[0]; {
+	case o.degree == 0:
+		return Sum(cofactors(a).Mul(d[0]), -2, -1)
+	case o.degree == 1:
+		return cofactorChange(a, d[0])
+	case d[0] == nil:
+		return cofactorChange(a, d[1])
+	}
+	Fail("Det", "has no third derivative")
+	return nil
+}
+
+func (o detOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+	return func(i int) cotangent {
+		if o.degree == 0 {
+			return cotangent{value: g.value.Mul(cofactors(n.Args[0])), live: g.live}
+		}
+		// A Hessian is symmetric, so pulling back is the same as pushing forward.
+		d := make([]*Node, len(n.Args))
+		d[i] = Broadcast(g.cleaned(), n.Shape)
+		return cotangent{value: o.tangent(n, d), live: g.liveAlong(n, -2, -1)}
+	}
+}
+
+func (o detOp) Kernel(node *Node) Kernel {
+	n := order(node.Args[0])
+	f := ldu{n: n, a: make([]float64, n*n), rows: make([]int, n), cols: make([]int, n)}
+	if o.degree == 0 {
+		return matrixKernel(node, func(dst, a, _ []float64) {
+			f.factor(a)
+			dst[0] = f.minor(-1, -1)
+		})
+	}
+	in, out := make([]float64, n*n), make([]float64, n*n)
+	return matrixKernel(node, func(dst, a, e []float64) {
+		f.factor(a)
+		clear(out)
+		if o.degree == 2 {
+			f.reduce(in, e)
+		}
+		for i := range n {
+			if o.degree == 1 {
+				out[i*n+i] = f.minor(i, -1)
+				continue
+			}
+			for j := range n {
+				if j != i {
+					m := f.minor(i, j)
+					out[i*n+i] += m * in[j*n+j]
+					out[i*n+j] = -m * in[j*n+i]
+				}
+			}
+		}
+		f.restore(dst, out)
+	})
+}
+
+// ldu holds L, D and U in one matrix. Its entry (i, j) comes from entry (rows[i], cols[j]) of A.
+type ldu struct {
+	n          int
+	a          []float64
+	rows, cols []int
+	sign       float64
+}
+
+func (f *ldu) factor(matrix []float64) {
+	n, a := f.n, f.a
+	copy(a, matrix)
+	f.sign = 1
+	for i := range n {
+		f.rows[i], f.cols[i] = i, i
+	}
+	for k := range n {
+		r, c := f.pivot(k)
+		if a[r*n+c] == 0 {
+			return
+		}
+		if r != k {
+			swapRows(a, n, k, r)
+			f.rows[k], f.rows[r], f.sign = f.rows[r], f.rows[k], -f.sign
+		}
+		if c != k {
+			for i := range n {
+				a[i*n+k], a[i*n+c] = a[i*n+c], a[i*n+k]
+			}
+			f.cols[k], f.cols[c], f.sign = f.cols[c], f.cols[k], -f.sign
+		}
+		eliminate(a, n, k)
+		for j := k + 1; j < n; j++ {
+			a[k*n+j] /= a[k*n+k]
+		}
+	}
+}
+
+// pivot finds a NaN, or else the largest entry, from row and column k on.
+func (f *ldu) pivot(k int) (r, c int) {
+	best := -1.0
+	for i := k; i < f.n; i++ {
+		for j := k; j < f.n; j++ {
+			if v := math.Abs(f.a[i*f.n+j]); v > best || math.IsNaN(v) {
+				r, c, best = i, j, v
+			}
+		}
+	}
+	return r, c
+}
+
+// minor returns the signed product of D without entries i and j. Exponents are
+// kept apart, so only a result that is out of range overflows.
+func (f *ldu) minor(i, j int) float64 {
+	product, exponent := f.sign, 0
+	for k := range f.n {
+		if k != i && k != j {
+			fraction, e := math.Frexp(f.a[k*f.n+k])
+			exponent += e
+			product, e = math.Frexp(product * fraction)
+			exponent += e
+		}
+	}
+	return math.Ldexp(product, exponent)
+}
+
+// reduce sets m to L⁻¹·P·e·Q·U⁻¹.
+func (f *ldu) reduce(m, e []float64) {
+	n := f.n
+	for k := range m {
+		m[k] = e[f.rows[k/n]*n+f.cols[k%n]]
+	}
+	for k := range n {
+		for i := k + 1; i < n; i++ {
+			f.subtract(m, i, k, f.a[i*n+k], f.a[k*n+i])
+		}
+	}
+}
+
+// restore sets dst to Pᵀ·L⁻ᵀ·m·U⁻ᵀ·Qᵀ, the transpose of reduce. It overwrites m.
+func (f *ldu) restore(dst, m []float64) {
+	n := f.n
+	for k := n - 1; k >= 0; k-- {
+		for i := k + 1; i < n; i++ {
+			f.subtract(m, k, i, f.a[i*n+k], f.a[k*n+i])
+		}
+	}
+	for k, v := range m {
+		dst[f.rows[k/n]*n+f.cols[k%n]] = v
+	}
+}
+
+// subtract takes l times row k from row i of m, and u times column k from column i.
+func (f *ldu) subtract(m []float64, i, k int, l, u float64) {
+	n := f.n
+	for j := range n {
+		m[i*n+j] -= l * m[k*n+j]
+	}
+	for j := range n {
+		m[j*n+i] -= u * m[j*n+k]
+	}
+}

@@ -1,0 +1,173 @@
+package ir
+
+// Elementwise is a primitive applied entry by entry to one, two or three
+// arguments, which are broadcast together. Its address is its identity: keep it
+// in a package variable, and assign that in an init function if its rule refers
+// to itself.
+type Elementwise struct {
+	Name string
+	// Scalar computes one entry. Operands past the last argument are arbitrary.
+	Scalar func(a, b, c float64) float64
+	// Vector, if not nil, computes many entries at once with the same results.
+	// Without it the primitive counts as slow, and is computed only once on data.
+	Vector func(dst, a, b, c []float64)
+	// Value stands in for Scalar and Vector when the value is best composed from
+	// other primitives and only the derivative needs a rule of its own.
+	Value func(args []*Node) *Node
+	// Partial returns g times the derivative of y with respect to args[i].
+	// It is nil for a piecewise constant function.
+	Partial func(args []*Node, y *Node, i int, g *Node) *Node
+}
+
+// Unary returns the primitive y = f(x) with derivative slope(x, y).
+func Unary(name string, f func(float64) float64, slope func(x, y *Node) *Node) Elementwise {
+	e := Elementwise{Name: name, Scalar: func(a, _, _ float64) float64 { return f(a) }}
+	if slope != nil {
+		e.Partial = func(args []*Node, y *Node, _ int, g *Node) *Node { return g.Mul(slope(args[0], y)) }
+	}
+	return e
+}
+
+// Binary returns the primitive y = f(a, b) with derivatives da(a, b, y) and db(a, b, y).
+func Binary(name string, f func(a, b float64) float64, da, db func(a, b, y *Node) *Node) Elementwise {
+	e := Elementwise{Name: name, Scalar: func(a, b, _ float64) float64 { return f(a, b) }}
+	if da != nil {
+		e.Partial = func(args []*Node, y *Node, i int, g *Node) *Node {
+			if i == 0 {
+				return g.Mul(da(args[0], args[1], y))
+			}
+			return g.Mul(db(args[0], args[1], y))
+		}
+	}
+	return e
+}
+
+// on1 returns e with a vector kernel of one operand.
+func (e Elementwise) on1(k func(dst, a []float64)) Elementwise {
+	e.Vector = func(dst, a, _, _ []float64) { k(dst, a) }
+	return e
+}
+
+// on2 returns e with a vector kernel of two operands.
+func (e Elementwise) on2(k func(dst, a, b []float64)) Elementwise {
+	e.Vector = func(dst, a, b, _ []float64) { k(dst, a, b) }
+	return e
+}
+
+// Of applies e. Work is done before broadcasting, on as few entries as possible.
+func (e *Elementwise) Of(args ...*Node) *Node {
+	var full, least Shape
+	small := make([]*Node, len(args))
+	for i, a := range args {
+		small[i] = compact(a)
+		full, least = Joint(full, a.Shape), Joint(least, small[i].Shape)
+	}
+	return Broadcast(e.apply(least, small), full)
+}
+
+func (e *Elementwise) apply(shape Shape, args []*Node) *Node {
+	g := args[0].Graph
+	switch {
+	case e.Value != nil:
+		return g.node(composedOp{rule: e}, shape, append([]*Node{Broadcast(e.Value(args), shape)}, args...)...)
+	case e == &Mul && args[0].IsNum(1):
+		return args[1]
+	case (e == &Mul || e == &Div) && args[1].IsNum(1):
+		return args[0]
+	case e == &Where && args[0].IsNum(0):
+		return args[2]
+	case e == &Where && args[0].IsNum(1):
+		return args[1]
+	}
+	var v [3]float64
+	for i, a := range args {
+		num, ok := a.Op.(NumOp)
+		if !ok || num.Absent {
+			return g.node(e, shape, args...)
+		}
+		v[i] = num.Value()
+	}
+	return g.Num(e.Scalar(v[0], v[1], v[2]))
+}
+
+// Map computes e on slices as long as dst. Operands past the last argument are
+// ignored, but must be that long too.
+func (e *Elementwise) Map(dst, a, b, c []float64) {
+	if e.Vector != nil {
+		e.Vector(dst, a, b, c)
+		return
+	}
+	for i := range dst {
+		dst[i] = e.Scalar(a[i], b[i], c[i])
+	}
+}
+
+// Kernel broadcasts the arguments and maps e over them.
+func (e *Elementwise) Kernel(n *Node) Kernel {
+	var wide [3][]float64
+	var strides [3][]int
+	for i, a := range n.Args {
+		if a.Size() != n.Size() {
+			wide[i], strides[i] = make([]float64, n.Size()), a.Shape.Strides(n.Shape)
+		}
+	}
+	return func(dst []float64, args [][]float64) error {
+		in := [3][]float64{dst, dst, dst}
+		for i, a := range args {
+			if wide[i] != nil {
+				CopyStrided(wide[i], a, n.Shape, strides[i])
+				a = wide[i]
+			}
+			in[i] = a
+		}
+		e.Map(dst, in[0], in[1], in[2])
+		return nil
+	}
+}
+
+func (e *Elementwise) ignores(arg int) bool { return e.Partial == nil || e == &Where && arg == 0 }
+
+func (e *Elementwise) tangent(n *Node, d []*Node) *Node {
+	if e == &Where {
+		return Where.Of(n.Args[0], orZero(d[1], n), orZero(d[2], n))
+	}
+	return e.chain(n.Args, n, d)
+}
+
+// chain sums the partial derivatives of y along the changes d.
+func (e *Elementwise) chain(args []*Node, y *Node, d []*Node) (sum *Node) {
+	if e == &Mul && args[0] == args[1] {
+		return d[0].Mul(args[0].Add(args[0]))
+	}
+	for i := range args {
+		if d[i] != nil {
+			sum = plus(sum, e.Partial(args, y, i, d[i]))
+		}
+	}
+	return sum
+}
+
+func (e *Elementwise) adjoint(n *Node, g cotangent) func(int) cotangent {
+	return func(i int) cotangent {
+		if e == &Where {
+			return g.chosen(n.Args[0], i == 1)
+		}
+		return cotangent{value: e.Partial(n.Args, n, i, g.value), live: g.live}
+	}
+}
+
+// composedOp is an Elementwise whose value is composed from other primitives.
+type composedOp struct {
+	passthrough
+	rule *Elementwise
+}
+
+func (o composedOp) ignores(arg int) bool { return arg == 0 || o.rule.Partial == nil }
+
+func (o composedOp) tangent(n *Node, d []*Node) *Node { return o.rule.chain(n.Args[1:], n, d[1:]) }
+
+func (o composedOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+	return func(i int) cotangent {
+		return cotangent{value: o.rule.Partial(n.Args[1:], n, i-1, g.value), live: g.live}
+	}
+}

@@ -1,0 +1,114 @@
+package ir
+
+import (
+	"math"
+	"sync"
+
+	"github.com/paramcook/paramcook/internal/kernel"
+)
+
+// Exponentials, logarithms and their kin. XLogY(x, y) is x·log y, but 0 where x is 0.
+var (
+	Sqrt, Exp, Expm1, Log, Log1p, XLogY Elementwise
+	Log1pExp, Expit, Tanh, Atanh        Elementwise
+)
+
+// expitSlope is expit(x)·expit(-x). Written that way its derivative would cancel
+// near 0, and written as y(1-y) its value would cancel in the upper tail.
+var expitSlope Elementwise
+
+func init() {
+	Sqrt = Unary("sqrt", math.Sqrt, func(_, y *Node) *Node { return y.Num(0.5).Div(y) }).on1(kernel.Sqrt)
+	Exp = Unary("exp", kernel.ExpOf, func(_, y *Node) *Node { return y }).on1(kernel.Exp)
+	Expm1 = Unary("expm1", kernel.Expm1Of, func(x, _ *Node) *Node { return Exp.Of(x) }).on1(kernel.Expm1)
+	Log = Unary("log", kernel.LogOf, nil).on1(kernel.Log)
+	Log.Partial = func(args []*Node, _ *Node, _ int, g *Node) *Node { return g.Div(args[0]) }
+	Log1p = Unary("log1p", kernel.Log1pOf, nil).on1(kernel.Log1p)
+	Log1p.Partial = func(args []*Node, _ *Node, _ int, g *Node) *Node { return g.Div(args[0].Shift(1)) }
+
+	XLogY = Elementwise{
+		Name: "xlogy",
+		Value: func(args []*Node) *Node {
+			x, y := args[0], args[1]
+			return Where.Of(x, x.Mul(Log.Of(y)), Where.Of(Equal.Of(y, y), x.Num(0), y))
+		},
+		Partial: func(args []*Node, _ *Node, i int, g *Node) *Node {
+			if i == 0 {
+				return g.Mul(Log.Of(args[1]))
+			}
+			return g.Mul(DivZero.Of(args[0], args[1]))
+		},
+	}
+
+	Log1pExp = Unary("log1pexp", kernel.Log1pExpOf, func(x, _ *Node) *Node { return Expit.Of(x) }).on1(kernel.Log1pExp)
+	Expit = Unary("expit", kernel.ExpitOf, func(x, _ *Node) *Node { return expitSlope.Of(x) }).on1(kernel.Expit)
+	Tanh = Unary("tanh", kernel.TanhOf, func(x, _ *Node) *Node { return expitSlope.Of(x.Scale(2)).Scale(4) }).on1(kernel.Tanh)
+	expitSlope = Elementwise{
+		Name: "expitSlope",
+		Value: func(args []*Node) *Node {
+			e := Exp.Of(Abs.Of(args[0]).Neg())
+			return e.Div(e.Shift(1).Mul(e.Shift(1)))
+		},
+		Partial: func(args []*Node, y *Node, _ int, g *Node) *Node {
+			return g.Mul(y.Mul(Tanh.Of(args[0].Scale(-0.5))))
+		},
+	}
+	Atanh = Unary("atanh", math.Atanh, func(x, _ *Node) *Node {
+		return x.Num(1).Div(x.Num(1).Sub(x).Mul(x.Shift(1)))
+	})
+}
+
+// LogAddExp returns log(exp a + exp b).
+func LogAddExp(a, b *Node) *Node {
+	swap := Less.Of(a, b)
+	high, low := Where.Of(swap, b, a), Where.Of(swap, a, b)
+	// Equal infinities have no difference.
+	tie := Equal.Of(low, high).Mul(Equal.Of(Abs.Of(high), a.Num(math.Inf(1))))
+	return high.Add(Log1pExp.Of(Where.Of(tie, a.Num(0), low.Sub(high))))
+}
+
+// Pow returns x to the power y.
+func Pow(x, y *Node) *Node {
+	switch p := compact(y); {
+	case p.IsNum(0):
+		return Broadcast(x.Num(1), Joint(x.Shape, y.Shape))
+	case p.IsNum(1):
+		return Broadcast(x, Joint(x.Shape, y.Shape))
+	case p.IsNum(2):
+		return Broadcast(x.Mul(x), Joint(x.Shape, y.Shape))
+	}
+	return powLog(0).Of(x, y)
+}
+
+// family holds the members of a sequence of primitives, each made at its first use.
+type family struct{ members sync.Map }
+
+func (f *family) member(n int, define func() Elementwise) *Elementwise {
+	e, ok := f.members.Load(n)
+	if !ok {
+		e, _ = f.members.LoadOrStore(n, new(define()))
+	}
+	return e.(*Elementwise)
+}
+
+var powLogs family
+
+// powLog returns the primitive xʸ·(log x)ᵐ. These are closed under
+// differentiation, and take their limit 0 at x = 0 for y > 0.
+func powLog(m int) *Elementwise {
+	return powLogs.member(m, func() Elementwise {
+		value := func(x, y float64) float64 {
+			p := math.Pow(x, y)
+			if m == 0 || p == 0 && x >= 0 {
+				return p
+			}
+			return p * math.Pow(kernel.LogOf(x), float64(m))
+		}
+		return Binary("pow", value, func(x, y, _ *Node) *Node {
+			if m == 0 {
+				return MulZero.Of(y, Pow(x, y.Shift(-1)))
+			}
+			return MulZero.Of(y, powLog(m).Of(x, y.Shift(-1))).Add(powLog(m-1).Of(x, y.Shift(-1)).Scale(float64(m)))
+		}, func(x, y, _ *Node) *Node { return powLog(m+1).Of(x, y) })
+	})
+}

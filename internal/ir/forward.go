@@ -1,0 +1,61 @@
+package ir
+
+// Forward differentiates in forward mode along one direction.
+type Forward struct {
+	tangents map[*Node]*Node // nil for a node that does not change
+}
+
+// NewForward returns the differentiation in which each node of wrt changes by
+// the matching node of along.
+func NewForward(wrt, along []*Node) *Forward {
+	f := &Forward{tangents: make(map[*Node]*Node)}
+	for i, x := range wrt {
+		f.tangents[x] = along[i]
+	}
+	return f
+}
+
+// Tangent returns the change in y.
+func (f *Forward) Tangent(y *Node) *Node { return orZero(f.change(y), y) }
+
+func (f *Forward) change(n *Node) *Node {
+	t, ok := f.tangents[n]
+	if ok {
+		return t
+	}
+	var d []*Node
+	for i, a := range n.Args {
+		if n.differentiates(i) {
+			if da := f.change(a); da != nil {
+				if d == nil {
+					d = make([]*Node, len(n.Args))
+				}
+				d[i] = da
+			}
+		}
+	}
+	if d != nil {
+		t = Broadcast(n.Op.tangent(n, d), n.Shape)
+	}
+	f.tangents[n] = t
+	return t
+}
+
+// plus adds two terms, either of which may be nil.
+func plus(a, b *Node) *Node {
+	switch {
+	case a == nil:
+		return b
+	case b == nil:
+		return a
+	}
+	return a.Add(b)
+}
+
+// orZero returns d, or zeros shaped as like if d is nil.
+func orZero(d, like *Node) *Node {
+	if d == nil {
+		return like.Graph.Zeros(like.Shape...)
+	}
+	return d
+}

@@ -1,0 +1,151 @@
+package ir
+
+import "slices"
+
+// Op is a primitive operation. Ops are comparable, and equal Ops on the same
+// arguments give the same node.
+type Op interface {
+	// Kernel returns a function that computes n. It may hold scratch space,
+	// so each goroutine needs its own.
+	Kernel(n *Node) Kernel
+	// tangent returns the change in n given the changes d in its arguments.
+	// A nil change is zero; at least one is not nil.
+	tangent(n *Node, d []*Node) *Node
+	// adjoint returns a function that pulls g back to argument i.
+	adjoint(n *Node, g cotangent) func(i int) cotangent
+}
+
+// Kernel computes the entries of a node from those of its arguments, without allocating.
+type Kernel func(dst []float64, args [][]float64) error
+
+// opaque is implemented by Ops with arguments that no derivative flows through.
+type opaque interface {
+	ignores(arg int) bool
+}
+
+// flat is embedded by Ops that have no derivative with respect to any argument.
+type flat struct{}
+
+func (flat) ignores(int) bool                               { return true }
+func (flat) tangent(*Node, []*Node) *Node                   { return nil }
+func (flat) adjoint(*Node, cotangent) func(i int) cotangent { return nil }
+
+// Node is an array computed by one primitive. Nodes are immutable.
+type Node struct {
+	Graph  *Graph
+	ID     int // greater than the IDs of the arguments
+	Op     Op
+	Args   []*Node
+	Shape  Shape
+	Static bool // no [Input] is beneath it
+}
+
+// Graph makes nodes, and makes each distinct one once. The zero value is ready
+// to use. Making nodes is not safe for concurrent use; reading them is.
+type Graph struct {
+	known map[nodeKey][]*Node
+	count int
+	sides map[int][2]*Node // triangle and diagonal masks, by order
+}
+
+type nodeKey struct {
+	op   Op
+	hash uint64 // of the shape and the arguments
+}
+
+// Len returns the number of nodes made so far.
+func (g *Graph) Len() int { return g.count }
+
+func (g *Graph) node(op Op, shape Shape, args ...*Node) *Node {
+	const prime = 0x9e3779b97f4a7c15
+	key := nodeKey{op: op}
+	for _, n := range shape {
+		key.hash = (key.hash + uint64(n)) * prime
+	}
+	_, isInput := op.(*InputOp)
+	static := !isInput
+	for _, a := range args {
+		key.hash = (key.hash + uint64(a.ID)) * prime
+		static = static && a.Static
+	}
+	for _, n := range g.known[key] {
+		if slices.Equal(n.Args, args) && slices.Equal(n.Shape, shape) {
+			return n
+		}
+	}
+	shape.Check()
+	if g.known == nil {
+		g.known = make(map[nodeKey][]*Node)
+	}
+	n := &Node{Graph: g, ID: g.count, Op: op, Args: slices.Clone(args), Shape: shape, Static: static}
+	g.count++
+	g.known[key] = append(g.known[key], n)
+	return n
+}
+
+// Size returns the number of entries.
+func (n *Node) Size() int { return n.Shape.Size() }
+
+// Operands returns the arguments that the value of n is computed from.
+func (n *Node) Operands() []*Node {
+	if _, ok := n.Op.(Alias); ok {
+		return n.Args[:1]
+	}
+	return n.Args
+}
+
+// differentiates reports whether derivatives flow through argument i.
+func (n *Node) differentiates(i int) bool {
+	o, ok := n.Op.(opaque)
+	return !n.Args[i].Static && !(ok && o.ignores(i))
+}
+
+// Sorted returns the nodes that the values of roots are computed from, operands first.
+func Sorted(roots ...*Node) []*Node {
+	var order []*Node
+	seen := make(map[*Node]bool)
+	var visit func(n *Node)
+	visit = func(n *Node) {
+		if seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, a := range n.Operands() {
+			visit(a)
+		}
+		order = append(order, n)
+	}
+	for _, n := range roots {
+		visit(n)
+	}
+	return order
+}
+
+// Rewriter copies nodes into a graph, replacing some of them on the way.
+type Rewriter struct {
+	Graph *Graph
+	// Replace returns what stands for n, or nil to copy n over its rewritten arguments.
+	Replace func(n *Node) *Node
+
+	done map[*Node]*Node
+}
+
+// Rewrite returns the copy of n.
+func (r *Rewriter) Rewrite(n *Node) *Node {
+	if m, ok := r.done[n]; ok {
+		return m
+	}
+	m := r.Replace(n)
+	if m == nil {
+		args := make([]*Node, len(n.Args))
+		for i, a := range n.Args {
+			args[i] = r.Rewrite(a)
+		}
+		m = r.Graph.node(n.Op, n.Shape, args...)
+	}
+	if r.done == nil {
+		r.done = make(map[*Node]*Node)
+	}
+	r.done[n] = m
+	return m
+}

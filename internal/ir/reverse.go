@@ -1,0 +1,83 @@
+package ir
+
+import "slices"
+
+// Pullback differentiates in reverse mode. It returns the derivatives of
+// Σ seed·y with respect to each node of wrt, treating those as independent.
+// Entries of y where live is 0 are left out of the sum; live may be nil.
+func Pullback(y, seed, live *Node, wrt ...*Node) []*Node {
+	pulled := pullback(y, cotangent{value: seed, live: live}, wrt)
+	grads := make([]*Node, len(wrt))
+	for i, g := range pulled {
+		grads[i] = Broadcast(g.cleaned(), wrt[i].Shape)
+	}
+	return grads
+}
+
+// Gradient returns the derivative of the scalar y with respect to x.
+func Gradient(y, x *Node) *Node { return Pullback(y, y.Num(1), nil, x)[0] }
+
+func pullback(y *Node, seed cotangent, wrt []*Node) []cotangent {
+	order, active := between(y, wrt)
+	terms := map[*Node][]cotangent{y: {seed}}
+	for _, n := range slices.Backward(order) {
+		back := n.Op.adjoint(n, total(n, terms[n]))
+		for i, a := range n.Args {
+			if !active[a] || !n.differentiates(i) {
+				continue
+			}
+			g := back(i)
+			if g.part == nil {
+				g = g.reducedTo(a.Shape, reach(n, a))
+			}
+			terms[a] = append(terms[a], g)
+		}
+	}
+	pulled := make([]cotangent, len(wrt))
+	for i, x := range wrt {
+		pulled[i] = cotangent{value: x.Graph.Zeros()}
+		if len(terms[x]) > 0 {
+			pulled[i] = total(x, terms[x])
+		}
+	}
+	return pulled
+}
+
+// reach returns the shape that the argument a is broadcast to when n is computed.
+func reach(n, a *Node) Shape {
+	switch n.Op.(type) {
+	case *Elementwise, composedOp, BroadcastOp:
+		return n.Shape
+	case MatMulOp, TriSolveOp, solveOp, detOp:
+		return stacked(n, a, a.Shape.Len(-2), a.Shape.Len(-1))
+	}
+	return a.Shape
+}
+
+// between returns the nodes through which y depends on wrt, arguments first,
+// and the set of those together with wrt.
+func between(y *Node, wrt []*Node) (order []*Node, active map[*Node]bool) {
+	active = make(map[*Node]bool)
+	first := y.ID
+	for _, x := range wrt {
+		active[x], first = true, min(first, x.ID)
+	}
+	var visit func(n *Node) bool
+	visit = func(n *Node) bool {
+		is, seen := active[n]
+		if seen || n.ID < first {
+			return is
+		}
+		for i, a := range n.Args {
+			if n.differentiates(i) && visit(a) {
+				is = true
+			}
+		}
+		if active[n] = is; is {
+			order = append(order, n)
+		}
+		return is
+	}
+	visit(y)
+	return order, active
+}

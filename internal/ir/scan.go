@@ -1,0 +1,213 @@
+package ir
+
+import "slices"
+
+// Func is a graph with its inputs listed.
+type Func struct {
+	Params []*Node
+	Result *Node
+}
+
+// Call copies f into the graph of args, with args in place of its inputs.
+func (f Func) Call(args []*Node) *Node {
+	r := Rewriter{Graph: args[0].Graph, Replace: func(n *Node) *Node {
+		if i := slices.Index(f.Params, n); i >= 0 {
+			return args[i]
+		}
+		return nil
+	}}
+	return r.Rewrite(f.Result)
+}
+
+// ScanOp runs a recursion and stacks its states. Its arguments are the initial
+// state, Series arrays of which each step reads one entry along the first axis,
+// and arrays that every step reads whole. Body takes the same, for one step.
+type ScanOp struct {
+	Body    Func
+	Series  int
+	Reverse bool // run from the last step to the first
+}
+
+func (o *ScanOp) series(args []*Node) []*Node { return args[1 : 1+o.Series] }
+func (o *ScanOp) fixed(args []*Node) []*Node  { return args[1+o.Series:] }
+
+// Scan returns the states s[t] = step(s[t-1], xs[t]) for the given number of
+// steps, where s[-1] is init. Whatever step computes without the state is moved
+// out of the loop, where it runs on all steps at once.
+func Scan(init *Node, xs []*Node, steps int, reverse bool, step func(state *Node, x []*Node) *Node) *Node {
+	state, one := init.Graph.Input(init.Shape...), placeholders(xs)
+	next := step(state, one)
+	if !slices.Equal(next.Shape, init.Shape) {
+		fail("a step turns a state of shape %v into one of shape %v", init.Shape, next.Shape)
+	}
+	all := newBatcher(steps, one, xs)
+
+	body := new(Graph)
+	var series, fixed, seriesParams, fixedParams []*Node
+	stateParam := body.Input(init.Shape...)
+	recurrent := dependents(state)
+	r := Rewriter{Graph: body, Replace: func(n *Node) *Node {
+		_, isBroadcast := n.Op.(BroadcastOp)
+		switch {
+		case n == state:
+			return stateParam
+		case recurrent(n) || n.Static || isBroadcast:
+			return nil
+		}
+		param := body.Input(n.Shape...)
+		if m := all.lift(n); m != nil {
+			series, seriesParams = append(series, m), append(seriesParams, param)
+		} else {
+			fixed, fixedParams = append(fixed, n), append(fixedParams, param)
+		}
+		return param
+	}}
+	result := r.Rewrite(next)
+	op := &ScanOp{
+		Body:    Func{Params: slices.Concat([]*Node{stateParam}, seriesParams, fixedParams), Result: result},
+		Series:  len(series),
+		Reverse: reverse,
+	}
+	return init.Graph.node(op, all.wide(init.Shape), slices.Concat([]*Node{init}, series, fixed)...)
+}
+
+// dependents returns a test of whether a node is x or has x beneath it.
+func dependents(x *Node) func(*Node) bool {
+	known := map[*Node]bool{x: true}
+	var depends func(n *Node) bool
+	depends = func(n *Node) bool {
+		is, ok := known[n]
+		if !ok && n.ID > x.ID {
+			is = slices.ContainsFunc(n.Args, depends)
+			known[n] = is
+		}
+		return is
+	}
+	return depends
+}
+
+// Kernel runs the body with the plain evaluator.
+func (o *ScanOp) Kernel(n *Node) Kernel {
+	e, inputs := newEvaluator(o.Body.Result, nil), make(map[*Node][]float64)
+	return o.Loop(n, func(dst []float64, args [][]float64) error {
+		for i, p := range o.Body.Params {
+			inputs[p] = args[i]
+		}
+		next, err := e.run(inputs)
+		copy(dst, next)
+		return err
+	})
+}
+
+// Loop returns the kernel of n that runs body at each step.
+func (o *ScanOp) Loop(n *Node, body Kernel) Kernel {
+	steps, size := n.Shape[0], n.Args[0].Size()
+	now := make([][]float64, len(n.Args))
+	return func(dst []float64, args [][]float64) error {
+		copy(now, args)
+		for t := range steps {
+			if o.Reverse {
+				t = steps - 1 - t
+			}
+			for i := 1; i <= o.Series; i++ {
+				width := len(args[i]) / steps
+				now[i] = args[i][t*width : (t+1)*width]
+			}
+			next := dst[t*size : (t+1)*size]
+			if err := body(next, now); err != nil {
+				return err
+			}
+			now[0] = next
+		}
+		return nil
+	}
+}
+
+// delayed returns states moved one step later, with first at the step that comes first.
+func delayed(states, first *Node, reverse bool) *Node {
+	axis, steps := -len(states.Shape), states.Shape[0]
+	first = Unsqueeze(first, axis)
+	switch {
+	case steps == 1:
+		return first
+	case reverse:
+		return Concat(axis, Slice(states, axis, 1, steps), first)
+	}
+	return Concat(axis, first, Slice(states, axis, 0, steps-1))
+}
+
+// replay returns what each step of n read: its state and its entries of the series.
+func (o *ScanOp) replay(n *Node) []*Node {
+	return slices.Concat([]*Node{delayed(n, n.Args[0], o.Reverse)}, o.series(n.Args))
+}
+
+// The tangents follow a linear recursion over the replayed steps.
+func (o *ScanOp) tangent(n *Node, d []*Node) *Node {
+	xs := o.replay(n)
+	read := len(xs)
+	for _, dx := range o.series(d) {
+		if dx != nil {
+			xs = append(xs, dx)
+		}
+	}
+	return Scan(orZero(d[0], n.Args[0]), xs, n.Shape[0], o.Reverse, func(change *Node, x []*Node) *Node {
+		along, rest := slices.Clone(d), x[read:]
+		along[0] = change
+		for i := 1; i < read; i++ {
+			if d[i] != nil {
+				along[i], rest = rest[0], rest[1:]
+			}
+		}
+		args := slices.Concat(x[:read], o.fixed(n.Args))
+		return NewForward(args, along).Tangent(o.Body.Call(args))
+	})
+}
+
+// Only the cotangent of the state needs a recursion, run the other way. Given
+// that, all steps are pulled back at once.
+func (o *ScanOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+	steps, axis, init := n.Shape[0], -len(n.Shape), n.Args[0]
+	direct := Broadcast(g.cleaned(), n.Shape)
+	xs := append(o.replay(n), direct)
+	read := 1 + o.Series
+	live := g.liveAlong(n, n.Shape.Axes()[1:]...)
+	if live != nil { // a step matters if it or a later one is used
+		live = Broadcast(live, Shape{}.padded(len(n.Shape)).With(axis, steps))
+		if live = settled(CumSum(live, axis, !o.Reverse), steps); live != nil {
+			xs = append(xs, live)
+		}
+	}
+	carried := Scan(n.Graph.Zeros(init.Shape...), xs, steps, !o.Reverse, func(later *Node, x []*Node) *Node {
+		seed := cotangent{value: later.Add(x[read])}
+		if live != nil {
+			seed.live = x[read+1]
+		}
+		back := pullback(o.Body.Call(slices.Concat(x[:read], o.fixed(n.Args))), seed, x[:1])
+		return Broadcast(back[0].cleaned(), init.Shape)
+	})
+
+	uses := slices.Concat(o.replay(n), o.fixed(n.Args))
+	for i := 1; i < len(uses); i++ {
+		uses[i] = Distinct(uses[i])
+	}
+	next := batched(uses[:read], func(x []*Node) *Node { return o.Body.Call(slices.Concat(x, uses[read:])) })
+	seed := direct.Add(delayed(carried, n.Graph.Zeros(init.Shape...), !o.Reverse))
+	var others []cotangent
+	if len(uses) > 1 {
+		others = pullback(next, cotangent{value: seed, live: live}, uses[1:])
+	}
+	return func(i int) cotangent {
+		if i > 0 {
+			return others[i-1]
+		}
+		first := 0
+		if o.Reverse {
+			first = steps - 1
+		}
+		atFirst := func(x *Node) *Node { return Squeeze(Slice(x, axis, first, first+1), axis) }
+		if live == nil {
+			return cotangent{value: atFirst(carried)}
+		}
+		return cotangent{value: atFirst(carried), live: atFirst(live), clean: true}
+	}
+}
