@@ -1,0 +1,73 @@
+package plan
+
+import "github.com/paramcook/paramcook/internal/ir"
+
+// product returns the factors of r if it is a product per row that nothing else uses.
+// A single number comes first.
+func (e *emitter) product(r ref) (a, b ref, ok bool) {
+	a, b, ok = e.match(r, &ir.Mul)
+	return a, b, ok && e.perRow(r) && e.uses[r] == 1
+}
+
+// fused returns one instruction for r if it is a product plus or minus another term.
+func (e *emitter) fused(r ref) (instr, bool) {
+	if in, ok := e.chain(r); ok {
+		return in, true
+	}
+	x, y, isSum := e.match(r, &ir.Add)
+	if _, _, isDifference := e.match(r, &ir.Sub); !isSum && !isDifference {
+		return instr{}, false
+	}
+	productSign, otherSign := 1.0, 1.0
+	a, b, ok := e.product(y)
+	other := x
+	if ok && !isSum {
+		productSign = -1
+	} else if !ok {
+		if a, b, ok = e.product(x); !ok {
+			return instr{}, false
+		}
+		if other = y; !isSum {
+			otherSign = -1
+		}
+	}
+	var op vectorOp
+	switch scaled, shifted := !e.perRow(a), !e.perRow(other); {
+	case scaled && shifted:
+		op = opAffine
+	case scaled && otherSign > 0:
+		op = opAxpy
+	case scaled, shifted && productSign < 0:
+		return instr{}, false // there is no such kernel
+	case shifted:
+		op, productSign = opMulAddNumber, otherSign
+	case productSign < 0:
+		op = opNegMulAdd
+	case otherSign < 0:
+		op = opMulSub
+	default:
+		op = opMulAdd
+	}
+	if e.perRow(other) {
+		e.vector(other) // first, so that a long sum keeps one vector alive, not one per term
+	}
+	in := e.with(op, a, b, other)
+	in.sign = [2]float64{productSign, otherSign}
+	return in, true
+}
+
+// chain returns one instruction for r if it adds four scaled vectors to another, as a matrix product does.
+func (e *emitter) chain(r ref) (instr, bool) {
+	var operands [9]ref
+	for i := 3; i >= 0; i-- {
+		x, y, isSum := e.match(r, &ir.Add)
+		a, b, ok := e.product(y)
+		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || i < 3 && e.uses[r] > 1 {
+			return instr{}, false
+		}
+		operands[2*i], operands[2*i+1], r = a, b, x
+	}
+	operands[8] = r
+	e.vector(r)
+	return e.with(opAxpy4, operands[:]...), true
+}

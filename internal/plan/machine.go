@@ -1,0 +1,46 @@
+package plan
+
+import "slices"
+
+// Machine is the memory in which a plan runs. It serves one goroutine at a
+// time, and allocates nothing after its first run.
+type Machine struct {
+	plan    *Plan
+	numbers []float64
+	arrays  [][]float64
+	steps   []func() error
+}
+
+// Machine returns a new machine for p.
+func (p *Plan) Machine() *Machine {
+	m := &Machine{plan: p, numbers: slices.Clone(p.numbers), arrays: make([][]float64, len(p.arrays))}
+	for i, a := range p.arrays {
+		if m.arrays[i] = a.data; a.size > 0 {
+			m.arrays[i] = make([]float64, a.size)
+		}
+	}
+	for _, s := range p.steps {
+		m.steps = append(m.steps, s.bind(m))
+	}
+	return m
+}
+
+// Bind sets input i, which the machine reads but does not change.
+func (m *Machine) Bind(i int, value []float64) {
+	if at := m.plan.inputs[i]; at >= 0 {
+		m.arrays[at] = value
+	}
+}
+
+// Run computes the outputs from the bound inputs.
+func (m *Machine) Run() error {
+	for _, run := range m.steps {
+		if err := run(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Output returns output i. It is valid until the next run, and must not be changed.
+func (m *Machine) Output(i int) []float64 { return m.arrays[m.plan.outputs[i]] }

@@ -1,0 +1,103 @@
+package program
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// MaxDense is the largest number of entries (2 GiB) in a Hessian or Jacobian.
+const MaxDense = 1 << 28
+
+var errNilDst = errors.New("dst is nil; pass an empty matrix to have it sized")
+
+func checkDense(rows, cols int, instead string) error {
+	if rows > MaxDense/cols {
+		return fmt.Errorf("a %d×%d matrix passes the limit of %d GiB; %s", rows, cols, MaxDense*8>>30, instead)
+	}
+	return nil
+}
+
+func checkDims(dst mat.Matrix, rows, cols int) error {
+	if r, c := dst.Dims(); r != rows || c != cols {
+		return fmt.Errorf("dst is %d×%d, but must be %d×%d or empty", r, c, rows, cols)
+	}
+	return nil
+}
+
+// Hessian stores the second derivatives at x in dst, which is sized if it is empty.
+func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
+	n := p.Size()
+	if dst == nil {
+		return errNilDst
+	}
+	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x), checkDense(n, n, "use HessianVec, which needs no matrix")); err != nil {
+		return err
+	}
+	if dst.IsEmpty() {
+		dst.ReuseAsSym(n)
+	}
+	if err := checkDims(dst, n, n); err != nil {
+		return err
+	}
+	raw := dst.RawSymmetric()
+	return p.eachColumn(p.hessian, x, func(j int, column []float64) {
+		copy(raw.Data[j*raw.Stride+j:], column[len(column)-(n-j):])
+	})
+}
+
+// Jacobian stores ∂y[i]/∂x[j] in dst, which is sized if it is empty.
+func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
+	rows, cols := p.y.Size(), p.Size()
+	if dst == nil {
+		return errNilDst
+	}
+	if err := cmp.Or(p.checkLen("x", x), checkDense(rows, cols, "compile a part of the output at a time")); err != nil {
+		return err
+	}
+	if dst.IsEmpty() {
+		dst.ReuseAs(rows, cols)
+	}
+	if err := checkDims(dst, rows, cols); err != nil {
+		return err
+	}
+	if rows <= cols {
+		return p.eachUnit(p.pullback, x, rows, dst.SetRow)
+	}
+	return p.eachColumn(p.jacobian, x, dst.SetCol)
+}
+
+func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []float64)) error {
+	if all, err := c.all(); err != nil {
+		return err
+	} else if all == nil {
+		return p.eachUnit(c.along, x, p.Size(), use)
+	}
+	r, err := p.run(c.all, x, nil)
+	if err != nil {
+		return err
+	}
+	defer r.release()
+	for j := range x {
+		use(j, r.Output(j))
+	}
+	return nil
+}
+
+// eachUnit runs a routine with each unit vector of the given length as its extra input.
+func (p *Program) eachUnit(get lazy, x []float64, length int, use func(i int, output []float64)) error {
+	unit := make([]float64, length)
+	for i := range unit {
+		unit[i] = 1
+		r, err := p.run(get, x, unit)
+		if err != nil {
+			return err
+		}
+		use(i, r.Output(0))
+		r.release()
+		unit[i] = 0
+	}
+	return nil
+}
