@@ -8,8 +8,8 @@ func Lgamma(x float64) float64 {
 	switch {
 	case math.IsInf(x, 0):
 		return math.Inf(1)
-	case math.Abs(x) < 0x1p-1000: // math.Log is off on subnormals
-		return 100*math.Ln2 - math.Log(math.Abs(x)*0x1p100)
+	case math.Abs(x) < 0x1p-1000:
+		return -logOf(math.Abs(x))
 	}
 	y, _ := math.Lgamma(x)
 	return y

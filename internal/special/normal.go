@@ -65,3 +65,40 @@ func normalDensity(x float64) float64 {
 	square := x * x
 	return math.Exp(-square/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -square))
 }
+
+// LogNormalQuantile inverts LogNormalCDF: it returns Φ⁻¹(eˡ).
+func LogNormalQuantile(l float64) float64 {
+	switch {
+	case l > 0:
+		return math.NaN()
+	case l > -math.Ln2:
+		return -lowerQuantile(logOf(-math.Expm1(l)))
+	}
+	return lowerQuantile(l)
+}
+
+// lowerQuantile returns Φ⁻¹(eˡ) for eˡ ≤ ½.
+func lowerQuantile(l float64) float64 {
+	if l > -3 {
+		return math.Sqrt2 * ErfInv(math.Expm1(l+math.Ln2))
+	}
+	x := -math.Sqrt2 * math.Sqrt(-l)
+	if l < -1e19 {
+		return x
+	}
+	x = -math.Sqrt(x*x - 2*(logSqrt2Pi+math.Log(-x)))
+	for range 3 { // Halley's method
+		step := (LogNormalCDF(x) - l) / InvMills(x)
+		x -= step / (1 + step*InvMillsExcess(x)/2)
+	}
+	return x
+}
+
+// LogisticToNormal returns Φ⁻¹(1/(1+e⁻ˣ)).
+func LogisticToNormal(x float64) float64 {
+	a := math.Abs(x)
+	if a < 2 {
+		return math.Sqrt2 * ErfInv(math.Tanh(x/2))
+	}
+	return math.Copysign(lowerQuantile(-a-math.Log1p(math.Exp(-a))), x)
+}

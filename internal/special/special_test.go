@@ -22,6 +22,12 @@ var byName = map[string]func(int, float64) float64{
 	"LogNormalCDF":   plain(LogNormalCDF),
 	"InvMills":       plain(InvMills),
 	"InvMillsExcess": plain(InvMillsExcess),
+
+	"LogNormalQuantile":  plain(LogNormalQuantile),
+	"LogisticToNormal":   plain(LogisticToNormal),
+	"LogCosTanh":         plain(LogCosTanh),
+	"LogGammaRatio":      func(n int, z float64) float64 { return LogGammaRatio(float64(n)/2, z) },
+	"GammaQuantileRatio": func(n int, p float64) float64 { return GammaQuantileRatio(float64(n)/2, p) },
 }
 
 func TestAgainstMpmath(t *testing.T) {
@@ -61,6 +67,9 @@ func TestSpecialValues(t *testing.T) {
 		{Polygamma(0, inf), inf}, {Polygamma(3, inf), 0}, {Polygamma(-1, 1), nan},
 		{ErfInv(0), 0}, {ErfInv(1), inf}, {ErfInv(-1), -inf}, {ErfInv(1.5), nan},
 		{LogNormalCDF(inf), 0}, {LogNormalCDF(-inf), -inf}, {LogNormalCDF(-1e200), -inf},
+		{LogNormalQuantile(0), inf}, {LogNormalQuantile(-inf), -inf}, {LogNormalQuantile(1), nan},
+		{LogisticToNormal(0), 0}, {LogisticToNormal(-inf), -inf}, {LogCosTanh(0), 0}, {LogCosTanh(inf), -inf},
+		{LogGammaRatio(2, 0), 0}, {LogGammaRatio(2, inf), -inf}, {GammaQuantileRatio(1, 0), 0}, {GammaQuantileRatio(2, 1), inf},
 		{InvMills(inf), 0}, {InvMills(-inf), inf}, {InvMills(-1e300), 1e300},
 		{InvMillsExcess(inf), inf}, {InvMillsExcess(-inf), 0}, {InvMillsExcess(-0x1p900), 0x1p-900},
 	} {

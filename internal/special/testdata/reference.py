@@ -23,3 +23,23 @@ line = uniform(-6, 6, 60) + uniform(-40, 37, 40) + [-d for d in decades(-10, 15,
 emit("LogNormalCDF", lambda x: log(ncdf(x)) if x < 0 else log1p(-ncdf(-x)), line)
 emit("InvMills", lambda x: npdf(x) / ncdf(x), line)
 emit("InvMillsExcess", lambda x: x + npdf(x) / ncdf(x), line)
+
+def quantile(l):
+    if l > -log(2):
+        return -quantile(log(-expm1(l)))
+    return findroot(lambda x: log(ncdf(x)) / l - 1, -sqrt(-2 * l))
+emit("LogNormalQuantile", quantile, [-d for d in decades(-30, -1, 15) + decades(0.1, 22, 15) + uniform(1.5, 9, 15)] + [-1e-310])
+emit("LogisticToNormal", lambda x: -sign(x) * quantile(-log1p(exp(abs(x)))), uniform(-6, 6, 25) + decades(-12, 4, 25))
+emit("LogCosTanh", lambda x: log(sin(pi / (1 + exp(abs(x))))), uniform(-6, 6, 25) + decades(-12, 4, 25))
+
+def lower_gamma(a, z): return z**a * exp(-z) * hyp1f1(1, a + 1, z, maxterms=10**6) / gamma(a + 1)
+def quantile_ratio(a, p):
+    low, high = mpf(-1), mpf(10)
+    for _ in range(100):
+        w = (low + high) / 2
+        low, high = (w, high) if lower_gamma(a, p * exp(w)) < p**a else (low, w)
+    return w
+for n in [2, 3, 6, 51, 1000]:  # the order is 2a
+    a = mpf(n) / 2
+    emit("LogGammaRatio", lambda z: log(gamma(a + 1) * lower_gamma(a, z) / z**a), [n * d for d in uniform(0.3, 0.9, 6) + decades(-9, 1, 6)], n)
+    emit("GammaQuantileRatio", lambda p: quantile_ratio(a, p), uniform(0, 1, 4) + [1e-6, 0.999, 1 - 1e-9, 1 - 2**-53], n)

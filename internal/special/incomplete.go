@@ -1,0 +1,85 @@
+package special
+
+import "math"
+
+// LogGammaRatio returns log(Γ(a+1)·P(a, z)/zᵃ) for a > 0 and z ≥ 0, where P is
+// the regularized lower incomplete gamma function. It is smooth, and 0, at z = 0.
+func LogGammaRatio(a, z float64) float64 {
+	if z < a+1 {
+		return logGammaSeries(a, z) - z
+	}
+	return Lgamma(a+1) - a*math.Log(z) + logGammaP(a, z)
+}
+
+// GammaQuantileRatio returns log(z/p), where P(a, z) = pᵃ, for a > 0 and
+// 0 ≤ p < 1. It is smooth at p = 0.
+func GammaQuantileRatio(a, p float64) float64 {
+	switch {
+	case p == 1:
+		return math.Inf(1)
+	case !(p >= 0 && p < 1):
+		return math.NaN()
+	}
+	// log P is concave in log z, so Newton's method climbs to the root from its value at p = 0.
+	logGamma := Lgamma(a + 1)
+	w := logGamma / a
+	for range 200 {
+		z := p * math.Exp(w)
+		ratio := LogGammaRatio(a, z)
+		residual := a*w + ratio - logGamma
+		if z >= a/2+1 {
+			residual = logGammaP(a, z) - a*math.Log(p)
+		}
+		step := -residual * math.Exp(z+ratio) / a
+		w += step
+		if math.Abs(step)*(1+z) < 1e-9 {
+			break
+		}
+	}
+	return w
+}
+
+// logGammaP returns log P(a, z).
+func logGammaP(a, z float64) float64 {
+	switch {
+	case math.IsInf(z, 1):
+		return 0
+	case z < a+1:
+		return logPoisson(a, z) + logGammaSeries(a, z)
+	}
+	// Legendre's continued fraction for 1 − P, by Lentz's method.
+	b := z + 1 - a
+	c, d := math.Inf(1), 1/b
+	fraction := d
+	for k := 1.0; ; k++ {
+		numerator := k * (a - k)
+		b += 2
+		c, d = b+numerator/c, 1/(b+numerator*d)
+		fraction *= c * d
+		if !(math.Abs(c*d-1) > 0x1p-51) {
+			break
+		}
+	}
+	return math.Log1p(-fraction * a * math.Exp(logPoisson(a, z)))
+}
+
+// logGammaSeries returns log Σₖ zᵏ/((a+1)⋯(a+k)), for z < a+1.
+func logGammaSeries(a, z float64) float64 {
+	sum := 0.0
+	for k, term := a+1, z/(a+1); term > 0x1p-55*sum; k, term = k+1, term*z/(k+1) {
+		sum += term
+	}
+	return math.Log1p(sum)
+}
+
+// logPoisson returns log(zᵃe⁻ᶻ/Γ(a+1)). For large a, Stirling's series keeps its terms from cancelling.
+func logPoisson(a, z float64) float64 {
+	if a < 10 {
+		return a*math.Log(z) - z - Lgamma(a+1)
+	}
+	series := 0.0
+	for k := 8; k > 0; k-- {
+		series = series/(a*a) + bernoulli[k-1]/float64(2*k*(2*k-1))
+	}
+	return a*math.Log1p((z-a)/a) - (z - a) - (logSqrt2Pi + math.Log(a)/2 + series/a)
+}
