@@ -51,7 +51,7 @@ func (s Status) String() string {
 // Progress is the state of a search. Its slices belong to the receiver.
 type Progress struct {
 	X        []float64 // the best point so far
-	Value    float64   // the objective at X
+	Value    float64   // the objective at X; NaN if the search ended before it had one
 	Gradient []float64 // its gradient at X
 
 	Iterations  int // iterations completed

@@ -1,0 +1,26 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/paramcook/paramcook/internal/fittest"
+)
+
+func TestMatchesReference(t *testing.T) {
+	fit, err := fitLevels(t.Context())
+	require.NoError(t, err)
+	want := fittest.Load(t, "portpirie")
+	want.Check(t, fit)
+	want.CheckDelta(t, fit, "level100", level100)
+
+	summary := fit.String()
+	assert.Regexp(t, `^Maximum-likelihood fit of 2 free parameters to 65 rows\nLog-likelihood: 4.218\nConverged in \d+ iterations`, summary)
+	assert.Contains(t, summary, `
+      Estimate  Std. error    2.5%   97.5%
+mu      3.8694      0.0255  3.8195  3.9194
+beta    0.1949      0.0189  0.1579  0.2318
+`)
+}

@@ -1,0 +1,96 @@
+package infer_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/param"
+)
+
+// line is a regression on (1, t) with unit variance and a scalar total, whose information is XᵀX.
+func line(t *testing.T) (*infer.Fit, []infer.Estimate) {
+	m := infer.Model{Params: param.Real(param.Shape(2)), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+		return graph.Mul(-0.5, graph.Sum(graph.Square(graph.Sub(d.Get("y"), graph.MatMul(d.Get("x"), p.Node())))))
+	}}
+	return mustFit(t, m, infer.Data{"x": [][]float64{{1, 0}, {1, 1}, {1, 2}}, "y": []int{1, 2, 6}}, nil)
+}
+
+func TestInformationAndCovariance(t *testing.T) {
+	fit, _ := line(t)
+	for range 2 { // what is returned is the caller's to change
+		information, err := fit.Information()
+		require.NoError(t, err)
+		assert.True(t, mat.EqualApprox(mat.NewSymDense(2, []float64{3, 3, 3, 5}), information, 1e-12))
+		covariance, err := fit.Covariance()
+		require.NoError(t, err)
+		assert.True(t, mat.EqualApprox(mat.NewSymDense(2, []float64{5.0 / 6, -0.5, -0.5, 0.5}), covariance, 1e-12))
+		assert.InDeltaSlice(t, []float64{0.5, 2.5}, fit.Reals(), 1e-12)
+		information.Zero()
+		covariance.Zero()
+		clear(fit.Reals())
+	}
+}
+
+func TestDeltaOfAnArray(t *testing.T) {
+	fit, _ := line(t)
+	estimates, err := fit.Delta(func(p param.Nodes) *graph.Node {
+		return graph.Mul(graph.Reshape(p.Node(), 2, 1), p.Node())
+	}, 0.95)
+	require.NoError(t, err)
+	require.Len(t, estimates, 4)
+	stdErr := math.Sqrt(2.5*2.5*5/6 - 2*2.5*0.5*0.5 + 0.5*0.5*0.5)
+	e := estimates[1]
+	assert.Equal(t, "value[0,1]", e.Name)
+	assert.InDeltaSlice(t, []float64{1.25, stdErr, 1.25 - z95*stdErr, 1.25 + z95*stdErr}, []float64{e.Value, e.StdErr, e.Lower, e.Upper}, 1e-10)
+}
+
+func TestBadRequests(t *testing.T) {
+	fit, _ := line(t)
+	for _, level := range []float64{0, 1, 95, -0.5, math.NaN()} {
+		_, err := fit.Estimates(level)
+		assert.ErrorContains(t, err, "the level is")
+	}
+	for want, of := range map[string]func(param.Nodes) *graph.Node{
+		"is nil":            nil,
+		"the result is nil": func(param.Nodes) *graph.Node { return nil },
+		"Index":             func(p param.Nodes) *graph.Node { return graph.Index(p.Node(), 0, 2) },
+		"value[0] is NaN":   func(p param.Nodes) *graph.Node { return graph.Log(graph.Sub(p.Node(), 1)) },
+		"no finite derivative": func(p param.Nodes) *graph.Node {
+			return graph.Sqrt(graph.Sub(graph.Index(p.Node(), 0, 0), fit.Reals()[0]))
+		},
+	} {
+		_, err := fit.Delta(of, 0.95)
+		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestCorrelationIsListedInFullAndSummarisedOnce(t *testing.T) {
+	// Ten pairs of unit variance and correlation 0.9, given by their sums of products.
+	m := infer.Model{
+		Params: param.NamedTuple(
+			param.Field("sd", param.RealPositive(param.Shape(2))),
+			param.Field("R", param.MatrixCorrelation(2)),
+		),
+		LogLik: func(p param.Nodes, _ infer.Columns) *graph.Node {
+			sd := p.Get("sd")
+			sigma := graph.Mul(p.Get("R"), graph.Mul(graph.Reshape(sd, 2, 1), sd))
+			scatter := graph.Const(sd.Graph(), []float64{1, 0.9, 0.9, 1}, 2, 2)
+			return graph.Mul(-5, graph.Add(graph.LogDet(sigma), graph.Sum(graph.Mul(graph.MatInverse(sigma), scatter))))
+		},
+	}
+	fit, estimates := mustFit(t, m, nil, nil)
+	var names []string
+	for _, e := range estimates {
+		names = append(names, e.Name)
+	}
+	assert.Equal(t, []string{"sd[0]", "sd[1]", "R[0,0]", "R[0,1]", "R[1,0]", "R[1,1]"}, names)
+	assert.InDelta(t, (1-0.81)/math.Sqrt(10), estimates[3].StdErr, 1e-9)
+	assert.InDelta(t, 0, estimates[2].StdErr, 1e-15)
+	assert.Regexp(t, `sd\[1\] .*\nR\[0,1\] +0\.9000 +0\.0601 .*\n$`, fit.String())
+}

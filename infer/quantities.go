@@ -1,0 +1,77 @@
+package infer
+
+import (
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/param"
+)
+
+// quantities is a function of the parameters, flattened and linearised at the estimate.
+type quantities struct {
+	names    []string
+	values   []float64
+	jacobian *mat.Dense // with respect to the reals
+}
+
+// entries returns all entries of the parameters.
+func (f *Fit) entries() (quantities, error) {
+	q, err := f.linearize(func(p param.Nodes) (*graph.Node, error) {
+		leaves, _ := layout.Flatten(p)
+		parts := make([]*graph.Node, len(leaves))
+		for i, leaf := range leaves {
+			parts[i] = graph.Reshape(leaf.Node(), numbers.Count(leaf.Node().Shape()))
+		}
+		return graph.Concat(0, parts...), nil
+	})
+	if err != nil {
+		return q, fmt.Errorf("infer: Model.Params: %w", err)
+	}
+	for _, leaf := range f.likelihood.leaves {
+		for i := range leaf.Len() {
+			q.names = append(q.names, leaf.Name(i))
+		}
+	}
+	return q, nil
+}
+
+// derived returns the entries of a user's function of the parameters.
+func (f *Fit) derived(of func(param.Nodes) *graph.Node) (quantities, error) {
+	if of == nil {
+		return quantities{}, errors.New("infer: the function of the parameters is nil")
+	}
+	var result layout.Leaf
+	q, err := f.linearize(func(p param.Nodes) (*graph.Node, error) {
+		y := of(p)
+		if y == nil {
+			return nil, errors.New("the result is nil")
+		}
+		result.Shape = y.Shape()
+		return y, nil
+	})
+	if err != nil {
+		return q, fmt.Errorf("infer: the function of the parameters: %w", err)
+	}
+	for i := range q.values {
+		q.names = append(q.names, result.Name(i))
+	}
+	return q, nil
+}
+
+// linearize returns the values and the Jacobian of a function, without names.
+func (f *Fit) linearize(of func(param.Nodes) (*graph.Node, error)) (q quantities, err error) {
+	program, err := compileOver(f.likelihood.model.Params, func(_ *graph.Node, p param.Nodes) (*graph.Node, error) { return of(p) })
+	if err != nil {
+		return q, err
+	}
+	if q.values, err = program.Eval(f.end.X); err != nil {
+		return q, err
+	}
+	q.jacobian = new(mat.Dense)
+	return q, program.Jacobian(q.jacobian, f.end.X)
+}
