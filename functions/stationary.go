@@ -8,7 +8,8 @@ import (
 // RealsToStationary maps p reals to the coefficients φ₁ … φₚ of a stationary
 // autoregression: all roots of 1 − φ₁z − … − φₚzᵖ lie outside the unit circle.
 // The partial autocorrelations are Tanh(x/2), and the Durbin–Levinson recursion
-// turns them into coefficients, one lag after another.
+// turns them into coefficients, one lag after another. Their errors are small
+// against the largest coefficient, not against each.
 func RealsToStationary(x *graph.Node) *graph.Node {
 	p := length("RealsToStationary", x, 1)
 	partial := Tanh(graph.Mul(0.5, x))

@@ -21,7 +21,20 @@ type custom struct {
 	compiled
 }
 
-// recent keeps custom Params with their compiled maps, for which they have no room themselves.
+func newCustom(p Param) *custom {
+	if numbers.IsNil(p) {
+		return &custom{err: errors.New("the Param is nil")}
+	}
+	c := &custom{param: p, size: p.Size()}
+	if c.size < 1 || c.size > maxEntries {
+		c.err = fmt.Errorf("the Size of %v is %d, and must be from 1 to %d", c, c.size, maxEntries)
+	}
+	c.compiled = compileLazily(c)
+	return c
+}
+
+// recent keeps the compiled maps of custom Params that are used outside any
+// tuple, and so have no other place for them.
 var recent struct {
 	sync.Mutex
 	parts []*custom // the most recently used is last
@@ -29,22 +42,14 @@ var recent struct {
 
 const maxRecent = 64
 
-func customPart(p Param) *custom {
-	if numbers.IsNil(p) {
-		return &custom{err: errors.New("the Param is nil")}
-	}
-	c := &custom{param: p, size: p.Size()}
-	if c.size < 1 || c.size > maxEntries {
-		c.err = fmt.Errorf("the Size of %v is %d, and must be from 1 to %d", c, c.size, maxEntries)
-		return c
-	}
-	c.compiled = compileLazily(c)
-	if !reflect.ValueOf(p).Comparable() {
+// remembered returns the part that was made earlier for the same Param, or else c.
+func remembered(c *custom) *custom {
+	if c.err != nil || !reflect.ValueOf(c.param).Comparable() {
 		return c
 	}
 	recent.Lock()
 	defer recent.Unlock()
-	if i := slices.IndexFunc(recent.parts, func(old *custom) bool { return old.param == p && old.size == c.size }); i >= 0 {
+	if i := slices.IndexFunc(recent.parts, func(old *custom) bool { return old.param == c.param && old.size == c.size }); i >= 0 {
 		c = recent.parts[i]
 		recent.parts = slices.Delete(recent.parts, i, i+1)
 	} else if len(recent.parts) == maxRecent {

@@ -39,6 +39,16 @@ func TestLawsOfEverySet(t *testing.T) {
 	}
 }
 
+func TestLawsWhenIllConditioned(t *testing.T) {
+	for _, p := range []param.Param{
+		param.Real(param.Loc(1e9), param.Scale(1e-3)), param.RealBounded(1e6, 1e6+1), param.RealPositive(param.Scale(1e-12, 1e12)),
+		param.MatrixSymPosDef(3, param.Scale(1e-8, 1, 1e8)), param.MatrixSymPosDef(8), param.MatrixCorrelation(12),
+		param.VectorStationary(15), param.VectorBall(40), param.VectorBall(40, param.Exact()), param.VectorSphere(40), param.VectorSimplex(40),
+	} {
+		assert.NoError(t, paramtest.Check(p), p)
+	}
+}
+
 func TestLawsOfRandomTrees(t *testing.T) {
 	names := slices.Sorted(maps.Keys(kinds))
 	var draw func(t *rapid.T, depth int) param.Param

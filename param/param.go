@@ -63,14 +63,23 @@ type part interface {
 	describe(path string, offset int) (layout.Layout, error)
 }
 
+// partOf returns the part for a use of p as a whole.
 func partOf(p Param) part {
+	whole := newPart(p)
+	if c, ok := whole.(*custom); ok {
+		return remembered(c)
+	}
+	return whole
+}
+
+func newPart(p Param) part {
 	switch p := p.(type) {
 	case *array:
 		return p
 	case *tuple:
 		return p
 	}
-	return customPart(p)
+	return newCustom(p)
 }
 
 // run is the door to every use of a part: it makes the checks, turns a

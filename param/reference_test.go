@@ -1,8 +1,10 @@
 package param_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"testing"
 
@@ -16,7 +18,7 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-// mapCase is a value of one of the cookbook's maps, computed by mpmath at 150 digits.
+// mapCase is a value of a map, computed by mpmath from its defining equations.
 type mapCase struct {
 	Kind, Point string
 	Args        struct {
@@ -54,6 +56,10 @@ func (c mapCase) param(t *testing.T) param.Param {
 		return param.RealBounded(c.Args.Lower, c.Args.Upper, opts...)
 	case "MatrixCorrelation":
 		return param.MatrixCorrelation(c.Args.Dim, opts...)
+	case "MatrixCorrelationCholesky":
+		return param.MatrixCorrelationCholesky(c.Args.Dim, opts...)
+	case "VectorOrderedBounded":
+		return param.VectorOrderedBounded(c.Args.Dim, c.Args.Lower, c.Args.Upper, opts...)
 	}
 	return kinds[c.Kind](c.Args.Dim, opts...)
 }
@@ -62,11 +68,29 @@ func TestReferenceCases(t *testing.T) {
 	var cases []mapCase
 	fixture.JSON(t, "maps.json", &cases)
 	require.Len(t, cases, 252)
+	checkCases(t, cases)
+}
+
+// These have several reals in the tails at once, and cover the sets that the cookbook lacks.
+func TestFurtherCases(t *testing.T) {
+	text, err := os.ReadFile("testdata/further.json")
+	require.NoError(t, err)
+	var cases []mapCase
+	require.NoError(t, json.Unmarshal(text, &cases))
+	require.NotEmpty(t, cases)
+	checkCases(t, cases)
+}
+
+func checkCases(t *testing.T, cases []mapCase) {
 	for _, c := range cases {
 		p := c.param(t)
 		t.Run(fmt.Sprint(p, "/", c.Point), func(t *testing.T) {
 			y := constrain(t, p, c.Reals...)
-			assertClose(t, c.Value, y.Floats(), 1e-11, 0, "value")
+			floor := 0.0
+			if c.Kind == "VectorStationary" { // its entries are differences of terms near 1
+				floor = 1e-15
+			}
+			assertClose(t, c.Value, y.Floats(), 1e-11, floor, "value")
 
 			var jacobian mat.Dense
 			require.NoError(t, compileValue(t, p, func(y *graph.Node) *graph.Node { return y }).Jacobian(&jacobian, c.Reals))

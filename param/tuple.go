@@ -43,7 +43,7 @@ func newTuple(names []string, params []Param) *tuple {
 		t.err = errors.New("a tuple needs at least one part")
 	}
 	for i, param := range params {
-		p := partOf(param)
+		p := newPart(param)
 		t.parts = append(t.parts, p)
 		if t.err == nil {
 			t.err = t.within(i, p.problem())
