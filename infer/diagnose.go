@@ -16,6 +16,8 @@ const (
 	maxCondition      = 1e13 // above it, the weakest curvature is rounding error
 )
 
+var errLevelsOff = fmt.Errorf("%w: the log-likelihood levels off while an estimate keeps moving", ErrBoundary)
+
 // diagnosis is the judgement of an end point.
 type diagnosis struct {
 	information *mat.SymDense // observed, over the reals; nil if the search did not converge
@@ -30,7 +32,7 @@ func diagnose(f optim.HessianObjective, end endPoint) diagnosis {
 	case end.interruption != nil:
 		return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, end.interruption)}
 	case end.Status == optim.Diverged:
-		return diagnosis{err: fmt.Errorf("%w: the log-likelihood levels off while an estimate keeps moving", ErrBoundary)}
+		return diagnosis{err: errLevelsOff}
 	case end.Status != optim.Converged:
 		return diagnosis{err: fmt.Errorf("%w: the search %v at iteration %d", ErrNotConverged, end.Status, end.Iterations)}
 	}
@@ -43,24 +45,60 @@ func diagnose(f optim.HessianObjective, end endPoint) diagnosis {
 		}
 	}
 	c, condition := invertInformation(information)
-	identified := condition < maxCondition
-	if identified && condition > doubtfulCondition {
-		var err error
-		if identified, err = curvatureHolds(f, end, c); err != nil {
-			return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, err)}
-		}
+	singular := diagnosis{information: information, err: fmt.Errorf("%w: the observed information is singular", ErrNotIdentified)}
+	if !(condition < maxCondition) {
+		return singular
 	}
-	if !identified {
-		return diagnosis{information: information, err: fmt.Errorf("%w: the observed information is singular", ErrNotIdentified)}
+	for _, probe := range []struct {
+		x       []float64
+		failure diagnosis
+	}{
+		{tailProbe(end, c), diagnosis{err: errLevelsOff}},
+		{ridgeProbe(end, c, condition), singular},
+	} {
+		if probe.x == nil {
+			continue
+		}
+		if holds, err := curvatureHolds(f, probe.x, c); err != nil {
+			return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, err)}
+		} else if !holds {
+			return probe.failure
+		}
 	}
 	return diagnosis{information: information, covariance: c}
 }
 
-// curvatureHolds reports whether the variances survive one more Newton step.
-// Beside a curved ridge of maxima, the curvature along the ridge is only as
-// large as the gradient that remains, and falls with it.
-func curvatureHolds(f optim.HessianObjective, end endPoint, c *covariance) (bool, error) {
-	x := floats.SubTo(make([]float64, len(end.X)), end.X, c.times(end.Gradient))
+// tailProbe returns a point at which to test for a flat tail whose slope is
+// hidden by rounding, or nil. There a real is far from 0, and yet halving it is
+// a tiny part of its standard error.
+func tailProbe(end endPoint, c *covariance) []float64 {
+	worst, ratio := -1, 100.0
+	for i, v := range end.X {
+		if r := c.stdErrOfReal(i) / math.Abs(v); math.Abs(v) > 10 && r > ratio {
+			worst, ratio = i, r
+		}
+	}
+	if worst < 0 {
+		return nil
+	}
+	// The other reals follow, as their correlations with this one say.
+	pull := make([]float64, len(end.X))
+	pull[worst] = math.Copysign(0.5/ratio/c.stdErrOfReal(worst), end.X[worst])
+	return floats.SubTo(pull, end.X, c.times(pull))
+}
+
+// ridgeProbe returns a point at which to test for a curved ridge of maxima, or
+// nil. Beside one, the curvature along it is only as large as the gradient that
+// remains, and one more Newton step removes that.
+func ridgeProbe(end endPoint, c *covariance, condition float64) []float64 {
+	if condition < doubtfulCondition {
+		return nil
+	}
+	return floats.SubTo(make([]float64, len(end.X)), end.X, c.times(end.Gradient))
+}
+
+// curvatureHolds reports whether the information at x gives the standard errors of c.
+func curvatureHolds(f optim.HessianObjective, x []float64, c *covariance) (bool, error) {
 	information := mat.NewSymDense(len(x), nil)
 	if err := f.Hessian(information, x); err != nil {
 		return false, err

@@ -141,6 +141,21 @@ func TestNoSuccessesIsABoundary(t *testing.T) {
 	requireNoIntervals(t, fit, err, infer.ErrBoundary)
 }
 
+// The log-gammas cancel, so rounding hides the slope long before the tail ends.
+func TestUnderdispersedCountsAreABoundary(t *testing.T) {
+	m := infer.Model{
+		Params: param.NamedTuple(param.Field("mean", param.RealPositive()), param.Field("size", param.RealPositive())),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			y, mean, size := d.Get("y"), p.Get("mean"), p.Get("size")
+			gammas := graph.Sub(graph.Lgamma(graph.Add(y, size)), graph.Lgamma(size))
+			successes := graph.Mul(y, graph.Log(graph.Div(mean, graph.Add(mean, size))))
+			return graph.Sub(graph.Add(gammas, successes), graph.Mul(size, graph.Log1p(graph.Div(mean, size))))
+		},
+	}
+	fit, err := infer.MLE(t.Context(), m, infer.Data{"y": []int{2, 2, 3, 3}}, nil)
+	requireNoIntervals(t, fit, err, infer.ErrBoundary)
+}
+
 func TestConcurrentUse(t *testing.T) {
 	shared, want := mustFit(t, normalModel, oneToFour(), nil)
 	var wg sync.WaitGroup

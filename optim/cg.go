@@ -85,7 +85,7 @@ func (m *productModel) lowest() float64 {
 }
 
 func (m *productModel) within(g []float64, radius float64) trustStep {
-	t, _ := m.solve(g, radius, 1e-3, 10*len(g))
+	t, _ := m.solve(g, radius, 1e-2, 10*len(g))
 	if m.curvature < 0 {
 		slope := floats.Dot(g, m.downhill)
 		k := -math.Copysign(radius, slope)

@@ -2,6 +2,7 @@ package optim
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -24,10 +25,9 @@ const (
 	halted              // no step lowers the objective
 )
 
-// stationary reports whether the current point, whose model is m, is as near
-// to a stationary point as was asked or as rounding allows.
-func (s *search) stationary(m model, p pace) bool {
-	n := m.newton(s.at.gradient)
+// stationary reports whether the current point, with model m and Newton step n,
+// is as near to a stationary point as was asked or as rounding allows.
+func (s *search) stationary(m model, n newtonStep, p pace) bool {
 	if n.decrement <= s.target() {
 		return true
 	}
@@ -37,12 +37,17 @@ func (s *search) stationary(m model, p pace) bool {
 	if !n.singular && (negligible(n.step, s.at.x, 2*eps) || p == halted && negligible(n.step, s.at.x, 1e-12)) {
 		return true
 	}
-	// Neighbouring float64 points differ by this much in the decrement.
-	spacing := min(0.1, 2*eps*scaledNorm(s.at.x, m.scale()))
-	if p == gaining || n.decrement > 2*s.noise()+spacing*spacing {
+	if p == gaining || n.decrement > s.resolution(m) {
 		return false
 	}
 	return p == halted || s.rough(m, n)
+}
+
+// resolution returns the largest squared decrement that rounding could explain:
+// that of the value, and that of the point to the nearest float64.
+func (s *search) resolution(m model) float64 {
+	spacing := min(0.1, 2*eps*scaledNorm(s.at.x, m.scale()))
+	return 2*s.noise() + spacing*spacing
 }
 
 // negligible reports whether step changes no entry of x by more than the given part.
@@ -79,11 +84,11 @@ func (s *search) convex(m model, p pace) bool {
 
 // verdict returns Converged or Diverged if the search ends at the current
 // point, and otherwise running.
-func (s *search) verdict(m model, p pace) Status {
+func (s *search) verdict(m model, n newtonStep, p pace) Status {
 	switch {
-	case !s.stationary(m, p) || !s.convex(m, p):
+	case !s.stationary(m, n, p) || !s.convex(m, p):
 		return running
-	case s.recedes(m):
+	case s.recedes(m, n):
 		return Diverged
 	}
 	return Converged
@@ -92,7 +97,7 @@ func (s *search) verdict(m model, p pace) Status {
 // lastVerdict returns the status of a search that can find no better point.
 func (s *search) lastVerdict(m model) Status {
 	s.measureNoise()
-	if status := s.verdict(m, halted); status != running {
+	if status := s.verdict(m, m.newton(s.at.gradient), halted); status != running {
 		return status
 	}
 	return Stalled
@@ -101,9 +106,9 @@ func (s *search) lastVerdict(m model) Status {
 // recedes reports whether a point that looks stationary lies in a flat tail,
 // like that of exp(−x). Slope and curvature vanish together there, so the
 // Newton step stays long, and far beyond its end the objective still falls.
-func (s *search) recedes(m model) bool {
+func (s *search) recedes(m model, n newtonStep) bool {
 	// Keep the variables that the step moves by a visible part of their size.
-	step := m.newton(s.at.gradient).step
+	step := slices.Clone(n.step)
 	long := false
 	for i, v := range step {
 		if math.Abs(v) > 1e-4*math.Abs(s.at.x[i]) && math.Abs(v) > 1e-4*math.Abs(s.at.x[i]-s.start[i]) {

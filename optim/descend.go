@@ -51,13 +51,14 @@ func descend(s *search, method stepper, limit int) Status {
 		}
 
 		m := s.model(scale, defaultDenseLimit)
-		decrement := m.newton(s.at.gradient).decrement
+		n := m.newton(s.at.gradient)
+		decrement := n.decrement
 		pace := gaining
 		if !moved || decrement > previous/2 {
 			pace = slow
 		}
 		previous = decrement
-		if status := s.verdict(m, pace); status != running {
+		if status := s.verdict(m, n, pace); status != running {
 			return status
 		}
 		if failures > 1 || (!moved || decrement <= s.target()) && m.lowest() < 0 {

@@ -41,14 +41,18 @@ func (n Newton) minimize(s *search) Status {
 		m := s.model(region.scale, cmp.Or(n.DenseLimit, defaultDenseLimit))
 		region.adapt(m.scale(), s.at.gradient)
 		t := m.within(s.at.gradient, region.radius)
+		pace := gaining
+		if t.predicted > previous/2 || s.counts.Iterations == 0 {
+			pace = slow
+		}
 		// The Newton step predicts at least as much as t does, so while t
 		// predicts much, the test of convergence cannot pass.
-		if !(t.predicted > 1e3*s.noise()+0.1*s.unit()) || negligible(t.step, s.at.x, 2*eps) {
-			pace := gaining
-			if t.predicted > previous/2 || s.counts.Iterations == 0 {
-				pace = slow
-			}
-			if status := s.verdict(m, pace); status != running {
+		near := s.target()
+		if pace == slow {
+			near += s.resolution(m)
+		}
+		if !(t.predicted > near) || negligible(t.step, s.at.x, 2*eps) {
+			if status := s.verdict(m, m.newton(s.at.gradient), pace); status != running {
 				return status
 			}
 			if t.predicted <= s.target() && m.lowest() < 0 { // a saddle
