@@ -69,8 +69,7 @@ func Map(name string, e *ir.Elementwise, args ...*gorgonia.Node) *gorgonia.Node 
 func newNode(g *gorgonia.ExprGraph, o *op, args []*gorgonia.Node) *gorgonia.Node {
 	for i, a := range args {
 		o.args = append(o.args, Shape(a))
-		of, ours := a.Op().(*op)
-		o.variable = append(o.variable, a.Dtype() == tensor.Float64 && (!ours || slices.Contains(of.variable, true)))
+		o.variable = append(o.variable, isVariable(a))
 		if a.Dtype() == tensor.Float32 {
 			ir.Fail(o.name, "operand %d has type float32, but must be float64", i+1)
 		}
@@ -81,6 +80,13 @@ func newNode(g *gorgonia.ExprGraph, o *op, args []*gorgonia.Node) *gorgonia.Node
 	o.serial = serials.Add(1)
 	return gorgonia.NewUniqueNode(gorgonia.WithType(typeOf(o.shape)), gorgonia.WithOp(o),
 		gorgonia.WithChildren(args), gorgonia.In(g), gorgonia.WithShape(o.shape...))
+}
+
+func isVariable(n *gorgonia.Node) bool {
+	if o, ours := n.Op().(*op); ours {
+		return slices.Contains(o.variable, true)
+	}
+	return n.Dtype() == tensor.Float64 && (n.Op() == nil || len(children(n)) > 0)
 }
 
 // Shape returns the shape of n, which must have one.
@@ -106,8 +112,6 @@ func (o *op) describe() string {
 		shapes = append(shapes, s.String())
 	}
 	switch {
-	case len(o.args) == 0:
-		return o.name
 	case len(o.args) == 1:
 		return o.name + " of shape " + shapes[0]
 	case len(o.args) > most:
@@ -138,9 +142,6 @@ func (o *op) WriteHash(h hash.Hash) {
 }
 
 func (o *op) Type() hm.Type {
-	if len(o.args) == 0 {
-		return typeOf(o.shape)
-	}
 	var types []hm.Type
 	for _, s := range o.args {
 		types = append(types, typeOf(s))

@@ -20,7 +20,9 @@ func Const(g *gorgonia.ExprGraph, name string, data []float64, shape ir.Shape) *
 	if err := ir.Try(func() { formula = constant(data, slices.Clone(shape)) }); err != nil {
 		ir.Fail(name, "%v", err)
 	}
-	return newNode(g, &op{name: name, formula: formula}, nil)
+	// Grad removes operations that have no edges, which breaks the graph's index
+	// of nodes. An operand that is never read keeps an unused constant in place.
+	return newNode(g, &op{name: name, formula: formula}, gorgonia.Nodes{gorgonia.NewConstant(0.0)})
 }
 
 // constant copies data with its longest axis innermost, where the rows of a

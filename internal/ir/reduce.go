@@ -2,6 +2,7 @@ package ir
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/kernel"
@@ -72,15 +73,27 @@ func pairwiseSum(x []float64) float64 {
 	return pairwiseSum(x[:len(x)/2]) + pairwiseSum(x[len(x)/2:])
 }
 
+// foldKernel combines the rows along an axis. Long runs are halved, so that rounding errors do not pile up.
 func foldKernel(n *Node, axis int, combine func(dst, a, b []float64)) Kernel {
+	const run = 32
 	outer, length, inner := n.Args[0].Shape.Split(axis)
+	var fold func(acc, x, scratch []float64, rows int)
+	fold = func(acc, x, scratch []float64, rows int) {
+		if half := rows / 2; rows > run {
+			fold(acc, x, scratch, half)
+			fold(scratch[:inner], x[half*inner:], scratch[inner:], rows-half)
+			combine(acc, acc, scratch)
+			return
+		}
+		copy(acc, x)
+		for j := 1; j < rows; j++ {
+			combine(acc, acc, x[j*inner:])
+		}
+	}
+	scratch := make([]float64, inner*bits.Len(uint((length-1)/run)))
 	return func(dst []float64, args [][]float64) error {
 		for i := range outer {
-			acc, x := dst[i*inner:(i+1)*inner], args[0][i*length*inner:]
-			copy(acc, x)
-			for j := 1; j < length; j++ {
-				combine(acc, acc, x[j*inner:(j+1)*inner])
-			}
+			fold(dst[i*inner:(i+1)*inner], args[0][i*length*inner:], scratch, length)
 		}
 		return nil
 	}

@@ -15,8 +15,8 @@ func (e *emitter) fused(r ref) (instr, bool) {
 		return in, true
 	}
 	x, y, isSum := e.match(r, &ir.Add)
-	if _, _, isDifference := e.match(r, &ir.Sub); !isSum && !isDifference {
-		return instr{}, false
+	if !isSum {
+		x, y, _ = e.match(r, &ir.Sub)
 	}
 	productSign, otherSign := 1.0, 1.0
 	a, b, ok := e.product(y)

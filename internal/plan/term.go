@@ -142,8 +142,10 @@ func (c *code) perRow(r ref) bool { return c.terms[r].rows > 0 }
 
 // match returns the first two operands of r if it is an application of e.
 func (c *code) match(r ref, e *ir.Elementwise) (a, b ref, ok bool) {
-	t := c.terms[r]
-	return t.a, t.b, t.kind == kindApply && c.functions[t.fn].Elementwise == e
+	if t := c.terms[r]; t.kind == kindApply && c.functions[t.fn].Elementwise == e {
+		return t.a, t.b, true
+	}
+	return absent, absent, false
 }
 
 func (c *code) function(e *ir.Elementwise, arity int) uint16 {

@@ -183,11 +183,7 @@ func (u *unroller) reduce(n *ir.Node, along, axis int, combine *ir.Elementwise, 
 		from := u.entries(x, axis)
 		_, length, inner := rowShape(x.Shape, axis).Split(along)
 		for i := range refs {
-			run := from[i/inner*length*inner+i%inner:]
-			refs[i] = run[0]
-			for j := 1; j < length; j++ {
-				refs[i] = u.apply(combine, refs[i], run[j*inner])
-			}
+			refs[i] = u.fold(combine, from[i/inner*length*inner+i%inner:], length, inner)
 		}
 	case axis == noRows && !n.Static && u.narrow(x, along):
 		for i, r := range u.entries(x, along) {
@@ -199,6 +195,18 @@ func (u *unroller) reduce(n *ir.Node, along, axis int, combine *ir.Elementwise, 
 	return refs
 }
 
+// fold combines n of refs, a stride apart. Long runs are halved, so that rounding errors do not pile up.
+func (c *code) fold(combine *ir.Elementwise, refs []ref, n, stride int) ref {
+	if half := n / 2; n > 32 {
+		return c.apply(combine, c.fold(combine, refs, half, stride), c.fold(combine, refs[half*stride:], n-half, stride))
+	}
+	r := refs[0]
+	for j := 1; j < n; j++ {
+		r = c.apply(combine, r, refs[j*stride])
+	}
+	return r
+}
+
 func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
 	if axis == op.Axis {
 		return nil
@@ -207,11 +215,7 @@ func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
 	outer, length, inner := rowShape(n.Shape, axis).Split(op.Axis)
 	for i := range outer * inner {
 		first := i/inner*length*inner + i%inner
-		top := from[first]
-		for j := 1; j < length; j++ {
-			top = u.apply(&ir.Larger, top, from[first+j*inner])
-		}
-		open := u.number(1)
+		top, open := u.fold(&ir.Larger, from[first:], length, inner), u.number(1)
 		for j := range length {
 			x := from[first+j*inner]
 			hit := u.mul(open, u.add(u.apply(&ir.Equal, x, top), u.apply(&ir.NotEqual, x, x)))
