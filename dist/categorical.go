@@ -1,0 +1,75 @@
+package dist
+
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/ir"
+)
+
+// Categorical returns log p[x], where p holds probabilities that add up to 1.
+// Categories are numbered from 0.
+func Categorical[X graph.Operand, P Vector](x X, p P) *graph.Node {
+	return density("Categorical", func(s *support, args []*ir.Node) *ir.Node {
+		p := pick(s, args[0], args[1])
+		return withSlopes(log(p), log(nonzero(p)))
+	}, scalar("x", x, ir.Frozen), vector("p", p, simplex))
+}
+
+// CategoricalLogit is [Categorical] with p proportional to exp(logits). It stays
+// accurate where p would round to 0 or 1, and a logit of −Inf rules its category out.
+func CategoricalLogit[X graph.Operand, L Vector](x X, logits L) *graph.Node {
+	return density("CategoricalLogit", func(s *support, args []*ir.Node) *ir.Node {
+		return pick(s, args[0], args[1])
+	}, scalar("x", x, ir.Frozen), vector("logits", logits, logSoftmax))
+}
+
+// Multinomial returns the log-probability of the vector of counts x, from as many
+// trials as they add up to, where p holds probabilities that add up to 1.
+func Multinomial[X, P Vector](x X, p P) *graph.Node {
+	return density("Multinomial", func(s *support, args []*ir.Node) *ir.Node {
+		x, p := args[0], args[1]
+		return withSlopes(multinomialValue(s, x, p, ir.XLogY.Of(x, p)), total(x.Mul(log(nonzero(p)))))
+	}, vector("x", x, ir.Frozen), vector("p", p, simplex))
+}
+
+// MultinomialLogit is [Multinomial] with p proportional to exp(logits), as in [CategoricalLogit].
+func MultinomialLogit[X, L Vector](x X, logits L) *graph.Node {
+	return density("MultinomialLogit", func(s *support, args []*ir.Node) *ir.Node {
+		x, logP := args[0], args[1]
+		powers := x.Mul(ir.Where.Of(x, logP, ir.Larger.Of(logP, x.Num(0)))) // 0·(−Inf) is 0, but 0·NaN is NaN
+		return withSlopes(multinomialValue(s, x, ir.Exp.Of(logP), powers), total(x.Mul(logP)))
+	}, vector("x", x, ir.Frozen), vector("logits", logits, logSoftmax))
+}
+
+// pick returns entry x of the vectors in table.
+func pick(s *support, x, table *ir.Node) *ir.Node {
+	size := table.Shape.Len(-1)
+	exists := and(isCount(x), within(x, 0, float64(size-1)))
+	s.require(exists)
+	if table.Size() == size {
+		index := ir.Reshape(ir.Where.Of(exists, x, ir.Broadcast(x.Num(0), x.Shape)), x.Size())
+		return ir.Reshape(ir.Gather(ir.Reshape(table, size), -1, index), x.Shape...)
+	}
+	chosen := ir.Equal.Of(ir.Unsqueeze(x, -1), x.Graph.Ints(size, func(i int) int { return i }))
+	return total(ir.Where.Of(chosen, table, x.Num(0)))
+}
+
+// logSoftmax returns logits − log Σ exp(logits). It leaves the greatest entry out
+// of the sum, so that a probability near 1 keeps its logarithm and its derivatives.
+func logSoftmax(logits *ir.Node) *ir.Node {
+	zero := logits.Num(0)
+	greatest := ir.Equal.Of(logits, ir.Max(logits, -1))
+	first := greatest.Mul(ir.Equal.Of(ir.CumSum(greatest, -1, false), logits.Num(1)))
+	top := ir.Sum(ir.Where.Of(first, logits, zero), -1)
+	below := logits.Sub(nanUnless(within(top, -huge, inf), top, 0))
+	others := ir.Sum(ir.Where.Of(first, zero, ir.Exp.Of(below)), -1)
+	return ir.Where.Of(first, zero, below).Sub(ir.Log1p.Of(others))
+}
+
+// multinomialValue returns the log-probability, given powers = log pˣ.
+func multinomialValue(s *support, x, p, powers *ir.Node) *ir.Node {
+	s.require(every(isCount(x), 1))
+	peak := factorialRest(total(x)).Sub(total(factorialRest(x)))
+	entropy, minority := shares(x)
+	dev := total(deviance(x, once(ir.Sum(x, -1)).Mul(p)))
+	return saddle(minority, peak, dev, once(peak.Add(entropy)).Add(total(powers)))
+}

@@ -1,0 +1,78 @@
+package dist_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/graph"
+)
+
+// show prints the value of f at x.
+func show(x []float64, f func(x *graph.Node) *graph.Node) {
+	p, err := graph.Compile(len(x), f)
+	if err != nil {
+		log.Fatal(err)
+	}
+	y, err := p.Eval(x)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.7f\n", y)
+}
+
+func Example() {
+	p, err := graph.Compile(2, func(theta *graph.Node) *graph.Node {
+		x := graph.Const(theta.Graph(), []float64{-1, 0, 4})
+		return graph.Sum(dist.Normal(x, graph.Index(theta, 0, 0), graph.Index(theta, 0, 1)))
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	gradient := make([]float64, 2)
+	logLik, err := p.Gradient(gradient, []float64{0, 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f %.4f\n", logLik, gradient)
+	// Output: -11.2568 [3.0000 14.0000]
+}
+
+// At a huge size the negative binomial is Poisson. What is no count is impossible.
+func ExampleNegativeBinomial() {
+	show([]float64{0, 3, 2.5, -1}, func(x *graph.Node) *graph.Node { return dist.NegativeBinomial(x, 2, 1e15) })
+	// Output: [-2.0000000 -1.7123179 -Inf -Inf]
+}
+
+func ExampleMultinomial() {
+	show([]float64{0.7, 0, 0.3}, func(p *graph.Node) *graph.Node { return dist.Multinomial([]float64{7, 0, 3}, p) })
+	// Output: [-1.3211513]
+}
+
+// Three points against two bivariate normal components.
+func ExampleMixture() {
+	show([]float64{0, 0, 5, 5, 100, 100}, func(x *graph.Node) *graph.Node {
+		mu := graph.Const(x.Graph(), []float64{0, 0, 5, 5}, 2, 2)
+		sigma := graph.Const(x.Graph(), []float64{1, 0, 0, 1, 2, 1, 1, 2}, 2, 2, 2)
+		components := dist.MultiNormal(graph.Reshape(x, -1, 1, 2), mu, sigma) // shape (3, 2)
+		return dist.Mixture(components, []float64{0.25, 0.75})
+	})
+	// Output: [-3.2237552 -2.6748653 -3011.0081986]
+}
+
+// Counts with extra zeros: one component is a Poisson distribution with mean 0.
+func ExampleMixture_zeroInflated() {
+	show([]float64{0, 2}, func(x *graph.Node) *graph.Node {
+		return dist.Mixture(graph.Stack(-1, dist.Poisson(x, 0), dist.Poisson(x, 2)), []float64{0.5, 0.5})
+	})
+	// Output: [-0.5662192 -2.0000000]
+}
+
+// The second of two lifetimes is censored: it is known only to pass 4.
+func ExampleWeibullLogSurvival() {
+	show([]float64{1, 4}, func(time *graph.Node) *graph.Node {
+		died := graph.Const(time.Graph(), []float64{1, 0})
+		return graph.Where(died, dist.Weibull(time, 2, 2), dist.WeibullLogSurvival(time, 2, 2))
+	})
+	// Output: [-0.9431472 -4.0000000]
+}

@@ -1,0 +1,85 @@
+package dist
+
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/ir"
+)
+
+// Gumbel returns the log-density of the Gumbel distribution of maxima (gonum's
+// GumbelRight) with location mu and scale beta > 0. Its distribution function is
+// exp(−exp(−(x − mu)/beta)).
+func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
+	return density("Gumbel", func(s *support, args []*ir.Node) *ir.Node {
+		x, mu, beta := args[0], args[1], args[2]
+		s.require(isFinite(x))
+		t := mu.Sub(x).Div(beta)
+		return t.Sub(ir.Exp.Of(t)).Sub(log(beta))
+	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("beta", beta, positive))
+}
+
+// GEV returns the log-density of the generalised extreme value distribution with
+// location mu, scale sigma > 0 and shape xi. With z = (x − mu)/sigma, its
+// distribution function is exp(−(1 + xi·z)^(−1/xi)) where 1 + xi·z > 0, so a
+// positive xi gives a heavy upper tail; SciPy's c is −xi. It passes through
+// [Gumbel] at xi = 0, and so do its derivatives.
+func GEV[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
+	return density("GEV", func(s *support, args []*ir.Node) *ir.Node {
+		x, mu, sigma, xi := args[0], args[1], args[2], args[3]
+		z, p := x.Sub(mu).Div(sigma), xi.Shift(1)
+		u := xi.Mul(z)
+		s.require(isFinite(x))
+		atEnd := ir.Where.Of(p, p.Scale(-inf), log(sigma).Neg())
+		s.except(within(u, -inf, -1), ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
+		t := reduced.of(0, z, xi)
+		return p.Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
+	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+}
+
+// reduced is log(1 + xi·z)/xi, which is Gumbel if z is GEV, and its derivatives in xi. It takes z and xi.
+var reduced family
+
+func init() {
+	reduced.define = func(n int) ir.Elementwise {
+		return ir.Elementwise{
+			Name:  "reduced",
+			Value: func(args []*ir.Node) *ir.Node { return reducedValue(n, args[0], args[1]) },
+			Partial: func(args []*ir.Node, _ *ir.Node, i int, g *ir.Node) *ir.Node {
+				z, xi := args[0], args[1]
+				if i == 1 {
+					return g.Mul(reduced.of(n+1, z, xi))
+				}
+				over := overBase(z, xi)
+				return g.Mul(fallingPower(z.Mul(over), n).Mul(over))
+			},
+		}
+	}
+}
+
+// overBase returns 1/(1 + xi·z).
+func overBase(z, xi *ir.Node) *ir.Node { return z.Num(1).Div(xi.Mul(z).Shift(1)) }
+
+// fallingPower returns n!·(−s)ⁿ.
+func fallingPower(s *ir.Node, n int) *ir.Node {
+	y := s.Num(1)
+	for k := 1; k <= n; k++ {
+		y = y.Mul(s.Scale(-float64(k)))
+	}
+	return y
+}
+
+// reducedValue returns derivative n of reduced. With s = z/(1 + xi·z) and
+// v = xi·s, that is n!·(−s)ⁿ·s·Σⱼ vʲ/(j+n+1). Away from v = 0 a recurrence gives it.
+func reducedValue(n int, z, xi *ir.Node) *ir.Node {
+	if n == 0 {
+		u := xi.Mul(z)
+		return ir.Where.Of(ir.Less.Of(ir.Abs.Of(u), u.Num(0x1p-60)), z, ir.Log1p.Of(u).Div(xi))
+	}
+	const radius, terms = 1. / 16, 13
+	s := z.Mul(overBase(z, xi))
+	v, series := xi.Mul(s), s.Num(1/float64(terms+n))
+	for j := terms - 2; j >= 0; j-- {
+		series = series.Mul(v).Shift(1 / float64(j+n+1))
+	}
+	far := fallingPower(s, n-1).Mul(s).Sub(reduced.of(n-1, z, xi).Scale(float64(n))).Div(xi)
+	return ir.Where.Of(ir.Less.Of(ir.Abs.Of(v), v.Num(radius)), fallingPower(s, n).Mul(s).Mul(series), far)
+}

@@ -1,0 +1,49 @@
+package dist
+
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/ir"
+)
+
+// Exponential returns the log-density at x ≥ 0 of the exponential distribution
+// with mean 1/rate, for rate > 0.
+func Exponential[X, R graph.Operand](x X, rate R) *graph.Node {
+	return density("Exponential", func(s *support, args []*ir.Node) *ir.Node {
+		x, rate := args[0], args[1]
+		s.require(within(x, 0, huge))
+		return log(rate).Sub(rate.Mul(x))
+	}, scalar("x", x, nil), scalar("rate", rate, positive))
+}
+
+// Gamma returns the log-density at x ≥ 0 of the gamma distribution with shape
+// alpha > 0 and rate beta > 0, whose mean is alpha/beta. At x = 0 it is the
+// limit: +Inf for alpha < 1, log beta for alpha = 1, and −Inf above.
+func Gamma[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
+	return density("Gamma", func(s *support, args []*ir.Node) *ir.Node {
+		x, alpha, beta := args[0], args[1], args[2]
+		s.require(within(x, 0, huge))
+		s.edge(x, alpha.Shift(-1))
+		constant := alpha.Mul(log(beta)).Sub(ir.Lgamma.Of(alpha))
+		y := logPower(x, log(x), alpha.Shift(-1)).Add(constant).Sub(beta.Mul(x))
+		peak := stirling.of(0, alpha).Neg().Sub(log(x))
+		return withSlopes(saddle(alpha, peak, deviance(alpha, beta.Mul(x)), y), y)
+	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+}
+
+// Weibull returns the log-density at x ≥ 0 of the Weibull distribution with shape
+// k > 0 and scale lambda > 0, whose survival function is exp(−(x/lambda)ᵏ).
+// At x = 0 it is the limit, as for [Gamma].
+func Weibull[X, K, L graph.Operand](x X, k K, lambda L) *graph.Node {
+	return density("Weibull", func(s *support, args []*ir.Node) *ir.Node {
+		x, k, lambda := args[0], args[1], args[2]
+		s.require(within(x, 0, huge))
+		s.edge(x, k.Shift(-1))
+		hazard := ir.Where.Of(isZero(x), x.Div(lambda), weibullHazard(x, k, lambda)) // at 0, only k = 1 is left
+		return logPower(x, log(x), k.Shift(-1)).Add(log(k).Sub(k.Mul(log(lambda)))).Sub(hazard)
+	}, scalar("x", x, nil), scalar("k", k, positive), scalar("lambda", lambda, positive))
+}
+
+// weibullHazard returns (x/lambda)ᵏ for x > 0.
+func weibullHazard(x, k, lambda *ir.Node) *ir.Node {
+	return ir.Exp.Of(k.Mul(log(x).Sub(log(lambda))))
+}

@@ -1,0 +1,64 @@
+package dist
+
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/ir"
+)
+
+// MultiNormal returns the log-density of the multivariate normal distribution with
+// mean mu and covariance matrix sigma, which must be symmetric and positive definite.
+func MultiNormal[X, M Vector, S Matrix](x X, mu M, sigma S) *graph.Node {
+	return density("MultiNormal", multiNormal, vector("x", x, nil), vector("mu", mu, nil), matrix("sigma", sigma, factorOf))
+}
+
+// MultiNormalChol is [MultiNormal] with the covariance matrix chol·cholᵀ.
+// The factor must be lower triangular, with a positive diagonal.
+func MultiNormalChol[X, M Vector, L Matrix](x X, mu M, chol L) *graph.Node {
+	return density("MultiNormalChol", multiNormal, vector("x", x, nil), vector("mu", mu, nil), matrix("chol", chol, lowerFactor))
+}
+
+// MultiStudentsT returns the log-density of the multivariate Student's t
+// distribution with location mu, nu > 0 degrees of freedom and scale matrix sigma,
+// which must be symmetric and positive definite. At nu = +Inf it is [MultiNormal].
+func MultiStudentsT[X, M Vector, S Matrix, N graph.Operand](x X, mu M, sigma S, nu N) *graph.Node {
+	return density("MultiStudentsT", multiStudent,
+		vector("x", x, nil), vector("mu", mu, nil), matrix("sigma", sigma, factorOf), scalar("nu", nu, positiveOrInf))
+}
+
+// MultiStudentsTChol is [MultiStudentsT] with the scale matrix chol·cholᵀ.
+// The factor must be lower triangular, with a positive diagonal.
+func MultiStudentsTChol[X, M Vector, L Matrix, N graph.Operand](x X, mu M, chol L, nu N) *graph.Node {
+	return density("MultiStudentsTChol", multiStudent,
+		vector("x", x, nil), vector("mu", mu, nil), matrix("chol", chol, lowerFactor), scalar("nu", nu, positiveOrInf))
+}
+
+func multiNormal(s *support, args []*ir.Node) *ir.Node {
+	return sphericalNormal(standardise(s, args[0], args[1], args[2]))
+}
+
+func multiStudent(s *support, args []*ir.Node) *ir.Node {
+	dim, square, logScale := standardise(s, args[0], args[1], args[2])
+	return sphericalStudent(dim, square, logScale, args[3])
+}
+
+// standardise returns the dimension, the squared length of l⁻¹(x − mu) and log det l.
+func standardise(s *support, x, mu, l *ir.Node) (dim float64, square, logScale *ir.Node) {
+	s.require(every(isFinite(x), 1))
+	// The longest axis whose vectors share a matrix becomes the columns of one
+	// right-hand side, so that no derivative needs a matrix per row.
+	r, shared := ir.Unsqueeze(x.Sub(mu), -1), -1
+	for axis := -len(r.Shape); axis < -2; axis++ {
+		if l.Shape.Len(axis) == 1 && r.Shape.Len(axis) > r.Shape.Len(shared) {
+			shared = axis
+		}
+	}
+	swap := func(n *ir.Node) *ir.Node {
+		if shared == -1 {
+			return n
+		}
+		return ir.Swap(n, shared, -1)
+	}
+	z := ir.TriSolve(l, swap(r), false)
+	square = swap(ir.Sum(z.Mul(z), -2))
+	return float64(x.Shape.Len(-1)), ir.Reshape(square, square.Shape.Batch()...), total(log(ir.Diagonal(l)))
+}

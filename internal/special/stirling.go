@@ -1,0 +1,85 @@
+package special
+
+import "math"
+
+// stirlingFrom is where the asymptotic series of [Stirling] reaches full precision.
+const stirlingFrom = 10
+
+// Stirling returns derivative n ≥ 0 of S(a) = log Γ(a) − a·log a + a, for a > 0.
+// S is what is left of log Γ without the terms that cancel in densities.
+func Stirling(n int, a float64) float64 {
+	switch {
+	case a >= stirlingFrom && n == 0:
+		return logSqrt2Pi - 0.5*math.Log(a) + stirlingSeries(0, 1/a, 0, 1/a)
+	case a >= stirlingFrom:
+		return stirlingSeries(n, 1/a, 0, 1/a)
+	case !(a > 0):
+		return math.NaN()
+	case n == 0:
+		return Lgamma(a) - a*(math.Log(a)-1)
+	case n == 1:
+		return digamma(a) - math.Log(a)
+	}
+	return Polygamma(n-1, a) + float64(n%2*2-1)*factorialOverPower(n-2, a)
+}
+
+// StirlingStep returns Stirling(n, a+h) − Stirling(n, a) for h ≥ 0, without
+// cancellation when a is large. The caller, who may have many h for one a,
+// passes Stirling(n, a) as atA.
+func StirlingStep(n int, a, h, atA float64) float64 {
+	switch {
+	case h == 0 && a > 0:
+		return 0
+	case !(a >= stirlingFrom):
+		return Stirling(n, a+h) - atA
+	}
+	u, v := 1/a, 1/(a+h)
+	step := -stirlingSeries(n, u, v, h*v*u)
+	if n == 0 {
+		step -= 0.5 * math.Log1p(h*u)
+	}
+	return step
+}
+
+// stirlingSeries returns P(u) − P(v), given also u − v, where P(1/a) holds the
+// powers of a in the asymptotic series of Stirling(n, a).
+func stirlingSeries(n int, u, v, gap float64) float64 {
+	difference, power := gap, v // uᵖ − vᵖ and vᵖ, from p = 1
+	sum, weight := 0.0, 0.5
+	for p := 1; p <= n; p++ {
+		sum, weight = weight*difference, weight*float64(p)
+		difference, power = u*difference+power*gap, power*v
+	}
+	uu, vv, gaps := u*u, v*v, gap*(u+v)
+	for i := range stirlingTerms {
+		term := stirlingTerms[i] * 2 * weight * difference
+		if sum += term; math.Abs(term) <= 0x1p-54*sum {
+			break
+		}
+		difference, power = uu*difference+power*gaps, power*vv
+		weight *= float64((2*i + n + 1) * (2*i + n + 2))
+	}
+	return float64(1-n%2*2) * sum
+}
+
+// stirlingTerms holds B₂/2!, B₄/4!, …
+var stirlingTerms = func() (terms [len(bernoulli)]float64) {
+	factorial := 1.0
+	for i, b := range bernoulli {
+		factorial *= float64((2*i + 1) * (2*i + 2))
+		terms[i] = b / factorial
+	}
+	return terms
+}()
+
+// Log1pMinus returns log(1 + x) − x, accurately near 0.
+func Log1pMinus(x float64) float64 {
+	if !(math.Abs(x) < 0.25) {
+		return math.Log1p(x) - x
+	}
+	s := x / (2 + x) // log(1 + x) = 2·atanh s
+	return s * (2*s*s*horner(atanhTail[:], s*s) - x)
+}
+
+// atanhTail is (atanh s − s)/s³ in falling powers of s².
+var atanhTail = [...]float64{1. / 19, 1. / 17, 1. / 15, 1. / 13, 1. / 11, 1. / 9, 1. / 7, 1. / 5, 1. / 3}
