@@ -50,19 +50,25 @@ func pick(s *support, x, table *ir.Node) *ir.Node {
 		return ir.Reshape(ir.Gather(ir.Reshape(table, size), -1, index), x.Shape...)
 	}
 	chosen := ir.Equal.Of(ir.Unsqueeze(x, -1), x.Graph.Ints(size, func(i int) int { return i }))
-	return total(ir.Where.Of(chosen, table, x.Num(0)))
+	return total(masked(chosen, table))
+}
+
+// masked returns x where cond holds, and 0 elsewhere. It is cheaper to
+// differentiate than a selection, but needs finite derivatives throughout x.
+func masked(cond, x *ir.Node) *ir.Node {
+	return withSlopes(ir.Where.Of(cond, x, x.Num(0)), cond.Mul(x))
 }
 
 // logSoftmax returns logits − log Σ exp(logits). It leaves the greatest entry out
 // of the sum, so that a probability near 1 keeps its logarithm and its derivatives.
 func logSoftmax(logits *ir.Node) *ir.Node {
-	zero := logits.Num(0)
-	greatest := ir.Equal.Of(logits, ir.Max(logits, -1))
+	peak := ir.Max(logits, -1)
+	greatest := ir.Equal.Of(logits, peak)
 	first := greatest.Mul(ir.Equal.Of(ir.CumSum(greatest, -1, false), logits.Num(1)))
-	top := ir.Sum(ir.Where.Of(first, logits, zero), -1)
-	below := logits.Sub(nanUnless(within(top, -huge, inf), top, 0))
-	others := ir.Sum(ir.Where.Of(first, zero, ir.Exp.Of(below)), -1)
-	return ir.Where.Of(first, zero, below).Sub(ir.Log1p.Of(others))
+	top := withSlopes(peak, ir.Sum(first.Mul(logits), -1))
+	below := masked(not(first), logits.Sub(top))
+	others := ir.Sum(not(first).Mul(ir.Exp.Of(below)), -1)
+	return below.Sub(nanUnless(within(peak, -huge, inf), ir.Log1p.Of(others), 0))
 }
 
 // multinomialValue returns the log-probability, given powers = log pˣ.
