@@ -9,7 +9,10 @@ import (
 
 // covariance is the covariance of the reals, held as a root R with V = R·Rᵀ.
 // A variance is then a sum of squares, which cannot cancel or turn negative.
-type covariance struct{ root *mat.Dense }
+type covariance struct {
+	root  *mat.Dense
+	label string // what the summary calls it; "" for the inverse of the observed information
+}
 
 // invertInformation returns the inverse of an information matrix, and the
 // matrix's condition number when scaled to a unit diagonal. If the matrix is
@@ -36,7 +39,7 @@ func invertInformation(information *mat.SymDense) (*covariance, float64) {
 	for i, s := range scale {
 		floats.Scale(1/s, root.RawRowView(i))
 	}
-	return &covariance{root}, cholesky.Cond()
+	return &covariance{root: root}, cholesky.Cond()
 }
 
 // matrix returns V.

@@ -21,8 +21,14 @@ var errLevelsOff = fmt.Errorf("%w: the log-likelihood levels off while an estima
 // diagnosis is the judgement of an end point.
 type diagnosis struct {
 	information *mat.SymDense // observed, over the reals; nil if the search did not converge
-	covariance  *covariance   // nil if there is none
+	observed    *covariance   // its inverse on what is estimable; nil if there is none
+	covariance  *covariance   // the one in use: observed, or one made from it
 	err         error         // nil at an interior, identified maximum
+
+	// runaway has, after ErrBoundary, the sign in which each real runs off, or 0.
+	runaway []float64
+	// ridges are, after ErrNotIdentified, directions in which the likelihood is flat.
+	ridges [][]float64
 }
 
 // diagnose decides whether the search ended at an interior, identified maximum
@@ -65,7 +71,7 @@ func diagnose(f optim.HessianObjective, end endPoint) diagnosis {
 			return probe.failure
 		}
 	}
-	return diagnosis{information: information, covariance: c}
+	return diagnosis{information: information, observed: c, covariance: c}
 }
 
 // tailProbe returns a point at which to test for a flat tail whose slope is

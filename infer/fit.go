@@ -2,7 +2,6 @@ package infer
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -13,20 +12,20 @@ import (
 // Fit is the result of [MLE]. It is immutable and safe for concurrent use.
 type Fit struct {
 	likelihood *likelihood
-	end        endPoint
-	params     param.Values
+	objective  objective // what was minimised, over all reals
+	options    Options   // those that a refit needs
+	free       freeReals
+
+	reals  []float64 // all of them
+	params param.Values
+
+	// These are over the free reals.
+	end endPoint
 	diagnosis
 }
 
-// newFit judges an end point. It returns the fit together with the verdict.
-func newFit(l *likelihood, end endPoint) (*Fit, error) {
-	params, err := param.Constrain(l.model.Params, end.X)
-	if err != nil {
-		return nil, fmt.Errorf("infer: Model.Params: %w", err)
-	}
-	f := &Fit{likelihood: l, end: end, params: params, diagnosis: diagnose(l, end)}
-	return f, f.err
-}
+// freeObjective returns the negative log-likelihood over the free reals.
+func (f *Fit) freeObjective() objective { return f.free.restrict(f.objective) }
 
 // LogLik returns the log-likelihood at the estimate.
 func (f *Fit) LogLik() float64 { return -f.end.Value }
@@ -35,7 +34,7 @@ func (f *Fit) LogLik() float64 { return -f.end.Value }
 func (f *Fit) Params() param.Values { return f.params }
 
 // Reals returns the estimate as the unconstrained reals of Model.Params.
-func (f *Fit) Reals() []float64 { return slices.Clone(f.end.X) }
+func (f *Fit) Reals() []float64 { return slices.Clone(f.reals) }
 
 // Information returns the observed Fisher information of the reals: the negative
 // Hessian of the log-likelihood at the maximum. It is an error if none was reached.
@@ -43,9 +42,7 @@ func (f *Fit) Information() (*mat.SymDense, error) {
 	if f.information == nil {
 		return nil, f.refusal()
 	}
-	information := mat.NewSymDense(len(f.end.X), nil)
-	information.CopySym(f.information)
-	return information, nil
+	return f.free.embed(f.information), nil
 }
 
 // Covariance returns the covariance of the reals, the inverse of the
@@ -54,7 +51,7 @@ func (f *Fit) Covariance() (*mat.SymDense, error) {
 	if f.covariance == nil {
 		return nil, f.refusal()
 	}
-	return f.covariance.matrix(), nil
+	return f.free.embed(f.covariance.matrix()), nil
 }
 
 // refusal returns the reason why the fit has no covariance.

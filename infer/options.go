@@ -7,6 +7,22 @@ type Options struct {
 	// Start holds constrained values to start from, as param.Unconstrain takes
 	// them. A map may name only some of the parameters.
 	Start any
+	// Fixed holds parameters at given values. A key names a parameter ("df",
+	// "noise.sd"), or one entry of an array of scalars ("beta[2]"), as Estimates
+	// names them. A fixed parameter has a standard error of 0.
+	Fixed map[string]any
+	// Starts is the number of searches, for a likelihood with several maxima;
+	// the default is 1. Those after the first begin at random points.
+	Starts int
+	// Seed chooses those points: equal seeds give equal fits.
+	Seed uint64
+
+	// FrequencyWeights names a column that says how many times each row was observed.
+	FrequencyWeights string
+	// SamplingWeights names a column of inverse probabilities of being sampled.
+	// The covariance is then the sandwich.
+	SamplingWeights string
+
 	// Method is optim.Newton{} by default.
 	Method optim.Method
 	// MaxIterations limits the search; see optim.Settings for the defaults.

@@ -16,7 +16,7 @@ import (
 type quantities struct {
 	names    []string
 	values   []float64
-	jacobian *mat.Dense // with respect to the reals
+	jacobian *mat.Dense // with respect to the free reals
 }
 
 // entries returns all entries of the parameters.
@@ -69,9 +69,13 @@ func (f *Fit) linearize(of func(param.Nodes) (*graph.Node, error)) (q quantities
 	if err != nil {
 		return q, err
 	}
-	if q.values, err = program.Eval(f.end.X); err != nil {
+	if q.values, err = program.Eval(f.reals); err != nil {
 		return q, err
 	}
-	q.jacobian = new(mat.Dense)
-	return q, program.Jacobian(q.jacobian, f.end.X)
+	var jacobian mat.Dense
+	if err := program.Jacobian(&jacobian, f.reals); err != nil {
+		return q, err
+	}
+	q.jacobian = f.free.columns(&jacobian)
+	return q, nil
 }

@@ -29,7 +29,7 @@ func search(ctx context.Context, f optim.Objective, start []float64, opts *Optio
 	case result == nil:
 		return endPoint{}, fmt.Errorf("infer: %w", err)
 	case errors.Is(err, optim.ErrStart):
-		return endPoint{}, startError{-result.Value}
+		return endPoint{}, startError{-result.Value, start}
 	case errors.Is(err, optim.ErrNotConverged):
 		err = nil // the status says it
 	}

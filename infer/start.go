@@ -23,7 +23,10 @@ func startingReals(l *likelihood, start any) ([]float64, error) {
 
 // startError reports a log-likelihood or gradient that is not finite at the
 // start. It wraps optim.ErrStart.
-type startError struct{ logLik float64 }
+type startError struct {
+	logLik float64
+	x      []float64
+}
 
 func (e startError) Error() string {
 	what := "the gradient of the log-likelihood is not finite"

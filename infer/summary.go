@@ -29,7 +29,11 @@ func (f *Fit) String() string {
 		b.WriteString(f.pointTable())
 		return b.String()
 	}
-	fmt.Fprintf(&b, "Converged in %s.\n\n", plural(f.end.Iterations, "iteration"))
+	fmt.Fprintf(&b, "Converged in %s.\n", plural(f.end.Iterations, "iteration"))
+	if f.covariance.label != "" {
+		fmt.Fprintf(&b, "Standard errors: %s.\n", f.covariance.label)
+	}
+	b.WriteString("\n")
 	var rows [][]string
 	for _, leaf := range f.likelihood.leaves {
 		for i, e := range estimates[:leaf.Len()] {
