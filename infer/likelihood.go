@@ -1,84 +1,155 @@
 package infer
 
 import (
-	"errors"
+	"context"
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/layout"
-	"github.com/paramcook/paramcook/internal/numbers"
-	"github.com/paramcook/paramcook/param"
+	"github.com/paramcook/paramcook/internal/program"
+	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/internal/table"
 )
 
-// likelihood is a model bound to data. As an optim.Objective it is the negative
+// likelihood is a model bound to data. As an objective it is the negative
 // log-likelihood over the reals, so its Hessian is the observed information.
 // It is immutable, and shares no memory with the caller's data.
 type likelihood struct {
-	model   Model
-	leaves  layout.Layout
-	rows    int            // 0 if there are no data
-	program *graph.Program // the total log-likelihood
+	objective
+	model  Model
+	leaves layout.Layout
+	terms  *rowwise.Likelihood
+
+	// The rows are in one of these.
+	table  *table.Table
+	source *rowwise.Source
+
+	rows    int // 0 if there are no data
+	weights rowwise.Weights
+	tally   rowwise.Tally
 }
 
-func newLikelihood(m Model, t *table) (*likelihood, error) {
-	leaves, err := m.layout()
+// bind checks the data and binds the model to them.
+func bind(m Model, data Data, opts *Options) (*likelihood, error) {
+	t, err := table.Read(data)
 	if err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
+	l := &likelihood{model: m, table: t, rows: t.Rows}
+	if l.weights, l.tally, err = opts.weights().Check(t); err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
+	if l.leaves, err = m.layout(); err != nil {
 		return nil, err
 	}
-	program, err := compileOver(m.Params, func(x *graph.Node, p param.Nodes) (*graph.Node, error) {
-		return total(m.LogLik(p, Columns{table: t, graph: x.Graph(), nodes: map[string]*graph.Node{}}), t.rows)
-	})
+	if l.terms, err = m.trace(t); err != nil {
+		return nil, err
+	}
+	if l.weights.Any() {
+		if err := l.needIndependent("a weighted fit"); err != nil {
+			return nil, err
+		}
+	}
+	total, err := l.terms.Compile(l.weights)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
 	}
-	return &likelihood{model: m, leaves: leaves, rows: t.rows, program: program}, nil
+	l.objective = negated{total}
+	return l, nil
 }
 
-// total sums what LogLik returned. It refuses other shapes than the two
-// allowed, because the sum of an accidental broadcast is a plausible wrong number.
-func total(logLik *graph.Node, rows int) (*graph.Node, error) {
-	if logLik == nil {
-		return nil, errors.New("the result is nil")
-	}
-	shape := logLik.Shape()
-	switch {
-	case len(shape) == 0:
-		return logLik, nil
-	case len(shape) == 1 && shape[0] == rows:
-		return graph.Sum(logLik), nil
-	case rows == 0:
-		return nil, fmt.Errorf("the result has shape %s, want a scalar total because the data have no columns", numbers.FormatShape(shape))
-	}
-	hint := ""
-	if len(shape) == 2 && shape[0] == rows && shape[1] == rows && rows > 1 {
-		hint = fmt.Sprintf("; shapes (%d, 1) and (%d) broadcast to this", rows, rows)
-	} else if shape[0] == rows {
-		hint = "; graph.Sum over the other axes gives a row's total"
-	}
-	return nil, fmt.Errorf("the result has shape %s, want (%d), one value per row, or a scalar total%s", numbers.FormatShape(shape), rows, hint)
+func (o *Options) weights() rowwise.Weights {
+	return rowwise.Weights{Frequency: o.FrequencyWeights, Sampling: o.SamplingWeights, Unit: 1}
 }
 
-func (l *likelihood) Size() int { return l.program.Size() }
+// observations returns the sample size of the BIC: 0 if there are no data.
+func (l *likelihood) observations() float64 { return l.tally.Observations }
 
-func (l *likelihood) Gradient(dst, x []float64) (float64, error) {
-	value, err := l.program.Gradient(dst, x)
+// needIndependent returns the error with which a method refuses rows that are not independent.
+func (l *likelihood) needIndependent(method string) error {
+	if err := l.terms.Independent(); err != nil {
+		return fmt.Errorf("infer: %s needs independent rows, but in Model.LogLik %w", method, err)
+	}
+	return nil
+}
+
+// blocks returns a pass over the rows. Those in memory come in the given order, if it is not nil.
+func (l *likelihood) blocks(ctx context.Context, order []int) rowwise.Blocks {
+	if l.source != nil {
+		return l.source.Pass(ctx, l.weights)
+	}
+	size := min(l.rows, rowwise.BlockSize(l.table.Width(), l.model.Params.Size()))
+	return rowwise.Split(l.table, l.weights, size, order)
+}
+
+// explainStart adds to err, which wraps optim.ErrStart, the row and the
+// operation that keep the log-likelihood from being finite at the reals x.
+func (l *likelihood) explainStart(err error, _ Data, x []float64) error {
+	return l.explain(context.Background(), err, x)
+}
+
+func (l *likelihood) explain(ctx context.Context, err error, x []float64) error {
+	var cause string
+	if l.terms.Independent() == nil {
+		cause = l.terms.Explain(l.blocks(ctx, nil), x)
+	} else {
+		cause = l.terms.ExplainWhole(x)
+	}
+	if cause == "" {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, cause)
+}
+
+// Rows returns the number of rows from which Adam draws its mini-batches.
+// Rows that are not independent count as one, so that it takes them all at once.
+func (l *likelihood) Rows() int {
+	if l.table == nil || l.terms.Independent() != nil {
+		return 1
+	}
+	return l.rows
+}
+
+// BatchGradient is Gradient for the listed rows alone.
+func (l *likelihood) BatchGradient(dst, x []float64, rows []int) (float64, error) {
+	if l.Rows() == 1 {
+		return l.Gradient(dst, x)
+	}
+	b, err := rowwise.NewBlock(l.table.Blank(len(rows)), l.weights)
+	if err != nil {
+		return 0, err
+	}
+	b.Take(l.table, rows)
+	total, err := l.terms.Evaluator(len(rows)).Total(b)
+	if err != nil {
+		return 0, err
+	}
+	return negated{total}.Gradient(dst, x)
+}
+
+// negated is the objective of a log-likelihood's program.
+type negated struct{ program *program.Program }
+
+func (n negated) Size() int { return n.program.Size() }
+
+func (n negated) Gradient(dst, x []float64) (float64, error) {
+	value, err := n.program.Gradient(dst, x)
 	floats.Scale(-1, dst)
 	return -value, err
 }
 
-func (l *likelihood) Hessian(dst *mat.SymDense, x []float64) error {
-	if err := l.program.Hessian(dst, x); err != nil {
+func (n negated) Hessian(dst *mat.SymDense, x []float64) error {
+	if err := n.program.Hessian(dst, x); err != nil {
 		return err
 	}
 	dst.ScaleSym(-1, dst)
 	return nil
 }
 
-func (l *likelihood) HessianVec(dst, x, v []float64) error {
-	err := l.program.HessianVec(dst, x, v)
+func (n negated) HessianVec(dst, x, v []float64) error {
+	err := n.program.HessianVec(dst, x, v)
 	floats.Scale(-1, dst)
 	return err
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/internal/table"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -17,20 +19,51 @@ type Model struct {
 	// LogLik builds the log-likelihood from the parameters and the data: a
 	// vector of one value per row, or the scalar total. It describes the
 	// computation, and is not called again for each evaluation.
+	//
+	// Weights, sandwiches, the bootstrap and chunks need independent rows: one
+	// value per row, computed from the parameters and that row of d alone. They
+	// refuse a recursion, lag or mean over the rows, and a constant or a
+	// parameter with one entry per row.
 	LogLik func(p param.Nodes, d Columns) *graph.Node
 }
 
 // Compile returns the total log-likelihood of data as a function of the reals of m.Params.
 func (m Model) Compile(data Data) (*graph.Program, error) {
-	t, err := readTable(data)
+	t, err := table.Read(data)
+	if err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
+	if _, err := m.layout(); err != nil {
+		return nil, err
+	}
+	terms, err := m.trace(t)
 	if err != nil {
 		return nil, err
 	}
-	l, err := newLikelihood(m, t)
-	if err != nil {
-		return nil, err
+	total := terms.Y
+	if total.Dims() > 0 {
+		total = graph.Sum(total)
 	}
-	return l.program, nil
+	program, err := graph.CompileGraph(total, terms.X)
+	if err != nil {
+		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
+	}
+	return program, nil
+}
+
+// trace calls m.LogLik on the columns of t.
+func (m Model) trace(t *table.Table) (*rowwise.Likelihood, error) {
+	terms, err := rowwise.Trace(m.Params.Size(), t, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
+		p, err := m.Params.Reals1dToParams(x)
+		if err != nil {
+			return nil, err
+		}
+		return m.LogLik(p, Columns{column}), nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
+	}
+	return terms, nil
 }
 
 // layout checks the model and describes its parameters.

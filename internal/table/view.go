@@ -1,0 +1,140 @@
+package table
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numbers"
+)
+
+// View reads a user's columns in place. It must not outlive the call that was given them.
+type View struct {
+	Rows    int
+	first   int // the number by which errors call its first row
+	columns []array
+}
+
+// NewView checks the kinds and shapes of the columns of data. Errors number its rows from first on.
+func NewView(data map[string]any, first int) (*View, error) {
+	v := &View{first: first}
+	for i, name := range slices.Sorted(maps.Keys(data)) {
+		a, err := open(data[name])
+		a.name = name
+		switch {
+		case err != nil:
+			return nil, v.failure(name, err)
+		case a.rows > 0 && numbers.Count(a.shape) == 0:
+			return nil, fmt.Errorf("column %q has shape %s, want at least one value in each row", name, numbers.FormatShape(append([]int{a.rows}, a.shape...)))
+		case a.rows < 0:
+			return nil, fmt.Errorf("column %q is the single number %v, want one value per row", name, a.flat[0])
+		case i > 0 && a.rows != v.Rows:
+			short := name
+			if v.Rows < a.rows {
+				short = v.columns[0].name
+			}
+			return nil, fmt.Errorf("the rows of column %q number %d but those of column %q %d: row %d of %q is missing",
+				name, first+a.rows, v.columns[0].name, first+v.Rows, first+min(v.Rows, a.rows), short)
+		}
+		v.Rows, v.columns = a.rows, append(v.columns, a)
+	}
+	return v, nil
+}
+
+func (v *View) failure(name string, err error) error {
+	if v.first > 0 {
+		return fmt.Errorf("column %q, in the chunk that starts at row %d: %w", name, v.first, err)
+	}
+	return fmt.Errorf("column %q: %w", name, err)
+}
+
+// Blank returns a table of zeros with the columns of v, rows innermost.
+func (v *View) Blank(rows int) *Table {
+	var t Table
+	for _, a := range v.columns {
+		t.Columns = append(t.Columns, Column{Name: a.name, Shape: a.shape})
+	}
+	return t.Blank(rows)
+}
+
+// Matches returns an error unless v has the columns of t.
+func (v *View) Matches(t *Table) error {
+	if !slices.EqualFunc(v.columns, t.Columns, func(a array, c Column) bool { return a.name == c.Name }) {
+		return fmt.Errorf("row %d has the columns %q, but the first row has %q", v.first, v.Blank(0).Names(), t.Names())
+	}
+	for i, c := range t.Columns {
+		if err := checkRow(c, v.first, v.columns[i].shape); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkRow(c Column, row int, shape []int) error {
+	if slices.Equal(shape, c.Shape) {
+		return nil
+	}
+	return fmt.Errorf("column %q: rows differ: the first has shape %s, but row %d has %s", c.Name, numbers.FormatShape(c.Shape), row, numbers.FormatShape(shape))
+}
+
+// CopyTo copies count rows of v, from the row from on, to the rows of t from at on. A NaN is an error.
+func (v *View) CopyTo(t *Table, at, from, count int) error {
+	for k, a := range v.columns {
+		c := t.Columns[k]
+		if a.flat == nil || c.Width() > 1 {
+			if err := v.copyBands(c, a, at, from, count); err != nil {
+				return err
+			}
+			continue
+		}
+		dst := c.Values[at : at+count]
+		copy(dst, a.flat[from:])
+		if i := firstNaN(dst); i >= 0 {
+			return fmt.Errorf("%s", c.Describe(math.NaN(), v.first+from+i, 0))
+		}
+	}
+	return nil
+}
+
+// copyBands is CopyTo for one column. It transposes bands of rows that stay in the cache.
+func (v *View) copyBands(c Column, a array, at, from, count int) error {
+	width := c.Width()
+	height := min(count, max(1, 4096/width))
+	var buffer []float64
+	if a.flat == nil {
+		buffer = make([]float64, height*width)
+	}
+	for done := 0; done < count; done += height {
+		first, rows := from+done, min(height, count-done)
+		var band []float64
+		if a.flat != nil {
+			band = a.flat[first*width:][:rows*width]
+		} else {
+			band = buffer[:rows*width]
+			for i := range rows {
+				shape, err := a.read(band[i*width:][:width], first+i)
+				if err != nil {
+					return fmt.Errorf("column %q: row %d: %w", c.Name, v.first+first+i, err)
+				}
+				if err := checkRow(c, v.first+first+i, shape); err != nil {
+					return err
+				}
+			}
+		}
+		if i := firstNaN(band); i >= 0 {
+			return fmt.Errorf("%s", c.Describe(math.NaN(), v.first+first+i/width, i%width))
+		}
+		if c.RowMajor {
+			copy(c.Values[(at+done)*width:], band)
+			continue
+		}
+		for j, length := 0, len(c.Values)/width; j < width; j++ {
+			dst := c.Values[j*length+at+done:][:rows]
+			for i := range dst {
+				dst[i] = band[i*width+j]
+			}
+		}
+	}
+	return nil
+}
