@@ -20,6 +20,9 @@ type Newton struct {
 	// default is 500. Above it, a HessianVecObjective is minimised by truncated
 	// conjugate gradients, in memory linear in the number of variables.
 	DenseLimit int
+	// Refresh takes a new Hessian for every step. That needs the fewest points,
+	// so it suits an objective whose Hessian comes with its gradient.
+	Refresh bool
 }
 
 func (n Newton) check(f Objective) error {
@@ -34,7 +37,7 @@ func (n Newton) check(f Objective) error {
 
 func (n Newton) minimize(s *search) Status {
 	var (
-		region   trustRegion
+		region   = trustRegion{refresh: n.Refresh}
 		previous = math.Inf(1) // the decrease that the last iteration predicted
 	)
 	for s.ok() {

@@ -13,6 +13,8 @@ type trustRegion struct {
 	scale  []float64
 	radius float64
 	last   []float64 // the last step taken
+
+	refresh bool // no Hessian serves for a second step
 }
 
 // adapt gives the region the shape of a new model, and keeps its extent in the
@@ -47,7 +49,7 @@ func (r *trustRegion) advance(s *search, m model, t trustStep) bool {
 		}
 		if quality > 1e-4 {
 			s.move(p)
-			if t.interior {
+			if t.interior && !r.refresh {
 				reuse(s, m, t)
 			}
 			extend(s, from, t)

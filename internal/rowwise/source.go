@@ -20,16 +20,16 @@ type Source struct {
 	Tally        Tally
 
 	chunks iter.Seq2[map[string]any, error]
-	size   func(width int) int
+	reals  int
 	mu     sync.Mutex   // held during a pass
 	first  *table.Table // no rows, but the columns of the first chunk
 	seed   maphash.Seed
 	digest uint64
 }
 
-// NewSource returns the source of chunks, in blocks whose size follows from the number of values in a row.
-func NewSource(chunks iter.Seq2[map[string]any, error], size func(width int) int) *Source {
-	return &Source{chunks: chunks, size: size, seed: maphash.MakeSeed()}
+// NewSource returns the source of chunks, for a likelihood of so many reals.
+func NewSource(chunks iter.Seq2[map[string]any, error], reals int) *Source {
+	return &Source{chunks: chunks, reals: reals, seed: maphash.MakeSeed()}
 }
 
 // Interruption is an error of the chunks themselves or of the context, as opposed to a fault in the data.
@@ -106,7 +106,7 @@ func (p *pass) add(ctx context.Context, chunk map[string]any) error {
 		return err
 	}
 	if p.block == nil {
-		if p.block, err = NewBlock(p.first.Blank(p.size(p.first.Width())), p.weights); err != nil {
+		if p.block, err = NewBlock(p.first.Blank(BlockSize(p.first.Width(), p.reals)), p.weights); err != nil {
 			return err
 		}
 	}

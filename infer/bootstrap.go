@@ -1,0 +1,119 @@
+package infer
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/optim"
+)
+
+// BootstrapOptions adjusts a bootstrap. Nil and zero fields mean good defaults.
+type BootstrapOptions struct {
+	// Replicates is the number of resamples; the default is 999.
+	Replicates int
+	// Seed chooses the resamples: equal seeds give equal results, on any number of threads.
+	Seed uint64
+	// Cluster names a column as for [Fit.ClusterSandwich]. Whole clusters are then resampled.
+	Cluster string
+}
+
+// Bootstrap refits the model, on all cores, to resamples of the observations
+// drawn with replacement. An observation keeps its sampling weight. Every refit
+// starts at the estimate; one that fails is counted, and is not an error.
+//
+// The rows must be independent and in memory, and MLE must have returned no error.
+func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap, error) {
+	if opts == nil {
+		opts = &BootstrapOptions{}
+	}
+	resampler, err := f.resampler(opts)
+	if err != nil {
+		return nil, err
+	}
+	l := f.likelihood
+	total, err := l.terms.CompileCounted(l.weights)
+	if err != nil {
+		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
+	}
+	pattern := *f
+	if _, ok := f.options.Method.(optim.Adam); ok { // a resample has no mini-batches
+		pattern.options = Options{}
+	}
+
+	b := &Bootstrap{fit: f, replicates: make([]replicate, cmp.Or(opts.Replicates, 999))}
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(b.replicates)) {
+		counts := make([]float64, l.rows)
+		resampled, err := total.With(counts)
+		if err != nil {
+			return nil, fmt.Errorf("infer: Bootstrap: %w", err)
+		}
+		workers.Go(func() {
+			for i := next.Add(1) - 1; i < int64(len(b.replicates)) && ctx.Err() == nil; i = next.Add(1) - 1 {
+				resampler.Draw(counts, replicateRandom(opts.Seed, uint64(i)))
+				if refit, err := pattern.refit(ctx, negated{resampled}, f.reals); err != nil {
+					b.replicates[i].err = fmt.Errorf("replicate %d: %w", i, err)
+				} else {
+					b.replicates[i].reals = refit.reals
+				}
+			}
+		})
+	}
+	if workers.Wait(); ctx.Err() != nil {
+		return nil, fmt.Errorf("infer: Bootstrap: %w", ctx.Err())
+	}
+	return b, nil
+}
+
+// resampler checks that f can be bootstrapped with opts.
+func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
+	const most = 10_000_000
+	switch {
+	case f.err != nil || f.likelihood == nil:
+		return nil, f.refusal()
+	case opts.Replicates < 0 || opts.Replicates > most:
+		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
+	case f.likelihood.table == nil:
+		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
+	}
+	l := f.likelihood
+	if err := l.needIndependent("Bootstrap"); err != nil {
+		return nil, err
+	}
+	var labels []float64
+	var err error
+	unit := "observation"
+	if opts.Cluster != "" {
+		if labels, err = l.table.Vector(opts.Cluster); err != nil {
+			return nil, fmt.Errorf("infer: BootstrapOptions.Cluster: %w", err)
+		}
+		unit = "cluster"
+	} else if l.observations() > 1<<53 {
+		return nil, fmt.Errorf("infer: Bootstrap: the frequency weights add up to %v, want at most 2^53", l.observations())
+	}
+	resampler, err := rowwise.NewResampler(l.table, l.weights, labels)
+	if err != nil {
+		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
+	}
+	if resampler.Units() < 2 {
+		return nil, fmt.Errorf("infer: Bootstrap: the data have %s, want at least 2", plural(resampler.Units(), unit))
+	}
+	return resampler, nil
+}
+
+// replicateRandom returns a generator of its own for each replicate, so that their order does not matter.
+func replicateRandom(seed, replicate uint64) *rand.Rand {
+	var key [32]byte
+	binary.LittleEndian.PutUint64(key[:], seed)
+	binary.LittleEndian.PutUint64(key[8:], replicate)
+	return rand.New(rand.NewChaCha8(key))
+}
