@@ -78,9 +78,10 @@ func (g cotangent) liveAlong(n *Node, axes ...int) *Node {
 // settleLimit is the size up to which a static mask is looked at while differentiating.
 const settleLimit = 1 << 12
 
-// settled returns nil in place of a mask of at most limit entries that is known to pass everything.
+// settled returns nil in place of a mask that is known to pass everything. It
+// looks only at those computed from arrays of at most limit entries.
 func settled(live *Node, limit int) *Node {
-	if live == nil || !live.Static || compact(live).Size() > limit {
+	if live == nil || !live.Static || Largest(compact(live)) > limit {
 		return live
 	}
 	mask, err := Eval(compact(live), nil)

@@ -2,7 +2,6 @@ package ir
 
 import (
 	"math"
-	"sync"
 
 	"github.com/paramcook/paramcook/internal/kernel"
 )
@@ -65,50 +64,4 @@ func LogAddExp(a, b *Node) *Node {
 	// Equal infinities have no difference.
 	tie := Equal.Of(low, high).Mul(Equal.Of(Abs.Of(high), a.Num(math.Inf(1))))
 	return high.Add(Log1pExp.Of(Where.Of(tie, a.Num(0), low.Sub(high))))
-}
-
-// Pow returns x to the power y.
-func Pow(x, y *Node) *Node {
-	switch p := compact(y); {
-	case p.IsNum(0):
-		return Broadcast(x.Num(1), Joint(x.Shape, y.Shape))
-	case p.IsNum(1):
-		return Broadcast(x, Joint(x.Shape, y.Shape))
-	case p.IsNum(2):
-		return Broadcast(x.Mul(x), Joint(x.Shape, y.Shape))
-	}
-	return powLog(0).Of(x, y)
-}
-
-// family holds the members of a sequence of primitives, each made at its first use.
-type family struct{ members sync.Map }
-
-func (f *family) member(n int, define func() Elementwise) *Elementwise {
-	e, ok := f.members.Load(n)
-	if !ok {
-		e, _ = f.members.LoadOrStore(n, new(define()))
-	}
-	return e.(*Elementwise)
-}
-
-var powLogs family
-
-// powLog returns the primitive xʸ·(log x)ᵐ. These are closed under
-// differentiation, and take their limit 0 at x = 0 for y > 0.
-func powLog(m int) *Elementwise {
-	return powLogs.member(m, func() Elementwise {
-		value := func(x, y float64) float64 {
-			p := math.Pow(x, y)
-			if m == 0 || p == 0 && x >= 0 {
-				return p
-			}
-			return p * math.Pow(kernel.LogOf(x), float64(m))
-		}
-		return Binary("pow", value, func(x, y, _ *Node) *Node {
-			if m == 0 {
-				return MulZero.Of(y, Pow(x, y.Shift(-1)))
-			}
-			return MulZero.Of(y, powLog(m).Of(x, y.Shift(-1))).Add(powLog(m-1).Of(x, y.Shift(-1)).Scale(float64(m)))
-		}, func(x, y, _ *Node) *Node { return powLog(m+1).Of(x, y) })
-	})
 }

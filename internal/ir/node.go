@@ -121,6 +121,14 @@ func Sorted(roots ...*Node) []*Node {
 	return order
 }
 
+// Largest returns the size of the largest array that the value of n is computed from.
+func Largest(n *Node) (size int) {
+	for _, m := range Sorted(n) {
+		size = max(size, m.Size())
+	}
+	return size
+}
+
 // Rewriter copies nodes into a graph, replacing some of them on the way.
 type Rewriter struct {
 	Graph *Graph

@@ -173,7 +173,7 @@ func (o *ScanOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	live := g.liveAlong(n, n.Shape.Axes()[1:]...)
 	if live != nil { // a step matters if it or a later one is used
 		live = Broadcast(live, Shape{}.padded(len(n.Shape)).With(axis, steps))
-		if live = settled(CumSum(live, axis, !o.Reverse), steps); live != nil {
+		if live = settled(CumSum(live, axis, !o.Reverse), n.Size()); live != nil {
 			xs = append(xs, live)
 		}
 	}

@@ -12,8 +12,9 @@ type call struct {
 func (s *scheduler) emitCall(r ref) error {
 	a := s.arrays[s.terms[r].a]
 	c := call{kernel: func() ir.Kernel { return a.node.Op.Kernel(a.node) }, dst: s.slots[r]}
-	for _, arg := range a.args {
+	for i, arg := range a.args {
 		c.args = append(c.args, s.slots[arg])
+		s.plan.Whole += a.node.Args[i].Size()
 	}
 	if op, ok := a.node.Op.(*ir.ScanOp); ok {
 		body, err := New(op.Body.Params, []*ir.Node{op.Body.Result}, s.constants)

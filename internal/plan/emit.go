@@ -20,6 +20,7 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 		if w.index != absent {
 			in.op, in.in = opScatter, append(in.in, e.vector(w.index))
 			in.acc = e.accumulators(w.length)
+			e.plan.Tables += w.length
 			e.loop.scatters = append(e.loop.scatters, in)
 		}
 		e.emit(in)
@@ -69,6 +70,7 @@ func (e *emitter) instruction(r ref) instr {
 		}
 		return in
 	case t.kind == kindPick:
+		e.plan.Tables += e.tables[t.c].length
 		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c]}
 	}
 	f := e.functions[t.fn]

@@ -27,7 +27,7 @@ func scanKernel(n *ir.Node, op *ir.ScanOp, body *Plan) ir.Kernel {
 
 // asTape returns the plan's tape, if that is its only step and stores nothing but the output.
 func (p *Plan) asTape() (tape, bool) {
-	if len(p.steps) != 1 || p.arrays[p.outputs[0]].size != p.Stored {
+	if len(p.steps) != 1 || p.arrays[p.outputs[0]].size != p.stored {
 		return nil, false
 	}
 	t, ok := p.steps[0].(tape)

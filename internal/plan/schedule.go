@@ -6,9 +6,6 @@ import (
 	"github.com/paramcook/paramcook/internal/ir"
 )
 
-// Constants keeps the arrays computed from data alone, for the plans of one graph to share.
-type Constants map[*ir.Node][]float64
-
 // Plan computes some nodes from some inputs. It is immutable; a [Machine] runs it.
 type Plan struct {
 	inputs  []int // arrays, or -1 for an input that is not used
@@ -16,11 +13,16 @@ type Plan struct {
 	arrays  []storage
 	numbers []float64 // the first contents of the slots that hold single numbers
 	steps   []step
+	stored  int // entries in the arrays that a Machine holds
+	Cost
+}
 
-	// Terms counts the terms and kernel calls, which measures the cost of making
-	// the plan. RowWork counts those that run per row, times their rows. Stored
-	// counts the entries of the arrays that a Machine holds.
-	Terms, RowWork, Stored int
+// Cost measures a plan.
+type Cost struct {
+	Terms   int // made while planning, needed or not
+	RowWork int // operations per row, times their rows
+	Whole   int // entries in whole arrays that are stored, or read by kernels
+	Tables  int // entries that rows read or add to by position
 }
 
 // storage is an array as a Machine needs it: a constant, room for size entries, or neither for an input.
@@ -37,7 +39,10 @@ type step interface {
 
 // New returns the plan that computes outputs from inputs.
 func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
-	u := newUnroller(outputs, constants)
+	return newUnroller(outputs, constants).plan(inputs, outputs)
+}
+
+func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
 	roots := make([]ref, len(outputs))
 	for i, n := range outputs {
 		roots[i] = u.store(n)
@@ -45,7 +50,7 @@ func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
 	if u.err != nil {
 		return nil, u.err
 	}
-	s := scheduler{code: u.code, plan: new(Plan), constants: constants, uses: u.countUses(roots), slots: make([]int32, len(u.terms))}
+	s := scheduler{code: u.code, plan: &Plan{Cost: Cost{Terms: len(u.terms)}}, constants: u.constants, uses: u.countUses(roots), slots: make([]int32, len(u.terms))}
 	if err := s.schedule(); err != nil {
 		return nil, err
 	}
@@ -134,7 +139,6 @@ func (s *scheduler) schedule() error {
 		if s.uses[r] == 0 {
 			continue
 		}
-		s.plan.Terms++
 		s.plan.RowWork += int(t.rows)
 		if t.rows > 0 {
 			continue
@@ -187,6 +191,7 @@ func (s *scheduler) place(r ref) error {
 		room.size = a.node.Size()
 	}
 	s.slots[r], p.arrays = int32(len(p.arrays)), append(p.arrays, room)
-	p.Stored += room.size
-	return ir.CheckStored(a.node, p.Stored)
+	p.stored += room.size
+	p.Whole += room.size
+	return ir.CheckStored(a.node, p.stored)
 }

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/paramcook/paramcook/internal/ir"
 )
@@ -9,7 +10,7 @@ import (
 // Limits that decide how an array is computed. They affect speed, not correctness.
 const (
 	minRows  = 32      // no shorter axis is run as rows
-	maxShort = 1024    // no longer axis is spelt out
+	maxShort = 1024    // no longer axis is spelt out, unless the data are that wide
 	maxWidth = 4096    // terms per array
 	maxWork  = 1 << 15 // terms per matrix operation
 )
@@ -29,25 +30,33 @@ type unroller struct {
 	*code
 	long      int // the least length of an axis that is run as rows
 	constants Constants
+	once      bool // the plan is run just once, to compute a constant
 	forms     map[form][]ref
 	stored    map[*ir.Node]ref
 	err       error
 }
 
 func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
-	longest := 0
-	for _, n := range ir.Sorted(outputs...) {
-		for _, length := range n.Shape {
-			longest = max(longest, length)
-		}
-	}
 	return &unroller{
 		code:      newCode(),
-		long:      min(max(minRows, longest/2), maxShort+1),
+		long:      rowThreshold(outputs),
 		constants: constants,
 		forms:     make(map[form][]ref),
 		stored:    make(map[*ir.Node]ref),
 	}
+}
+
+// rowThreshold tells rows from columns by the shapes of the inputs and constants.
+// An axis about as long as their longest is rows, and one much shorter is not.
+func rowThreshold(outputs []*ir.Node) int {
+	rows, columns := 0, 0
+	for _, n := range ir.Sorted(outputs...) {
+		if len(n.Args) == 0 && len(n.Shape) > 0 {
+			longest := slices.Max(n.Shape)
+			rows, columns = max(rows, longest), max(columns, n.Size()/longest)
+		}
+	}
+	return max(minRows, min(rows/2, max(maxShort, 2*columns)+1, maxWidth+1))
 }
 
 // rowShape returns the shape of one row of an array.
@@ -146,7 +155,7 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 		u.fail(err)
 		return a
 	}
-	if n.Static {
+	if u.precomputes(n) {
 		a.data = u.value(n)
 		return a
 	}
@@ -156,20 +165,6 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 		}
 	}
 	return a
-}
-
-// value computes a static node, once for all plans.
-func (u *unroller) value(n *ir.Node) []float64 {
-	data, ok := u.constants[n]
-	if !ok {
-		var err error
-		if data, err = ir.Eval(n, nil); err != nil {
-			u.fail(err)
-			return nil
-		}
-		u.constants[n] = data
-	}
-	return data
 }
 
 func (u *unroller) fail(err error) {

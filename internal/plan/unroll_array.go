@@ -53,7 +53,7 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 func blank(n *ir.Node, axis int) []ref { return make([]ref, rowShape(n.Shape, axis).Size()) }
 
 func (u *unroller) elementwise(n *ir.Node, e *ir.Elementwise, axis int) []ref {
-	if n.Static && axis != noRows && e.Vector == nil {
+	if u.precomputes(n) && axis != noRows && e.Vector == nil {
 		return nil // slow work on data is done once and kept
 	}
 	var args [3][]ref
@@ -185,7 +185,7 @@ func (u *unroller) reduce(n *ir.Node, along, axis int, combine *ir.Elementwise, 
 		for i := range refs {
 			refs[i] = u.fold(combine, from[i/inner*length*inner+i%inner:], length, inner)
 		}
-	case axis == noRows && !n.Static && u.narrow(x, along):
+	case axis == noRows && !u.precomputes(n) && u.narrow(x, along):
 		for i, r := range u.entries(x, along) {
 			refs[i] = acrossRows(r)
 		}

@@ -33,7 +33,7 @@ func (u *unroller) matMul(n *ir.Node, axis int) []ref {
 	case axis == -1:
 		aAxis = noRows
 	case axis == noRows && rows >= u.long:
-		if n.Static {
+		if u.precomputes(n) {
 			return nil
 		}
 		return u.matrices(n, axis, -1, -2, func(dst, a, b []ref, _, _ ir.Shape) {
