@@ -67,7 +67,7 @@ func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit
 		}
 	}
 	if err != nil {
-		fit.diagnosis = diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, err)}
+		fit.diagnosis, fit.err = diagnosis{}, fmt.Errorf("%w: %w", ErrNotConverged, err)
 		return fit, fit.err
 	}
 	return final, final.err

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -14,32 +15,30 @@ type covariance struct {
 	label string // what the summary calls it; "" for the inverse of the observed information
 }
 
-// invertInformation returns the inverse of an information matrix, and the
-// matrix's condition number when scaled to a unit diagonal. If the matrix is
-// not positive definite, they are nil and +Inf.
-func invertInformation(information *mat.SymDense) (*covariance, float64) {
+// invertInformation returns the inverse of an information matrix, or nil if
+// the matrix is not positive definite beyond rounding error.
+func invertInformation(information *mat.SymDense) *covariance {
 	n := information.SymmetricDim()
-	scale, scaled := make([]float64, n), mat.NewSymDense(n, nil)
+	root, scale := mat.NewDense(n, n, nil), make([]float64, n)
 	for i := range n {
 		scale[i] = math.Sqrt(information.At(i, i))
 		for j := range i + 1 {
-			v := information.At(i, j) / scale[i] / scale[j]
-			if !finite(v) {
-				return nil, math.Inf(1)
-			}
-			scaled.SetSym(i, j, v)
+			root.Set(j, i, information.At(i, j)/scale[i]/scale[j])
 		}
 	}
-	var cholesky mat.Cholesky
-	var inverse mat.TriDense
-	if !cholesky.Factorize(scaled) || inverse.InverseTri(cholesky.RawU()) != nil {
-		return nil, math.Inf(1)
+	data := root.RawMatrix().Data
+	if !allFinite(data) {
+		return nil
 	}
-	root := mat.DenseCopyOf(&inverse)
+	factor, ok := lapack64.Potrf(mat.NewSymDense(n, data).RawSymmetric())
+	// The sum of squares is the trace of the inverse, which its largest eigenvalue dominates.
+	if !ok || !lapack64.Trtri(factor) || !(floats.Dot(data, data) < 1/leastCurvature) {
+		return nil
+	}
 	for i, s := range scale {
 		floats.Scale(1/s, root.RawRowView(i))
 	}
-	return &covariance{root: root}, cholesky.Cond()
+	return &covariance{root: root}
 }
 
 // matrix returns V.
@@ -50,23 +49,41 @@ func (c *covariance) matrix() *mat.SymDense {
 }
 
 // times returns V·v.
-func (c *covariance) times(v []float64) []float64 {
-	var half, product mat.VecDense
-	half.MulVec(c.root.T(), mat.NewVecDense(len(v), v))
-	product.MulVec(c.root, &half)
-	return product.RawVector().Data
+func (c *covariance) times(v []float64) []float64 { return mulVec(c.root, mulVec(c.root.T(), v)) }
+
+// distance returns the length in standard errors of the Newton step for a gradient.
+func (c *covariance) distance(gradient []float64) float64 {
+	return floats.Norm(mulVec(c.root.T(), gradient), 2)
 }
 
 func (c *covariance) stdErrOfReal(i int) float64 { return floats.Norm(c.root.RawRowView(i), 2) }
 
-// stdErrs returns the standard errors of the quantities that have the given
-// Jacobian J: the square roots of the diagonal of J·V·Jᵀ.
+// rootOf returns J·R, a root of the covariance of the quantities that have the Jacobian J.
+func (c *covariance) rootOf(jacobian *mat.Dense) *mat.Dense {
+	rows, _ := jacobian.Dims()
+	product := mat.NewDense(rows, c.root.RawMatrix().Cols, nil)
+	for i := range rows {
+		for k, v := range jacobian.RawRowView(i) {
+			if v != 0 { // most are, for the entries of a large model
+				floats.AddScaled(product.RawRowView(i), v, c.root.RawRowView(k))
+			}
+		}
+	}
+	return product
+}
+
+// stdErrs returns the standard errors of the quantities that have the given Jacobian.
 func (c *covariance) stdErrs(jacobian *mat.Dense) []float64 {
-	var product mat.Dense
-	product.Mul(jacobian, c.root)
-	stdErrs := make([]float64, product.RawMatrix().Rows)
+	root := c.rootOf(jacobian)
+	stdErrs := make([]float64, root.RawMatrix().Rows)
 	for i := range stdErrs {
-		stdErrs[i] = floats.Norm(product.RawRowView(i), 2)
+		stdErrs[i] = floats.Norm(root.RawRowView(i), 2)
 	}
 	return stdErrs
+}
+
+func mulVec(a mat.Matrix, v []float64) []float64 {
+	var product mat.VecDense
+	product.MulVec(a, mat.NewVecDense(len(v), v))
+	return product.RawVector().Data
 }

@@ -1,122 +1,142 @@
 package infer
 
 import (
-	"fmt"
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/optim"
 )
 
-// Condition numbers of the information, scaled to a unit diagonal.
-const (
-	doubtfulCondition = 1e5  // above it, the weakest curvature is checked
-	maxCondition      = 1e13 // above it, the weakest curvature is rounding error
-)
-
-var errLevelsOff = fmt.Errorf("%w: the log-likelihood levels off while an estimate keeps moving", ErrBoundary)
-
-// diagnosis is the judgement of an end point.
+// diagnosis is the judgement of an end point, over the reals that were searched.
 type diagnosis struct {
-	information *mat.SymDense // observed, over the reals; nil if the search did not converge
+	information *mat.SymDense // observed; nil if the search did not converge
 	observed    *covariance   // its inverse on what is estimable; nil if there is none
 	covariance  *covariance   // the one in use: observed, or one made from it
-	err         error         // nil at an interior, identified maximum
 
-	// runaway has, after ErrBoundary, the sign in which each real runs off, or 0.
+	// runaway has, at a boundary, the sign in which each real runs off, or 0.
 	runaway []float64
-	// ridges are, after ErrNotIdentified, directions in which the likelihood is flat.
+	edges   []witness // on either side of the end point, on the way to the boundary
+	// unbounded says that the likelihood has no upper bound. The reals that
+	// its growth has caught have no covariance.
+	unbounded bool
+	caught    []bool
+
+	// ridges are directions in which the likelihood is flat. Each has a 1 for
+	// the one real of adrift that it moves.
 	ridges [][]float64
+	adrift []bool
+	ties   []witness // on the ridges
+
+	unsettled []int // reals along which the likelihood still has a slope, if known
 }
 
-// diagnose decides whether the search ended at an interior, identified maximum
-// of the likelihood whose negative logarithm is f.
-func diagnose(f optim.HessianObjective, end endPoint) diagnosis {
+// verdict returns the error of package infer that applies, or nil.
+func (d diagnosis) verdict() error {
 	switch {
-	case end.interruption != nil:
-		return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, end.interruption)}
-	case end.Status == optim.Diverged:
-		return diagnosis{err: errLevelsOff}
-	case end.Status != optim.Converged:
-		return diagnosis{err: fmt.Errorf("%w: the search %v at iteration %d", ErrNotConverged, end.Status, end.Iterations)}
+	case d.observed == nil:
+		return ErrNotConverged
+	case d.unbounded || len(d.edges) > 0:
+		return ErrBoundary
+	case len(d.ridges) > 0:
+		return ErrNotIdentified
 	}
+	return nil
+}
 
-	information := end.Hessian
+// judge diagnoses an end point, which it may refine, or returns a better one to search from.
+func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
+	s, information := end.sample(), end.Hessian
 	if information == nil {
-		information = mat.NewSymDense(f.Size(), nil)
-		if err := f.Hessian(information, end.X); err != nil {
-			return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, err)}
+		information = c.hessian(s.x)
+	}
+	spent := coarse(s.x, information, c.observations)
+	if end.Status == optim.Converged && !spent {
+		if inverse := c.regular(s, information); inverse != nil {
+			return diagnosis{information: information, observed: inverse, covariance: inverse}, nil
 		}
 	}
-	c, condition := invertInformation(information)
-	singular := diagnosis{information: information, err: fmt.Errorf("%w: the observed information is singular", ErrNotIdentified)}
-	if !(condition < maxCondition) {
-		return singular
-	}
-	for _, probe := range []struct {
-		x       []float64
-		failure diagnosis
-	}{
-		{tailProbe(end, c), diagnosis{err: errLevelsOff}},
-		{ridgeProbe(end, c, condition), singular},
-	} {
-		if probe.x == nil {
-			continue
-		}
-		if holds, err := curvatureHolds(f, probe.x, c); err != nil {
-			return diagnosis{err: fmt.Errorf("%w: %w", ErrNotConverged, err)}
-		} else if !holds {
-			return probe.failure
+	noise := c.noise(s)
+	if spent = spent || overflows(s, information); spent {
+		if d, ok := c.unbounded(end, information); ok {
+			return d, nil
 		}
 	}
-	return diagnosis{information: information, observed: c, covariance: c}
+	if noise > 1e-5 && !c.retreated {
+		if c.retreated = true; !spent {
+			if x := c.retreat(s, noise); x != nil {
+				return d, x
+			}
+		}
+	}
+
+	p := c.partition(s, information, coarseStep)
+	if len(p.loose) > 0 {
+		if fine := c.partition(s, information, fineStep); len(fine.loose) == 0 {
+			p = fine
+		}
+	}
+	w := newWalker(c.evaluator, p, s, noise)
+	settled := p.firm.distance(w.origin.gradient) < math.Sqrt(w.level)
+	switch {
+	case w.origin.value < s.value-max(w.gain, 1e-9):
+		return d, w.origin.x
+	case len(p.loose) == 0 && settled && end.Status != optim.IterationLimit:
+		return diagnosis{information: information, observed: p.firm, covariance: p.firm}, nil
+	case len(p.loose) > 0:
+		if d, better = w.examine(information); better != nil {
+			return diagnosis{}, better
+		}
+	}
+	if noise > max(1e-6, 1e6*eps*math.Abs(s.value)) && !spent && d.edges == nil || noise > 1e-3 {
+		if d, ok := c.unbounded(end, information); ok {
+			return d, nil
+		}
+	}
+	if d.unsettled != nil || !settled || noise > 1e-3 {
+		return diagnosis{unsettled: d.unsettled}, nil
+	}
+	return d, nil
 }
 
-// tailProbe returns a point at which to test for a flat tail whose slope is
-// hidden by rounding, or nil. There a real is far from 0, and yet halving it is
-// a tiny part of its standard error.
-func tailProbe(end endPoint, c *covariance) []float64 {
-	worst, ratio := -1, 100.0
-	for i, v := range end.X {
-		if r := c.stdErrOfReal(i) / math.Abs(v); math.Abs(v) > 10 && r > ratio {
-			worst, ratio = i, r
+// unbounded reports whether the likelihood grew without limit on the way to
+// end. If so it holds the reals that were caught up in that, and fits the rest.
+func (c *climber) unbounded(end *endPoint, information *mat.SymDense) (diagnosis, bool) {
+	d := diagnosis{information: information, unbounded: true}
+	if d.runaway, d.caught = c.runaways(end.trail, end.sample(), information); d.runaway == nil {
+		return diagnosis{}, false
+	}
+	n := len(end.X)
+	rest := freeExcept(end.X, d.caught)
+	d.observed = &covariance{root: mat.NewDense(n, 1, nil)}
+	d.covariance = d.observed
+	inner, found, err := climb(c.ctx, rest.restrict(c.f), rest.pick(end.X), Options{}, c.observations)
+	if c.err == nil {
+		c.err = inner.interruption
+	}
+	if err != nil || found.observed == nil {
+		d.caught = slices.Repeat([]bool{true}, n)
+		return d, true
+	}
+	end.X, end.Value, end.Gradient = rest.point(inner.X), inner.Value, rest.direction(inner.Gradient)
+	d.observed = &covariance{root: rest.rows(found.observed.root)}
+	d.covariance, d.adrift = d.observed, make([]bool, n)
+	for k, i := range rest.index {
+		d.caught[i] = found.caught != nil && found.caught[k]
+		d.adrift[i] = found.adrift != nil && found.adrift[k]
+		if found.runaway != nil {
+			d.runaway[i] = found.runaway[k]
 		}
 	}
-	if worst < 0 {
-		return nil
+	for _, ridge := range found.ridges {
+		d.ridges = append(d.ridges, rest.direction(ridge))
 	}
-	// The other reals follow, as their correlations with this one say.
-	pull := make([]float64, len(end.X))
-	pull[worst] = math.Copysign(0.5/ratio/c.stdErrOfReal(worst), end.X[worst])
-	return floats.SubTo(pull, end.X, c.times(pull))
-}
-
-// ridgeProbe returns a point at which to test for a curved ridge of maxima, or
-// nil. Beside one, the curvature along it is only as large as the gradient that
-// remains, and one more Newton step removes that.
-func ridgeProbe(end endPoint, c *covariance, condition float64) []float64 {
-	if condition < doubtfulCondition {
-		return nil
+	for _, w := range found.edges {
+		d.edges = append(d.edges, witness{rest.point(w.x), w.slack})
 	}
-	return floats.SubTo(make([]float64, len(end.X)), end.X, c.times(end.Gradient))
-}
-
-// curvatureHolds reports whether the information at x gives the standard errors of c.
-func curvatureHolds(f optim.HessianObjective, x []float64, c *covariance) (bool, error) {
-	information := mat.NewSymDense(len(x), nil)
-	if err := f.Hessian(information, x); err != nil {
-		return false, err
+	for _, w := range found.ties {
+		d.ties = append(d.ties, witness{rest.point(w.x), w.slack})
 	}
-	next, condition := invertInformation(information)
-	if !(condition < maxCondition) {
-		return false, nil
-	}
-	for i := range x {
-		if math.Abs(next.stdErrOfReal(i)/c.stdErrOfReal(i)-1) > 0.1 {
-			return false, nil
-		}
-	}
-	return true, nil
+	return d, true
 }

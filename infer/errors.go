@@ -9,7 +9,7 @@ var (
 	ErrNotConverged = errors.New("infer: the fit did not converge")
 	// ErrBoundary means that the likelihood is highest at the edge of a
 	// parameter's set, or at infinity.
-	ErrBoundary = errors.New("infer: the maximum is on the boundary")
+	ErrBoundary = errors.New("infer: an estimate is at a boundary")
 	// ErrNotIdentified means that the data do not determine some combination of the parameters.
 	ErrNotIdentified = errors.New("infer: the parameters are not identified")
 )

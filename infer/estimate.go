@@ -2,14 +2,19 @@ package infer
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/param"
 )
 
-// Estimate is one estimated number with its standard error and confidence interval.
+// Estimate is one estimated number with its standard error and confidence
+// interval. After ErrBoundary or ErrNotIdentified, those three are NaN for a
+// number that the fit does not determine, and Value is only where the search ended.
 type Estimate struct {
 	Name                        string // such as "Sigma[0,1]"
 	Value, StdErr, Lower, Upper float64
@@ -17,7 +22,9 @@ type Estimate struct {
 
 // Estimates returns every entry of every parameter, in declared order and
 // row-major. The intervals are Value ± z·StdErr, for a level such as 0.95.
-// If MLE returned an error, so does Estimates.
+//
+// After ErrBoundary, the standard errors that remain are those of the model
+// held at that boundary. After ErrNotConverged, Estimates returns that error.
 func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
@@ -29,9 +36,51 @@ func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	return f.wald(q, level)
 }
 
+// RangeEstimates is Estimates with intervals that stay within each entry's
+// range. They are symmetric in the logarithm of the distance from one bound, or
+// in the logit between two, which for a correlation is Fisher's z.
+func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
+	estimates, err := f.Estimates(level)
+	if err != nil {
+		return nil, err
+	}
+	rest := estimates
+	for _, leaf := range f.likelihood.leaves {
+		for i, e := range rest[:leaf.Len()] {
+			if lower, upper := leaf.Range(i); e.StdErr > 0 {
+				reach := normalQuantile(level) * e.StdErr
+				rest[i].Lower, rest[i].Upper = moveWithin(e.Value, -reach, lower, upper), moveWithin(e.Value, reach, lower, upper)
+			}
+		}
+		rest = rest[leaf.Len():]
+	}
+	return estimates, nil
+}
+
+// moveWithin makes a step from v on the scale that sends finite bounds to infinity.
+func moveWithin(v, step, lower, upper float64) float64 {
+	below, above := v-lower, upper-v
+	switch {
+	case finite(lower) && finite(upper):
+		logit := math.Log(below/above) + step/below + step/above
+		if logit > 0 {
+			return upper - (upper-lower)/(1+math.Exp(logit))
+		}
+		return lower + (upper-lower)/(1+math.Exp(-logit))
+	case finite(lower):
+		return lower + below*math.Exp(step/below)
+	case finite(upper):
+		return upper - above*math.Exp(-step/above)
+	}
+	return v + step
+}
+
 // Delta estimates a function of the parameters by the delta method. The
 // function may have any shape: the result has one Estimate for each entry,
 // row-major, named "value" or "value[0,1]". Intervals are as for Estimates.
+//
+// A function can be estimable when its arguments are not, as a + b may be. If
+// no entry is, the estimates come with an error that wraps MLE's.
 func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
@@ -40,7 +89,34 @@ func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate
 	if err != nil {
 		return nil, err
 	}
-	return f.wald(q, level)
+	estimates, err := f.wald(q, level)
+	if err == nil && !slices.Contains(q.lost, false) {
+		err = fmt.Errorf("%w; the function of the parameters is not estimable", f.err)
+	}
+	return estimates, err
+}
+
+// DeltaCovariance returns the covariance of the entries of a function of the
+// parameters, in Delta's order. It is an error if one of them is not estimable.
+func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, error) {
+	if f.covariance == nil {
+		return nil, f.refusal()
+	}
+	q, err := f.derived(of)
+	if err != nil {
+		return nil, err
+	}
+	if i := slices.Index(q.lost, true); i >= 0 {
+		return nil, fmt.Errorf("%w; %s is not estimable", f.err, q.names[i])
+	}
+	var v mat.SymDense
+	v.SymOuterK(1, f.covariance.rootOf(q.jacobian))
+	for i := range q.values {
+		if err := q.check(i, v.At(i, i)); err != nil {
+			return nil, err
+		}
+	}
+	return &v, nil
 }
 
 // checkIntervals returns the reason, if any, why there are no intervals at this level.
@@ -54,19 +130,32 @@ func (f *Fit) checkIntervals(level float64) error {
 	return nil
 }
 
+// normalQuantile returns the z for which ±z holds the given part of a standard normal.
+func normalQuantile(level float64) float64 { return -distuv.UnitNormal.Quantile((1 - level) / 2) }
+
 // wald returns the symmetric intervals of q.
 func (f *Fit) wald(q quantities, level float64) ([]Estimate, error) {
-	z := -distuv.UnitNormal.Quantile((1 - level) / 2)
+	z := normalQuantile(level)
 	estimates := make([]Estimate, len(q.values))
 	for i, stdErr := range f.covariance.stdErrs(q.jacobian) {
-		name, value := q.names[i], q.values[i]
-		if !finite(value) {
-			return nil, fmt.Errorf("infer: %s is %v at the estimate, want a finite number", name, value)
+		if q.lost[i] {
+			stdErr = math.NaN()
+		} else if err := q.check(i, stdErr); err != nil {
+			return nil, err
 		}
-		if !finite(stdErr) {
-			return nil, fmt.Errorf("infer: %s has no finite derivative at the estimate, so it has no standard error", name)
-		}
-		estimates[i] = Estimate{Name: name, Value: value, StdErr: stdErr, Lower: value - z*stdErr, Upper: value + z*stdErr}
+		value := q.values[i]
+		estimates[i] = Estimate{Name: q.names[i], Value: value, StdErr: stdErr, Lower: value - z*stdErr, Upper: value + z*stdErr}
 	}
 	return estimates, nil
+}
+
+// check reports a quantity whose value or spread is not finite.
+func (q quantities) check(i int, spread float64) error {
+	if !finite(q.values[i]) {
+		return fmt.Errorf("infer: %s is %v at the estimate, want a finite number", q.names[i], q.values[i])
+	}
+	if !finite(spread) {
+		return fmt.Errorf("infer: %s has no finite derivative at the estimate, so it has no standard error", q.names[i])
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -22,6 +23,10 @@ type Fit struct {
 	// These are over the free reals.
 	end endPoint
 	diagnosis
+	withheld []bool // nothing that depends on these has a standard error
+
+	err      error    // the verdict
+	warnings []string // the same in words for the summary, after ErrBoundary or ErrNotIdentified
 }
 
 // freeObjective returns the negative log-likelihood over the free reals.
@@ -29,6 +34,23 @@ func (f *Fit) freeObjective() objective { return f.free.restrict(f.objective) }
 
 // LogLik returns the log-likelihood at the estimate.
 func (f *Fit) LogLik() float64 { return -f.end.Value }
+
+// AIC returns Akaike's criterion, 2k − 2·LogLik. k is the number of free
+// parameters: a constrained one counts its reals, and a fixed one nothing. With
+// sampling weights, which give no true likelihood, it is NaN.
+func (f *Fit) AIC() float64 { return f.criterion(2) }
+
+// BIC returns Schwarz's criterion, k·log(n) − 2·LogLik, with k as for AIC and n
+// the number of rows, each counted by its frequency weight. With sampling
+// weights, or with no data, it is NaN.
+func (f *Fit) BIC() float64 { return f.criterion(math.Log(f.likelihood.observations())) }
+
+func (f *Fit) criterion(penalty float64) float64 {
+	if !finite(penalty) || f.likelihood.weights.Sampling != "" {
+		return math.NaN()
+	}
+	return penalty*float64(len(f.free.index)) - 2*f.LogLik()
+}
 
 // Params returns the estimate.
 func (f *Fit) Params() param.Values { return f.params }
@@ -46,9 +68,10 @@ func (f *Fit) Information() (*mat.SymDense, error) {
 }
 
 // Covariance returns the covariance of the reals, the inverse of the
-// information. If MLE returned an error, so does Covariance.
+// information unless another was chosen. It is 0 for those that are fixed. If
+// MLE returned an error, so does Covariance; see [Fit.DeltaCovariance].
 func (f *Fit) Covariance() (*mat.SymDense, error) {
-	if f.covariance == nil {
+	if f.covariance == nil || f.err != nil {
 		return nil, f.refusal()
 	}
 	return f.free.embed(f.covariance.matrix()), nil

@@ -71,7 +71,7 @@ func wholeWidth(cell string, column int) int {
 	if column == 0 {
 		return 0
 	}
-	if i := strings.IndexAny(cell, ".e"); i >= 0 {
+	if i := strings.IndexAny(cell, ".e"); i >= 0 && strings.ContainsAny(cell, "0123456789") {
 		return i
 	}
 	return len(cell)

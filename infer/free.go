@@ -86,6 +86,15 @@ func (r freeReals) columns(all *mat.Dense) *mat.Dense {
 	return free
 }
 
+// rows returns a matrix with a row for each real, given the free ones. The others are 0.
+func (r freeReals) rows(free *mat.Dense) *mat.Dense {
+	all := mat.NewDense(len(r.held), free.RawMatrix().Cols, nil)
+	for k, i := range r.index {
+		all.SetRow(i, free.RawRowView(k))
+	}
+	return all
+}
+
 // restrict returns f as a function of the free reals.
 func (r freeReals) restrict(f objective) objective {
 	if r.all() {

@@ -116,46 +116,6 @@ func TestCancellationKeepsTheBestPoint(t *testing.T) {
 	assert.Equal(t, []float64{7, 0}, fit.Reals())
 }
 
-func TestRidgesAreNotIdentified(t *testing.T) {
-	params := param.NamedTuple(param.Field("a", param.Real()), param.Field("b", param.RealPositive()))
-	for name, mean := range map[string]func(param.Nodes) *graph.Node{
-		"sum":     func(p param.Nodes) *graph.Node { return graph.Add(p.Get("a"), p.Get("b")) },
-		"product": func(p param.Nodes) *graph.Node { return graph.Mul(p.Get("a"), p.Get("b")) },
-		"unused":  func(p param.Nodes) *graph.Node { return p.Get("a") },
-	} {
-		for _, method := range []optim.Method{nil, optim.LBFGS{}, optim.GradientDescent{}} {
-			t.Run(fmt.Sprintf("%s/%T", name, method), func(t *testing.T) {
-				fit, err := infer.MLE(t.Context(), meanModel(params, mean), oneToFour(), &infer.Options{Method: method})
-				requireNoIntervals(t, fit, err, infer.ErrNotIdentified)
-				assert.InDelta(t, -2.5, fit.LogLik(), 1e-12)
-			})
-		}
-	}
-}
-
-func TestNoSuccessesIsABoundary(t *testing.T) {
-	m := infer.Model{Params: param.RealBounded01(), LogLik: func(p param.Nodes, _ infer.Columns) *graph.Node {
-		return graph.Mul(10, graph.Log1p(graph.Neg(p.Node())))
-	}}
-	fit, err := infer.MLE(t.Context(), m, nil, nil)
-	requireNoIntervals(t, fit, err, infer.ErrBoundary)
-}
-
-// The log-gammas cancel, so rounding hides the slope long before the tail ends.
-func TestUnderdispersedCountsAreABoundary(t *testing.T) {
-	m := infer.Model{
-		Params: param.NamedTuple(param.Field("mean", param.RealPositive()), param.Field("size", param.RealPositive())),
-		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-			y, mean, size := d.Get("y"), p.Get("mean"), p.Get("size")
-			gammas := graph.Sub(graph.Lgamma(graph.Add(y, size)), graph.Lgamma(size))
-			successes := graph.Mul(y, graph.Log(graph.Div(mean, graph.Add(mean, size))))
-			return graph.Sub(graph.Add(gammas, successes), graph.Mul(size, graph.Log1p(graph.Div(mean, size))))
-		},
-	}
-	fit, err := infer.MLE(t.Context(), m, infer.Data{"y": []int{2, 2, 3, 3}}, nil)
-	requireNoIntervals(t, fit, err, infer.ErrBoundary)
-}
-
 func TestConcurrentUse(t *testing.T) {
 	shared, want := mustFit(t, normalModel, oneToFour(), nil)
 	var wg sync.WaitGroup

@@ -8,7 +8,6 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/layout"
-	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -17,18 +16,15 @@ type quantities struct {
 	names    []string
 	values   []float64
 	jacobian *mat.Dense // with respect to the free reals
+
+	lost   []bool    // whether the fit leaves each undetermined
+	loss   []loss    // and why
+	before []float64 // for those at a boundary, their values on the way there
 }
 
 // entries returns all entries of the parameters.
 func (f *Fit) entries() (quantities, error) {
-	q, err := f.linearize(func(p param.Nodes) (*graph.Node, error) {
-		leaves, _ := layout.Flatten(p)
-		parts := make([]*graph.Node, len(leaves))
-		for i, leaf := range leaves {
-			parts[i] = graph.Reshape(leaf.Node(), numbers.Count(leaf.Node().Shape()))
-		}
-		return graph.Concat(0, parts...), nil
-	})
+	q, err := f.linearize(func(p param.Nodes) (*graph.Node, error) { return allEntries(p), nil })
 	if err != nil {
 		return q, fmt.Errorf("infer: Model.Params: %w", err)
 	}
@@ -77,5 +73,6 @@ func (f *Fit) linearize(of func(param.Nodes) (*graph.Node, error)) (q quantities
 		return q, err
 	}
 	q.jacobian = f.free.columns(&jacobian)
-	return q, nil
+	err = f.markLost(&q, program)
+	return q, err
 }

@@ -2,23 +2,23 @@ package infer
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/optim"
 )
 
-// startingReals returns the reals of the user's start, with defaults for what it leaves out.
-func startingReals(l *likelihood, start any) ([]float64, error) {
-	x := l.leaves.Start()
+// startingReals returns the reals of the user's start, with defaults for what it leaves out,
+// and marks those that the user gave.
+func startingReals(l *likelihood, start any) (x []float64, given []bool, err error) {
+	x = l.leaves.Start()
 	if start == nil {
-		return x, nil
+		return x, make([]bool, len(x)), nil
 	}
-	x, _, err := layout.Unconstrain(l.model.Params, start, x)
+	x, given, err = layout.Unconstrain(l.model.Params, start, x)
 	if err != nil {
-		return nil, fmt.Errorf("infer: Options.Start: %w", err)
+		return nil, nil, fmt.Errorf("infer: Options.Start: %w", err)
 	}
-	return x, nil
+	return x, given, nil
 }
 
 // startError reports a log-likelihood or gradient that is not finite at the
@@ -37,5 +37,3 @@ func (e startError) Error() string {
 }
 
 func (startError) Unwrap() error { return optim.ErrStart }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -29,7 +29,12 @@ func (f *Fit) String() string {
 		b.WriteString(f.pointTable())
 		return b.String()
 	}
-	fmt.Fprintf(&b, "Converged in %s.\n", plural(f.end.Iterations, "iteration"))
+	if f.err == nil {
+		fmt.Fprintf(&b, "Converged in %s.\n", plural(f.end.Iterations, "iteration"))
+	}
+	for _, warning := range f.warnings {
+		fmt.Fprintf(&b, "Warning: %s.\n", warning)
+	}
 	if f.covariance.label != "" {
 		fmt.Fprintf(&b, "Standard errors: %s.\n", f.covariance.label)
 	}
@@ -37,7 +42,13 @@ func (f *Fit) String() string {
 	var rows [][]string
 	for _, leaf := range f.likelihood.leaves {
 		for i, e := range estimates[:leaf.Len()] {
-			if informative(leaf, i) {
+			switch start, _ := leaf.Reals(i); {
+			case !informative(leaf, i):
+			case !f.free.has(start):
+				rows = append(rows, []string{e.Name, formatPlain(e.Value), "fixed", "", ""})
+			case math.IsNaN(e.StdErr):
+				rows = append(rows, []string{e.Name, formatPlain(e.Value), "none", "", ""})
+			default:
 				rows = append(rows, append([]string{e.Name}, formatEstimate(e)...))
 			}
 		}

@@ -26,7 +26,7 @@ type survey struct {
 func (s *survey) fit() (*Fit, error) {
 	l := s.likelihood
 	var err error
-	if s.blank, s.start, err = unfitted(l, s.opts); err != nil {
+	if s.blank, s.start, _, err = unfitted(l, s.opts); err != nil {
 		return nil, err
 	}
 	if err := s.pass(); errors.As(err, new(rowwise.Interruption)) {
@@ -142,20 +142,4 @@ func (s *survey) secondGuess() []float64 {
 		return nil
 	}
 	return x
-}
-
-// unfitted checks the options, and returns the Fit from which to refit, and the start.
-func unfitted(l *likelihood, opts *Options) (*Fit, []float64, error) {
-	if opts.Starts < 0 {
-		return nil, nil, fmt.Errorf("infer: Options.Starts is %d, want at least 0", opts.Starts)
-	}
-	free, err := fixReals(l.model.Params, l.leaves, opts.Fixed)
-	if err != nil {
-		return nil, nil, err
-	}
-	start, err := startingReals(l, opts.Start)
-	if err != nil {
-		return nil, nil, err
-	}
-	return &Fit{likelihood: l, free: free, options: Options{Method: opts.Method, MaxIterations: opts.MaxIterations, Progress: opts.Progress}}, free.point(free.pick(start)), nil
 }

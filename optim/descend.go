@@ -61,6 +61,9 @@ func descend(s *search, method stepper, limit int) Status {
 		if status := s.verdict(m, n, pace); status != running {
 			return status
 		}
+		if decrement < 1e-9*s.unit()+s.noise() && s.levelled() && m.lowest() > -1e-7 && n.singular {
+			return s.levelVerdict(m)
+		}
 		if failures > 1 || (!moved || decrement <= s.target()) && m.lowest() < 0 {
 			// Gradients alone lead nowhere from here, as at a saddle.
 			var region trustRegion

@@ -38,10 +38,17 @@ func (n Newton) check(f Objective) error {
 func (n Newton) minimize(s *search) Status {
 	var (
 		region   = trustRegion{refresh: n.Refresh}
+		sound    bool          // whether the last Hessian was finite
 		previous = math.Inf(1) // the decrease that the last iteration predicted
 	)
 	for s.ok() {
 		m := s.model(region.scale, cmp.Or(n.DenseLimit, defaultDenseLimit))
+		// Curvature that grows until it overflows belongs to a pole, not a minimum.
+		if dense, ok := m.(*denseModel); ok && dense.broken && s.first-s.at.value > 100 && math.Abs(s.at.value) < 1e15 && sound {
+			return Diverged
+		} else if ok {
+			sound = !dense.broken
+		}
 		region.adapt(m.scale(), s.at.gradient)
 		t := m.within(s.at.gradient, region.radius)
 		pace := gaining
@@ -62,6 +69,9 @@ func (n Newton) minimize(s *search) Status {
 				region.radius = max(region.radius, 1)
 				t = m.within(s.at.gradient, region.radius)
 			}
+		}
+		if s.levelled() && !(t.predicted > 1e-6*s.unit()+s.noise()) {
+			return s.levelVerdict(m)
 		}
 		if s.exhausted(3000) {
 			return IterationLimit

@@ -40,6 +40,9 @@ type search struct {
 	first   float64       // the value there
 	counts  Progress
 
+	gained  float64 // in this iteration
+	history []stage // after each of the latest iterations
+
 	measuredNoise float64 // see measureNoise
 	measuredHere  bool
 }
@@ -81,6 +84,7 @@ func (s *search) along(t float64, direction []float64) point {
 
 // move makes p the current point.
 func (s *search) move(p point) {
+	s.gained += s.decrease(s.at, p)
 	if s.at.value-p.value > 100*s.noise() {
 		s.measuredNoise = 0
 	}
@@ -90,6 +94,8 @@ func (s *search) move(p point) {
 // iterated counts an iteration and tells the caller.
 func (s *search) iterated() {
 	s.counts.Iterations++
+	s.history = append(s.history[max(0, len(s.history)-longLook):], stage{s.at, s.gained})
+	s.gained = 0
 	if s.Progress != nil {
 		s.Progress(s.progress())
 	}

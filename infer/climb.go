@@ -1,0 +1,79 @@
+package infer
+
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/optim"
+)
+
+const (
+	// denseLimit is the most reals for which the information is cheap to form.
+	denseLimit = 500
+	// Newton's method is stopped after each stint to see whether it is creeping
+	// towards a boundary, and for good after maxIterations.
+	stint         = 100
+	maxIterations = 3000
+	// maxRounds limits how often a search is resumed.
+	maxRounds = 60
+)
+
+// climber takes one start to a judged end point.
+type climber struct {
+	*evaluator
+	observations float64
+	retreated    bool
+}
+
+// climb searches from start and judges where it ends. Whenever the judgement
+// comes upon a better point, Newton's method goes on from there. It returns an
+// error only if there is no point to report.
+func climb(ctx context.Context, f objective, start []float64, opts Options, observations float64) (endPoint, diagnosis, error) {
+	c := &climber{evaluator: &evaluator{ctx: ctx, f: f}, observations: observations}
+	var end endPoint
+	if len(start) == 0 {
+		end.Value, end.Status = c.at(start).value, optim.Converged
+		return end, diagnosis{}, c.err
+	}
+	limit := opts.MaxIterations
+	for round := 0; ; round++ {
+		_, newton := opts.Method.(optim.Newton)
+		if limit == 0 && (newton || opts.Method == nil) && len(start) <= denseLimit {
+			opts.MaxIterations = max(stint, min(end.Iterations/2, maxIterations/4))
+		}
+		next, err := search(ctx, f, start, &opts)
+		if err != nil {
+			return end, diagnosis{}, err
+		}
+		next.Iterations += end.Iterations
+		next.trail = append(end.trail, next.trail...)
+		end = next
+		paused := end.Status == optim.IterationLimit
+		if end.interruption != nil || paused && (limit != 0 || len(start) > denseLimit) {
+			return end, diagnosis{}, nil
+		}
+
+		d, better := c.judge(&end)
+		if end.interruption = c.err; c.err != nil {
+			return end, diagnosis{}, nil
+		}
+		if better == nil && paused && d.observed == nil && d.unsettled == nil {
+			better = end.X
+		}
+		if better == nil {
+			if paused && d.unsettled != nil {
+				end.Status = optim.Stalled
+			}
+			return end, d, nil
+		}
+		if limit > 0 {
+			opts.MaxIterations = limit - end.Iterations
+		}
+		if round == maxRounds || limit > 0 && end.Iterations >= limit || limit == 0 && round > 5 && end.Iterations >= maxIterations {
+			end.Status = optim.IterationLimit
+			return end, diagnosis{}, nil
+		}
+		if start = better; !newton {
+			opts.Method = nil
+		}
+	}
+}

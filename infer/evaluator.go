@@ -1,0 +1,87 @@
+package infer
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// eps is the spacing of float64 at 1.
+const eps = 0x1p-52
+
+// sample is a point with the objective's value and gradient there.
+type sample struct {
+	x, gradient []float64
+	value       float64
+}
+
+func (s sample) finite() bool { return finite(s.value) && allFinite(s.gradient) }
+
+// evaluator calls an objective for the checks that follow a search. It keeps
+// the first error of the objective or the context, and from then on gives NaN
+// at no cost, so that a check ends as it would at the edge of the domain.
+type evaluator struct {
+	ctx context.Context
+	f   objective
+	err error
+}
+
+func (e *evaluator) ok() bool {
+	if e.err == nil {
+		e.err = e.ctx.Err()
+	}
+	return e.err == nil
+}
+
+// at evaluates the objective at x, which it keeps.
+func (e *evaluator) at(x []float64) sample {
+	s := sample{x: x, gradient: make([]float64, len(x))}
+	if !e.ok() || !allFinite(x) {
+		s.value = math.NaN()
+	} else if s.value, e.err = e.f.Gradient(s.gradient, x); e.err != nil {
+		s.value = math.NaN()
+	}
+	return s
+}
+
+func (e *evaluator) hessian(x []float64) *mat.SymDense {
+	h := mat.NewSymDense(len(x), nil)
+	if e.ok() {
+		e.err = e.f.Hessian(h, x)
+	}
+	return h
+}
+
+// noise returns how much the value changes when s moves in its last digits.
+// It is +Inf if that leaves the domain.
+func (e *evaluator) noise(s sample) float64 {
+	rng := rand.New(rand.NewPCG(1, 1))
+	noise := 8 * eps * math.Abs(s.value)
+	for _, size := range []float64{2 * eps, 4 * eps, 8 * eps, 16 * eps} {
+		x := slices.Clone(s.x)
+		for i, v := range x {
+			x[i] += v * size * rng.NormFloat64()
+		}
+		change := math.Abs(e.at(x).value - s.value)
+		if !finite(change) {
+			return math.Inf(1)
+		}
+		noise = max(noise, change)
+	}
+	return noise
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+func allFinite(v []float64) bool {
+	return !slices.ContainsFunc(v, func(v float64) bool { return !finite(v) })
+}
+
+// added returns x + t·v.
+func added(x []float64, t float64, v []float64) []float64 {
+	return floats.AddScaledTo(make([]float64, len(x)), x, t, v)
+}

@@ -1,0 +1,134 @@
+package infer
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// A likelihood with no upper bound, as when a standard deviation can shrink
+// onto data that are fitted exactly, leads the search on until float64 can no
+// longer follow. A small standard deviation that is honest differs only in that
+// the search stops short of that. So such a fit is known by where it ends, and
+// the reals to blame by how it got there.
+
+// waypoint is a point that a search passed.
+type waypoint struct {
+	x     []float64
+	value float64
+}
+
+// trail is the last waypoints of a search, each a fair way from the one before.
+type trail []waypoint
+
+func (t trail) extend(x []float64, value float64) trail {
+	for i, v := range t[len(t)-1].x {
+		if travel(v, x[i]) > 0.25 {
+			return append(t[max(0, len(t)-200):], waypoint{x, value})
+		}
+	}
+	return t
+}
+
+// travel returns how far a real has gone from a to b. It takes a change both
+// large in itself and a visible part of the real to reach 1.
+func travel(a, b float64) float64 {
+	return min(math.Abs(a-b), 50*math.Abs(math.Asinh(a)-math.Asinh(b)))
+}
+
+// coarse reports whether the spacing of float64 at x is about as wide as the
+// spread of one observation.
+func coarse(x []float64, information *mat.SymDense, observations float64) bool {
+	return !(spacing(x, information) < 0.1*math.Sqrt(max(1, observations)))
+}
+
+// overflows reports whether s is at the end of float64's range.
+func overflows(s sample, information *mat.SymDense) bool {
+	for i, v := range s.x {
+		if math.Abs(v) > 1e100 || !(math.Abs(information.At(i, i)) < 1e100) {
+			return true
+		}
+	}
+	return false
+}
+
+// runaways returns the sign in which each real was running off when the search
+// ended at s, and marks those and the reals that they have sharpened. Both are
+// nil if the likelihood was not growing in that way.
+func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (signs []float64, caught []bool) {
+	n := len(s.x)
+	// A real is pinned if it is known to many digits.
+	pinned := func(i int) bool {
+		curvature := math.Abs(information.At(i, i))
+		return !(curvature < 1e100 && curvature*s.x[i]*s.x[i] < 1e10)
+	}
+	signs, caught = make([]float64, n), make([]bool, n)
+	budget := 50 // Hessians
+	for i := range n {
+		// Take this real alone back along the trail, and see what that blunts.
+		back := slices.Clone(s.x)
+		for _, p := range slices.Backward(t) {
+			if far := travel(p.x[i], s.x[i]); p.value-s.value > 1 && far > 1 {
+				if back[i] = p.x[i]; far > 3 {
+					break
+				}
+			}
+		}
+		if back[i] == s.x[i] || budget == 0 {
+			continue
+		}
+		budget--
+		earlier := e.hessian(back)
+		var blunted []int
+		for j := range n {
+			if now, then := math.Abs(information.At(j, j)), math.Abs(earlier.At(j, j)); finite(then) && !(now <= 2*then) {
+				blunted = append(blunted, j)
+			}
+		}
+		if math.Abs(s.x[i]) > 1e100 || slices.ContainsFunc(blunted, func(j int) bool { return j != i && pinned(j) }) || e.stillGrows(s, i) {
+			signs[i], caught[i] = math.Copysign(1, s.x[i]-back[i]), true
+			for _, j := range blunted {
+				caught[j] = true
+			}
+		}
+	}
+	if !slices.Contains(caught, true) {
+		return nil, nil
+	}
+	return signs, caught
+}
+
+// stillGrows reports whether the log-likelihood is linear in real i, which is
+// deep in a tail: the logarithm of something that is vanishing.
+func (e *evaluator) stillGrows(s sample, i int) bool {
+	if math.Abs(s.x[i]) < 100 || math.Abs(s.x[i]) > 800 {
+		return false
+	}
+	x := slices.Clone(s.x)
+	x[i] *= 0.9
+	near := e.at(x).value - s.value
+	x = slices.Clone(s.x)
+	x[i] *= 0.8
+	return near > 1 && math.Abs(e.at(x).value-s.value-2*near) < 0.05*near
+}
+
+// retreat returns s with each large real shrunk for as long as that lessens the
+// rounding error in the objective, or nil if it does not. Terms that cancel far
+// out in a tail can hide the way back.
+func (e *evaluator) retreat(s sample, noise float64) (x []float64) {
+	for i := range s.x {
+		limit := s.value + 100*noise + 1
+		for math.Abs(s.x[i]) > 1e5 && noise > 1e-9 {
+			next := slices.Clone(s.x)
+			next[i] /= 100
+			p := e.at(next)
+			less := e.noise(p)
+			if !(p.finite() && p.value < limit && less < noise/3) {
+				break
+			}
+			s, noise, x = p, less, next
+		}
+	}
+	return x
+}

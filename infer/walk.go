@@ -1,0 +1,202 @@
+package infer
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/optim"
+)
+
+// searchLimit is the most reals for which a walk may run searches of its own.
+const searchLimit = 60
+
+// walker explores the profile of the objective over the loose reals: it moves
+// them, and lets the firm ones follow to their maximum.
+type walker struct {
+	*evaluator
+	partition
+	origin sample
+	level  float64 // a smaller rise of the objective is none
+	gain   float64 // a smaller fall is none
+}
+
+func newWalker(e *evaluator, p partition, s sample, noise float64) *walker {
+	noise = min(noise, 1e-2)
+	w := &walker{evaluator: e, partition: p, origin: s, level: max(1e-6, 30*noise), gain: max(1e-8, 10*noise)}
+	if settled, ok := w.correct(s.x); ok {
+		w.origin = settled
+	}
+	return w
+}
+
+// outcome is how a walk ended.
+type outcome int
+
+const (
+	stayedFlat outcome = iota // the likelihood stayed at its maximum, as far as it could be followed
+	fellAway                  // it fell away smoothly
+	brokeOff                  // it fell at once and linearly, as from a kink or a slope
+	improved                  // it rose
+)
+
+// stroll is the result of a walk.
+type stroll struct {
+	outcome
+	whole bool   // it stayed flat for the whole length
+	flat  sample // the farthest point known to be as good as the origin
+	end   sample // where the likelihood had just fallen, or the better point
+}
+
+// route gives the values of the loose reals at each distance from the origin.
+type route func(distance float64) []float64
+
+// walk follows a route, in doubling steps, for the given length.
+func (w *walker) walk(r route, length float64) stroll {
+	s, blocked := w.walkBy(r, length, w.correct, 60)
+	if (blocked || s.outcome == improved && s.end.value > w.origin.value-1e-3) && len(w.origin.x) <= searchLimit && len(w.loose) < len(w.origin.x) {
+		if again, _ := w.walkBy(r, length, w.resettle, 24); blocked && again.outcome != stayedFlat || again.outcome == improved && again.end.value < s.end.value {
+			return again
+		}
+	}
+	return s
+}
+
+// walkBy is walk with one way to settle the firm reals. After a step too far it
+// bisects, and so finds any better stretch that lies between flat and fallen.
+// It reports whether the way was blocked.
+func (w *walker) walkBy(r route, length float64, settle func([]float64) (sample, bool), budget int) (s stroll, blocked bool) {
+	s.flat = w.origin
+	near, far := 0.0, math.Inf(1)
+	var fallen sample // at far, if it could be settled
+	for ; budget > 0 && (near < length || s.outcome == improved) && far > near*(1+1e-12) && w.ok(); budget-- {
+		distance := min(max(2*near, 0.25), length, (near+far)/2)
+		if s.outcome == improved { // go on while that pays
+			distance = near + min(near, 1, (far-near)/2)
+		}
+		p, settled := settle(w.predict(s.flat.x, r(distance)))
+		rise := p.value - w.origin.value
+		switch {
+		case s.outcome == improved && !(p.finite() && p.value < s.end.value-w.gain):
+			return s, false
+		case p.finite() && rise < -w.gain && -rise > 5*w.noise(p):
+			s.outcome, s.end, s.flat, near = improved, p, p, distance
+		case settled && math.Abs(rise) < w.level:
+			s.flat, near = p, distance
+		case settled && rise > 0 && rise < 100*w.level && rise > 5*w.noise(p):
+			s.outcome, s.end = w.onset(p, settle), p
+			return s, false
+		default:
+			if far, fallen = distance, (sample{}); settled && rise > 0 {
+				fallen = p
+			}
+		}
+	}
+	if s.outcome == stayedFlat && fallen.x != nil && near == 0 {
+		s.outcome, s.end = brokeOff, fallen
+	}
+	s.whole = s.outcome == stayedFlat && near >= length
+	return s, s.outcome == stayedFlat && !s.whole
+}
+
+// onset tells how the objective has come to rise at p.
+func (w *walker) onset(p sample, settle func([]float64) (sample, bool)) outcome {
+	rise := p.value - w.origin.value
+	var slope float64 // of the profile, over the whole way from the origin
+	for k, i := range w.loose {
+		slope += floats.Dot(p.gradient, w.follow[k]) * (p.x[i] - w.origin.x[i])
+	}
+	if !w.carries(w.witness(p)) {
+		if slope < 1.3*rise {
+			return brokeOff
+		}
+		return fellAway
+	}
+	// The firm reals have made up for the move so far. A tail dies away
+	// gradually behind p, but at the end of a ridge the rise is sudden.
+	back := w.looseReals()
+	for k, i := range w.loose {
+		back[k] = p.x[i] - min(1, 2.2*rise/slope)*(p.x[i]-back[k])
+	}
+	if q, ok := settle(w.predict(p.x, back)); slope > 10*rise && ok && q.value-w.origin.value < 0.02*rise {
+		return stayedFlat
+	}
+	return fellAway
+}
+
+// carries reports whether some firm real has been carried away from its estimate at p.
+func (w *walker) carries(p witness) bool {
+	for i := range p.x {
+		if w.carried(p, i) {
+			return true
+		}
+	}
+	return false
+}
+
+func (w *walker) carried(p witness, i int) bool {
+	stdErr := w.firm.stdErrOfReal(i)
+	return stdErr > 0 && math.Abs(p.x[i]-w.origin.x[i]) > p.slack*stdErr+8*eps*math.Abs(p.x[i])
+}
+
+// predict returns the point with the given loose reals, and the firm ones following from x.
+func (w *walker) predict(x, loose []float64) []float64 {
+	next := slices.Clone(x)
+	for k, i := range w.loose {
+		if loose[k] != x[i] {
+			floats.AddScaled(next, loose[k]-x[i], w.follow[k])
+			next[i] = loose[k]
+		}
+	}
+	return next
+}
+
+// correct settles the firm reals by Newton's steps with the origin's
+// information. It reports whether they converged.
+func (w *walker) correct(x []float64) (sample, bool) {
+	p := w.at(x)
+	for range 30 {
+		left := w.firm.distance(p.gradient)
+		if !p.finite() || left < 1e-8 {
+			break
+		}
+		q := w.at(added(p.x, -1, w.firm.times(p.gradient)))
+		if !q.finite() || !(w.firm.distance(q.gradient) < 0.7*left) {
+			break
+		}
+		p = q
+	}
+	if !p.finite() || w.firm.distance(p.gradient) > math.Sqrt(w.gain)/4 {
+		return p, false
+	}
+	// A rise may be the firm reals' own, if they have lost their curvature on the way.
+	rise := p.value - w.origin.value
+	return p, rise < w.level || rise > 100*w.level || len(w.loose) == len(x) || w.holds(p, w.firm, 0.5, testSteps(fineStep, w.firm.distance(p.gradient)))
+}
+
+// resettle is correct, helped by a search. It reports whether the firm reals
+// reached a regular maximum.
+func (w *walker) resettle(x []float64) (sample, bool) {
+	p, ok := w.correct(x)
+	if ok || !p.finite() {
+		return p, ok
+	}
+	held := make([]bool, len(x))
+	for _, i := range w.loose {
+		held[i] = true
+	}
+	firm := freeExcept(x, held)
+	inner := &evaluator{ctx: w.ctx, f: firm.restrict(w.f)}
+	end, err := search(w.ctx, inner.f, firm.pick(x), &Options{MaxIterations: 30})
+	if err != nil {
+		return p, false
+	}
+	ok = end.Status == optim.Converged && end.Hessian != nil && inner.regular(end.sample(), end.Hessian) != nil
+	if w.err == nil {
+		if w.err = end.interruption; w.err == nil {
+			w.err = inner.err
+		}
+	}
+	return w.at(firm.point(end.X)), ok
+}
