@@ -157,7 +157,7 @@ func TestChunksResumeAfterAnInterruption(t *testing.T) {
 		resumed, err := infer.MLEChunks(t.Context(), chunksModel, chunksByPass(&passes, func(int) infer.Chunks { return chunksOf(data, 5000) }), &infer.Options{Start: fit.Params()})
 		require.NoError(t, err)
 		assert.InEpsilonSlice(t, want.Reals(), resumed.Reals(), 1e-9)
-		assert.True(t, c.pass < 3 || passes <= 4, "%d passes", passes)
+		assert.True(t, c.pass < 3 || passes <= 5, "%d passes", passes) // one of them checks the maximum
 	}
 }
 

@@ -72,13 +72,17 @@ type starter struct {
 // best runs as many searches as were asked for or are needed, and returns the best.
 func (s *starter) best() (attempt, error) {
 	best, err := s.climb(s.start)
-	if errors.As(err, new(startError)) {
-		if x := s.scan(); x != nil {
-			s.start = x
-			best, err = s.climb(x)
+	// NaN points to a fault in the model, which another start would only hide.
+	if bad := (startError{}); errors.As(err, &bad) && !math.IsNaN(bad.logLik) {
+		x := s.scan()
+		if x == nil {
+			return best, err
 		}
-	}
-	if err != nil {
+		s.start = x
+		if best, err = s.climb(x); err != nil || best.rank() < 2 && best.end.interruption == nil && finite(bad.logLik) {
+			return best, bad
+		}
+	} else if err != nil {
 		return best, err
 	}
 	spare := 0
