@@ -1,12 +1,9 @@
 package expr
 
 import (
-	"encoding/binary"
 	"fmt"
-	"hash"
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/chewxy/hm"
 	"gorgonia.org/gorgonia"
@@ -26,14 +23,10 @@ type op struct {
 	args     []ir.Shape
 	variable []bool // whether an argument can have a gradient
 	shape    ir.Shape
-	// Gorgonia merges nodes whose 32-bit hashes collide, without comparing their
-	// children. A number that no other operation has keeps ours apart.
-	serial uint32
+	serial   uint32 // no other operation has it
 	// selective marks a gradient that is 0 wherever a selection has passed over an entry.
 	selective bool
 }
-
-var serials atomic.Uint32
 
 // Apply returns the node that computes formula from args. The name is the one
 // that users know the operation by. It panics with an [*ir.Error] on misuse.
@@ -77,7 +70,7 @@ func newNode(g *gorgonia.ExprGraph, o *op, args []*gorgonia.Node) *gorgonia.Node
 	if err := ir.Try(func() { o.shape = o.instance().Result.Shape }); err != nil {
 		ir.Fail(o.describe(), "%v", err)
 	}
-	o.serial = serials.Add(1)
+	o.takeSerial(g, args)
 	return gorgonia.NewUniqueNode(gorgonia.WithType(typeOf(o.shape)), gorgonia.WithOp(o),
 		gorgonia.WithChildren(args), gorgonia.In(g), gorgonia.WithShape(o.shape...))
 }
@@ -134,12 +127,7 @@ func (o *op) Arity() int           { return len(o.args) }
 func (o *op) ReturnsPtr() bool     { return false }
 func (o *op) CallsExtern() bool    { return false }
 func (o *op) OverwritesInput() int { return -1 }
-func (o *op) Hashcode() uint32     { return o.serial }
 func (o *op) String() string       { return o.name }
-
-func (o *op) WriteHash(h hash.Hash) {
-	h.Write(binary.LittleEndian.AppendUint32([]byte("paramcook"), o.serial))
-}
 
 func (o *op) Type() hm.Type {
 	var types []hm.Type
