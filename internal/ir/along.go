@@ -39,7 +39,7 @@ func (n *Node) Use(i, axis int) Use {
 		mixed, whole = axis == -2, whole || axis == -1 && i == 0
 	case solveOp:
 		mixed, whole = axis == -2, whole || axis == -1 && i == 1
-	case CholeskyOp, luOp, detOp, logDetOp:
+	case CholeskyOp, LUOp, detOp, logDetOp:
 		mixed = axis >= -2
 	default:
 		mixed = true

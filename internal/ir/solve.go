@@ -6,12 +6,12 @@ import (
 	"github.com/paramcook/paramcook/internal/kernel"
 )
 
-// luOp factors P·A = L·U with row pivoting. For A of order n it yields 2n+1 rows:
+// LUOp factors P·A = L·U with row pivoting. For A of order n it yields 2n+1 rows:
 // L below and U on and above the diagonal, then P, then a row that starts with
 // the sign of det A. Solves and log-determinants of one matrix share it.
-type luOp struct{ flat }
+type LUOp struct{ flat }
 
-func (luOp) Kernel(node *Node) Kernel {
+func (LUOp) Kernel(node *Node) Kernel {
 	n := node.Shape.Len(-1)
 	return matrixKernel(node, func(dst, a, _ []float64) {
 		clear(dst)
@@ -66,7 +66,7 @@ type factors struct{ l, u, p, sign *Node }
 
 func factor(a *Node) factors {
 	n := order(a)
-	all := a.Graph.node(luOp{}, a.Shape.With(-2, 2*n+1), a)
+	all := a.Graph.node(LUOp{}, a.Shape.With(-2, 2*n+1), a)
 	lu := Slice(all, -2, 0, n)
 	_, diagonal := a.Graph.side(n)
 	return factors{

@@ -13,13 +13,14 @@ const (
 	scalarMul
 	scalarDiv
 	scalarNeg
+	scalarWhere
 	scalarCall  // fn of the slots a, b and c
 	scalarLoad  // entry b of the array a
 	scalarStore // the slot dst goes to entry b of the array a
 )
 
 var scalarOps = map[*ir.Elementwise]scalarOp{
-	&ir.Add: scalarAdd, &ir.Sub: scalarSub, &ir.Mul: scalarMul, &ir.Div: scalarDiv, &ir.Neg: scalarNeg,
+	&ir.Add: scalarAdd, &ir.Sub: scalarSub, &ir.Mul: scalarMul, &ir.Div: scalarDiv, &ir.Neg: scalarNeg, &ir.Where: scalarWhere,
 }
 
 type scalarInstr struct {
@@ -85,6 +86,12 @@ func (t tape) run(v []float64, arrays [][]float64) {
 			v[in.dst] = v[in.a] / v[in.b]
 		case scalarNeg:
 			v[in.dst] = -v[in.a]
+		case scalarWhere:
+			from := in.c
+			if v[in.a] != 0 {
+				from = in.b
+			}
+			v[in.dst] = v[from]
 		case scalarCall:
 			v[in.dst] = in.fn(v[in.a], v[in.b], v[in.c])
 		case scalarLoad:

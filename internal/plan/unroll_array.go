@@ -44,6 +44,8 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 		return u.matMul(n, axis)
 	case ir.TriSolveOp:
 		return u.triSolve(n, op, axis)
+	case ir.LUOp:
+		return u.lu(n, axis)
 	case ir.CholeskyOp:
 		return u.cholesky(n, axis)
 	}

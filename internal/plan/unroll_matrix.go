@@ -103,3 +103,43 @@ func (u *unroller) cholesky(n *ir.Node, axis int) []ref {
 		}
 	})
 }
+
+// maxUnrolledLU is the largest order at which pivoting by selections beats the kernel.
+const maxUnrolledLU = 5
+
+// lu pivots without branches: each row below the diagonal in turn is swapped up if its entry is larger.
+func (u *unroller) lu(n *ir.Node, axis int) []ref {
+	size := n.Shape.Len(-1)
+	if size > maxUnrolledLU {
+		return nil
+	}
+	return u.matrices(n, axis, axis, axis, func(dst, a, _ []ref, _, _ ir.Shape) {
+		where := func(cond, a, b ref) ref { return u.apply(&ir.Where, cond, a, b) }
+		lu, p, sign := dst[:size*size], dst[size*size:2*size*size], u.number(1)
+		copy(lu, a)
+		for i := range size {
+			p[i*size+i] = u.number(1)
+		}
+		for k := range size {
+			for i := k + 1; i < size; i++ {
+				swap := u.apply(&ir.Less, u.apply(&ir.Abs, lu[k*size+k]), u.apply(&ir.Abs, lu[i*size+k]))
+				sign = where(swap, u.neg(sign), sign)
+				for _, m := range [][]ref{lu, p} {
+					for j := range size {
+						top, bottom := m[k*size+j], m[i*size+j]
+						m[k*size+j], m[i*size+j] = where(swap, bottom, top), where(swap, top, bottom)
+					}
+				}
+			}
+			pivot := lu[k*size+k]
+			sign = where(pivot, where(u.apply(&ir.Less, pivot, absent), u.neg(sign), sign), absent)
+			for i := k + 1; i < size; i++ {
+				lu[i*size+k] = where(pivot, u.div(lu[i*size+k], pivot), absent)
+				for j := k + 1; j < size; j++ {
+					lu[i*size+j] = u.sub(lu[i*size+j], u.mul(lu[i*size+k], lu[k*size+j]))
+				}
+			}
+		}
+		dst[2*size*size] = sign
+	})
+}
