@@ -49,6 +49,10 @@ func TestBadStartNamesItsRowAndOperation(t *testing.T) {
 		{"in row 3, Sqrt of -0.5 within Scan gives NaN", func(p, x, m node) node {
 			return recursion(p, x, func(s, x node) node { return graph.Div(graph.Sqrt(graph.Add(s, x)), graph.Sqrt(graph.Add(s, x))) })
 		}},
+		{"in row 3, Sqrt of -1.5 within Scan gives NaN", func(p, x, m node) node {
+			waves := graph.Const(p.Graph(), []float64{1, 2})
+			return graph.Sum(graph.Scan([]node{x, p}, []node{waves}, func(s, _ []node) []node { return []node{graph.Sqrt(graph.Add(s[0], s[1])), s[1]} })[0], 0)
+		}},
 		{"in row 2, Sqrt of 0 has no finite derivative", func(p, x, m node) node { return graph.Sqrt(graph.Add(graph.Square(x), p)) }},
 		{"in row 2, Sqrt of 0 has no finite derivative", func(p, x, m node) node { return graph.Sum(graph.Sqrt(graph.Add(graph.Square(x), p))) }},
 	} {

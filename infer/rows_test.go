@@ -204,6 +204,26 @@ func TestZeroWeightRemovesItsRow(t *testing.T) {
 	}
 }
 
+func TestZeroWeightRemovesARowOfADesign(t *testing.T) {
+	data := rowsData(t)
+	want, _ := mustFit(t, rowsPoisson, rowsRepeated(data), nil)
+	for row, count := range data["f"].([]float64) {
+		if count == 0 {
+			data[[]string{"x1", "count"}[row%2]].([]float64)[row] = []float64{math.Inf(1), -0.5}[row%2]
+		}
+	}
+	opts, covariance := &infer.Options{FrequencyWeights: "f"}, rowsCovariance(t)
+	inMemory, _ := mustFit(t, rowsPoisson, data, opts)
+	inChunks, err := infer.MLEChunks(t.Context(), rowsPoisson, chunksOf(data, 100), opts)
+	require.NoError(t, err)
+	for _, got := range []*infer.Fit{inMemory, inChunks} {
+		assert.InEpsilonSlice(t, covariance(want.Sandwich()), covariance(got.Sandwich()), 1e-9)
+	}
+	b, err := inMemory.Bootstrap(t.Context(), &infer.BootstrapOptions{Replicates: 5})
+	require.NoError(t, err)
+	assert.Empty(t, b.Failures())
+}
+
 func TestBadWeightsAndClusters(t *testing.T) {
 	data := infer.Data{
 		"x": []int{1, 2, 3}, "negative": []int{1, -2, 1}, "part": []float64{1, 1, 0.5}, "infinite": []float64{math.Inf(1), 1, 1},
@@ -259,6 +279,12 @@ func TestIndependentRows(t *testing.T) {
 		{"", func(p, x, code, m node) node { return dist.NegativeBinomial(code, x, graph.Exp(graph.Mean(p))) }},
 		{"", func(p, x, code, m node) node { return dist.MultiStudentsT(m, p, graph.Diag(graph.Exp(p)), 5) }},
 		{"", func(p, x, code, m node) node { return graph.Sum(walk(x, graph.Transpose(graph.Mul(m, p))), 0) }},
+		{"", func(p, x, code, m node) node {
+			states := []node{m, x, graph.Sum(p)} // with the rows first, alone and absent
+			return graph.Index(graph.Scan(states, []node{graph.Transpose(m)}, func(s, wave []node) []node {
+				return []node{graph.Sin(graph.Mul(s[0], p)), graph.Add(graph.Mul(s[1], wave[0]), graph.Mul(s[2], graph.Sum(s[0], 1))), graph.Cos(s[2])}
+			})[1], 0, -1)
+		}},
 		{"", func(p, x, code, m node) node { return gorgonia.Must(gorgonia.Mul(m, p)) }},
 		{"Mean crosses rows", func(p, x, code, m node) node { return graph.Sub(x, graph.Mean(x)) }},
 		{"Max crosses rows", func(p, x, code, m node) node { return graph.Div(x, graph.Max(x)) }},

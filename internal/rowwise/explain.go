@@ -57,11 +57,27 @@ func (l *Likelihood) Explain(blocks Blocks, x []float64) string {
 			originals[o.node] = f.node
 		}
 	}
+	for _, n := range slices.Backward(ir.Sorted(s.y)) { // what resizing added belongs to its user
+		for _, a := range n.Args {
+			originals[a] = cmp.Or(originals[a], originals[n])
+		}
+	}
 	return l.explain(s, row, x, func(n *ir.Node) *ir.Node { return originals[n] }, func([]entry) int { return 0 })
 }
 
-// ExplainWhole is Explain for the table of the likelihood, whose rows need not be independent.
+// maxTraced is the most numbers (512 MiB) in a graph whose every node is kept to explain a fault.
+const maxTraced = 1 << 26
+
+// ExplainWhole is Explain for the table of the likelihood, whose rows need not be
+// independent. It keeps every node's value, and so gives up on a very large graph.
 func (l *Likelihood) ExplainWhole(x []float64) string {
+	stored := 0
+	for _, n := range ir.Sorted(l.first.y) {
+		stored += n.Size()
+	}
+	if stored > maxTraced {
+		return ""
+	}
 	b, _ := NewBlock(l.data.Blank(l.data.Rows), Weights{})
 	if l.data.Rows > 0 {
 		b.Take(l.data, sequence(0, l.data.Rows))

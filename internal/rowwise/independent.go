@@ -68,11 +68,14 @@ func (r *resizer) locate(n *ir.Node) (place, obstacle) {
 // resizer returns the resizer of the likelihood, with the data as inputs, to a number of rows.
 func (l *Likelihood) resizer(rows int) *resizer {
 	w, r := l.general(), newResizer(l.data.Rows, rows)
-	r.input = func(n *ir.Node, at place) outcome {
-		if n == w.x && at != shared || n != w.x && at != l.lastAxis() {
-			return outcome{obstacle: crossing}
+	r.given = func(n *ir.Node, at place) (outcome, bool) {
+		if _, isInput := n.Op.(*ir.InputOp); !isInput {
+			return outcome{}, false
 		}
-		return outcome{node: r.graph.Input(r.shape(n.Shape, at)...)}
+		if n == w.x && at != shared || n != w.x && at != l.lastAxis() {
+			return outcome{obstacle: crossing}, true
+		}
+		return outcome{node: r.graph.Input(r.shape(n.Shape, at)...)}, true
 	}
 	known := make(map[*ir.Node]bool)
 	r.usesData = func(n *ir.Node) bool {

@@ -52,6 +52,15 @@ func randomStep(random *rand.Rand, a, b *graph.Node, rows int) *graph.Node {
 				return []*graph.Node{graph.Sin(graph.Add(graph.Mul(state[0], b), x[0]))}
 			})[0]
 		},
+		func() *graph.Node {
+			return graph.Scan([]*graph.Node{a, b}, []*graph.Node{graph.Const(a.Graph(), []float64{1, 2, 3, 4, 5})}, func(state, x []*graph.Node) []*graph.Node {
+				link := state[1]
+				if random.IntN(2) == 0 {
+					link = graph.Sum(link, -1)
+				}
+				return []*graph.Node{graph.Sin(graph.Add(state[0], link)), graph.Sin(graph.Mul(state[1], x[0]))}
+			})[random.IntN(2)]
+		},
 	}
 	return steps[random.IntN(len(steps))]()
 }
@@ -98,9 +107,12 @@ func TestAcceptedGraphsFollowTheirRows(t *testing.T) {
 		}
 		x := normals(random, rows)
 		whole, err := graph.CompileGraph(l.Y, l.X)
-		require.NoError(t, err, seed)
-		values, err := whole.Eval(x)
-		if err != nil { // a position past an axis of length 1
+		var values []float64
+		if err == nil {
+			values, err = whole.Eval(x)
+		}
+		if err != nil {
+			require.ErrorContains(t, err, "Gather") // a position past an axis of length 1
 			continue
 		}
 		accepted++

@@ -46,7 +46,8 @@ type outcome struct {
 type resizer struct {
 	graph    *ir.Graph
 	from, to int // numbers of rows
-	input    func(n *ir.Node, at place) outcome
+	// given decides for the inputs, and for any other node that it knows.
+	given    func(n *ir.Node, at place) (outcome, bool)
 	usesData func(n *ir.Node) bool
 	done     map[form]outcome
 }
@@ -76,19 +77,23 @@ func (r *resizer) resize(n *ir.Node, at place) outcome {
 }
 
 func (r *resizer) rebuild(n *ir.Node, at place) outcome {
+	if o, ok := r.given(n, at); ok {
+		return o
+	}
 	op := n.Op
 	switch old := op.(type) {
-	case *ir.InputOp:
-		return r.input(n, at)
 	case *ir.ConstOp:
 		if at != shared {
 			return r.constant(n, old.Data, at)
 		}
 	case *ir.ScanOp:
 		if at != shared {
-			return r.scan(n, old, at)
+			return r.scan(n, n, at)
 		}
 	case ir.SliceOp:
+		if _, ok := n.Args[0].Op.(*ir.ScanOp); ok && old.Axis == -1 && at != shared {
+			return r.scan(n.Args[0], n, at)
+		}
 		if at.axis == old.Axis {
 			old.Start = old.Start / r.from * r.to
 			op = old
@@ -164,35 +169,4 @@ func (r *resizer) constant(n *ir.Node, data []float64, at place) outcome {
 		resized = append(resized, slices.Repeat(rows[:stride], r.to)...)
 	}
 	return outcome{node: r.graph.Const(resized, r.shape(n.Shape, at)...)}
-}
-
-// scan resizes a recursion that runs within each row, as one over a panel's waves does.
-func (r *resizer) scan(n *ir.Node, op *ir.ScanOp, at place) outcome {
-	if at.axis == -len(n.Shape) {
-		return outcome{obstacle: crossing}
-	}
-	body := newResizer(r.from, r.to)
-	body.usesData = func(n *ir.Node) bool { return !n.Static }
-	places := map[*ir.Node]place{op.Body.Params[0]: at}
-	body.input = func(p *ir.Node, at place) outcome {
-		if earlier, ok := places[p]; ok && earlier != at {
-			return outcome{obstacle: crossing}
-		}
-		places[p] = at
-		return outcome{node: body.graph.Input(r.shape(p.Shape, at)...)}
-	}
-	result := body.resize(op.Body.Result, at)
-	if result.node == nil {
-		return result
-	}
-	resized := &ir.ScanOp{Body: ir.Func{Result: result.node}, Series: op.Series, Reverse: op.Reverse}
-	args := make([]*ir.Node, len(n.Args))
-	for i, p := range op.Body.Params {
-		o := r.resize(n.Args[i], places[p])
-		if o.node == nil {
-			return o
-		}
-		args[i], resized.Body.Params = o.node, append(resized.Body.Params, body.resize(p, places[p]).node)
-	}
-	return outcome{node: r.graph.Node(resized, r.shape(n.Shape, at), args...)}
 }
