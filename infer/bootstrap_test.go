@@ -2,9 +2,11 @@ package infer_test
 
 import (
 	"context"
+	"errors"
 	"math"
 	"runtime"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -113,4 +115,23 @@ func TestBootstrapRefusals(t *testing.T) {
 	require.NoError(t, err)
 	_, err = fit.Bootstrap(t.Context(), nil)
 	assert.ErrorContains(t, err, "needs the data in memory")
+}
+
+func TestRowMethodsRunConcurrently(t *testing.T) {
+	data, covariance := rowsData(t), rowsCovariance(t)
+	inMemory, _ := mustFit(t, rowsLogistic, data, nil)
+	inChunks, err := infer.MLEChunks(t.Context(), rowsLogistic, chunksOf(data, 100), nil)
+	require.NoError(t, err)
+	var group sync.WaitGroup
+	var fits [4]*infer.Fit
+	var errs [8]error
+	for i, fit := range []*infer.Fit{inMemory, inChunks, inMemory, inChunks} {
+		group.Go(func() { fits[i], errs[i] = fit.Sandwich() })
+		group.Go(func() { _, errs[4+i] = inMemory.Bootstrap(t.Context(), &infer.BootstrapOptions{Replicates: 4}) })
+	}
+	group.Wait()
+	require.NoError(t, errors.Join(errs[:]...))
+	for _, fit := range fits[1:] {
+		assert.InEpsilonSlice(t, covariance(fits[0], nil), covariance(fit, nil), 1e-9)
+	}
 }
