@@ -43,10 +43,6 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	if err != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}
-	pattern := *f
-	if _, ok := f.options.Method.(optim.Adam); ok { // a resample has no mini-batches
-		pattern.options = Options{}
-	}
 
 	b := &Bootstrap{fit: f, replicates: make([]replicate, cmp.Or(opts.Replicates, 999))}
 	var next atomic.Int64
@@ -60,11 +56,7 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(len(b.replicates)) && ctx.Err() == nil; i = next.Add(1) - 1 {
 				resampler.Draw(counts, replicateRandom(opts.Seed, uint64(i)))
-				if refit, err := pattern.refit(ctx, negated{resampled}, f.reals); err != nil {
-					b.replicates[i].err = fmt.Errorf("replicate %d: %w", i, err)
-				} else {
-					b.replicates[i].reals = refit.reals
-				}
+				b.replicates[i] = f.replicate(ctx, negated{resampled})
 			}
 		})
 	}
@@ -72,6 +64,20 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 		return nil, fmt.Errorf("infer: Bootstrap: %w", ctx.Err())
 	}
 	return b, nil
+}
+
+// replicate searches the objective of a resample. It leaves the parameters
+// alone, so that it compiles nothing and calls none of the user's code.
+func (f *Fit) replicate(ctx context.Context, g objective) replicate {
+	opts := f.options
+	if _, ok := opts.Method.(optim.Adam); ok { // a resample has no mini-batches
+		opts = Options{}
+	}
+	end, d, err := climb(ctx, f.free.restrict(g), f.end.X, opts, f.likelihood.observations())
+	if err = cmp.Or(err, end.interruption, d.verdict()); err != nil {
+		return replicate{err: err}
+	}
+	return replicate{reals: f.free.point(end.X)}
 }
 
 // resampler checks that f can be bootstrapped with opts.
@@ -82,6 +88,8 @@ func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 		return nil, f.refusal()
 	case opts.Replicates < 0 || opts.Replicates > most:
 		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
+	case len(f.free.index) == 0:
+		return nil, errors.New("infer: Bootstrap has nothing to refit: every parameter is fixed")
 	case f.likelihood.table == nil:
 		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
 	}

@@ -22,7 +22,7 @@ type Chunks = iter.Seq2[Data, error]
 //
 // The search starts from a fit to the first rows or, if those are unlike the
 // rest, to a sample of all rows; Options.Starts applies to those fits. Each step
-// is then one pass, and a regular model needs about five. Options.Start is used as
+// is then one pass, and a regular model needs five or six. Options.Start is used as
 // it is if no sample improves on it.
 //
 // An error from chunks or ctx ends the fit. It comes with ErrNotConverged and,

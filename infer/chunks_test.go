@@ -108,6 +108,24 @@ func TestChunksFitAsMemoryDoes(t *testing.T) {
 	}
 }
 
+// The first rows of sorted maxima put the end of the support far too low.
+func TestChunksWhoseFirstFitIsImpossible(t *testing.T) {
+	m := infer.Model{
+		Params: param.Tuple(param.Real(), param.RealPositive(), param.Real()),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.GEV(d.Get("x"), p.At(0).Node(), p.At(1).Node(), p.At(2).Node())
+		},
+	}
+	x := make([]float64, 70_000)
+	for i := range x {
+		x[i] = 5 + 2*(1-math.Pow(-math.Log((float64(i)+0.5)/70_000), 0.3))/0.3
+	}
+	want, _ := mustFit(t, m, infer.Data{"x": x}, nil)
+	got, err := infer.MLEChunks(t.Context(), m, chunksOf(infer.Data{"x": x}, 4096), nil)
+	assert.InEpsilonSlice(t, rowsCovariance(t)(want, nil), rowsCovariance(t)(got, err), 1e-9)
+	assert.InEpsilonSlice(t, want.Reals(), got.Reals(), 1e-9)
+}
+
 func TestChunksWithoutTheHessianInEachPass(t *testing.T) {
 	data := rowsData(t)
 	want, _ := mustFit(t, rowsPoisson, data, nil)

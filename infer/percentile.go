@@ -28,9 +28,9 @@ type replicate struct {
 // Failures returns the error of each refit that failed, such as one that wraps [ErrBoundary].
 func (b *Bootstrap) Failures() []error {
 	var failures []error
-	for _, r := range b.replicates {
+	for i, r := range b.replicates {
 		if r.err != nil {
-			failures = append(failures, r.err)
+			failures = append(failures, fmt.Errorf("%w, in replicate %d", r.err, i))
 		}
 	}
 	return failures

@@ -155,6 +155,17 @@ func TestSandwichWithAFixedParameter(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{5.0 / 16, 0, 0, 0}, rowsCovariance(t)(fit.Sandwich()), 1e-12)
 }
 
+func TestRowMethodsWithEveryParameterFixed(t *testing.T) {
+	opts := &infer.Options{Fixed: map[string]any{"mu": 2, "sigma": 1}}
+	inChunks, err := infer.MLEChunks(t.Context(), normalModel, chunksOf(oneToFour(), 3), opts)
+	require.NoError(t, err)
+	assert.InDelta(t, -3, inChunks.LogLik(), 1e-12)
+	fit, _ := mustFit(t, normalModel, oneToFour(), opts)
+	assert.Equal(t, make([]float64, 4), rowsCovariance(t)(fit.Sandwich()))
+	_, err = fit.Bootstrap(t.Context(), nil)
+	assert.ErrorContains(t, err, "every parameter is fixed")
+}
+
 func TestFrequencyWeightsEqualRepeatedRows(t *testing.T) {
 	data := rowsData(t)
 	weighted, _ := mustFit(t, rowsPoisson, data, &infer.Options{FrequencyWeights: "f"})
