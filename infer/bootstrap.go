@@ -88,8 +88,6 @@ func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 		return nil, f.refusal()
 	case opts.Replicates < 0 || opts.Replicates > most:
 		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
-	case len(f.free.index) == 0:
-		return nil, errors.New("infer: Bootstrap has nothing to refit: every parameter is fixed")
 	case f.likelihood.table == nil:
 		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
 	}

@@ -48,7 +48,6 @@ func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit
 		newton.Refresh = true
 		own.Method = newton
 	}
-	l.objective = &passes{ctx: context.Background(), likelihood: l, eager: g.eager} // for the Fit, which outlives ctx
 
 	fit, err := (&survey{passes: g, opts: &own}).fit()
 	if bad := (startError{}); errors.As(err, &bad) {
@@ -57,7 +56,9 @@ func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit
 	if fit == nil {
 		return nil, err
 	}
-	fit.objective, fit.options.Progress = l.objective, nil
+	fit.objective, fit.options.Progress = g, nil
+	fit = fit.during(context.Background()) // it outlives ctx
+	l.objective = fit.objective
 	if fit.covariance == nil {
 		return fit, err
 	}

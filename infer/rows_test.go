@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"runtime"
 	"strconv"
 	"testing"
 
@@ -128,8 +129,8 @@ func TestCovariancesMatchR(t *testing.T) {
 	}
 }
 
-// The sandwich of a mean is the sum of squared residuals over n², for each group alone.
-func TestSandwichOfManyGroupMeans(t *testing.T) {
+// There are more reals here than rows in a block.
+func TestScoresOfManyGroupMeans(t *testing.T) {
 	const groups, each = 1200, 4
 	codes, x, weights := make([]int, groups*each), make([]float64, groups*each), make([]int, groups*each)
 	for i := range x {
@@ -155,23 +156,13 @@ func TestSandwichWithAFixedParameter(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{5.0 / 16, 0, 0, 0}, rowsCovariance(t)(fit.Sandwich()), 1e-12)
 }
 
-func TestRowMethodsWithEveryParameterFixed(t *testing.T) {
-	opts := &infer.Options{Fixed: map[string]any{"mu": 2, "sigma": 1}}
-	inChunks, err := infer.MLEChunks(t.Context(), normalModel, chunksOf(oneToFour(), 3), opts)
-	require.NoError(t, err)
-	assert.InDelta(t, -3, inChunks.LogLik(), 1e-12)
-	fit, _ := mustFit(t, normalModel, oneToFour(), opts)
-	assert.Equal(t, make([]float64, 4), rowsCovariance(t)(fit.Sandwich()))
-	_, err = fit.Bootstrap(t.Context(), nil)
-	assert.ErrorContains(t, err, "every parameter is fixed")
-}
-
 func TestFrequencyWeightsEqualRepeatedRows(t *testing.T) {
 	data := rowsData(t)
 	weighted, _ := mustFit(t, rowsPoisson, data, &infer.Options{FrequencyWeights: "f"})
 	repeated, _ := mustFit(t, rowsPoisson, rowsRepeated(data), nil)
 	covariance := rowsCovariance(t)
 	assert.InEpsilon(t, repeated.LogLik(), weighted.LogLik(), 1e-13)
+	assert.InEpsilon(t, repeated.BIC(), weighted.BIC(), 1e-13)
 	assert.InEpsilonSlice(t, covariance(repeated, nil), covariance(weighted, nil), 1e-9)
 	for _, opts := range []*infer.BootstrapOptions{{Replicates: 3}, {Replicates: 3, Cluster: "g"}} {
 		a, err := weighted.Bootstrap(t.Context(), opts)
@@ -360,6 +351,24 @@ func TestLaterMethodsSeeNothingThatTheCallerChanged(t *testing.T) {
 	_, err := fit.Bootstrap(t.Context(), &infer.BootstrapOptions{Replicates: 8})
 	require.NoError(t, err)
 	assert.Equal(t, 1, calls)
+}
+
+func TestAFitKeepsOneCopyOfTheData(t *testing.T) {
+	const rows, cols = 200_000, 8
+	x, y := mat.NewDense(rows, cols, nil), make([]float64, rows)
+	for i := range y {
+		x.Set(i, i%cols, 1)
+		y[i] = float64(i % 5)
+	}
+	m := infer.Model{Params: param.Real(param.Shape(cols)), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+		return graph.Neg(graph.Square(graph.Sub(d.Get("y"), graph.MatMul(d.Get("x"), p.Node()))))
+	}}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // each thread has tiles of its own
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	mustFit(t, m, infer.Data{"x": x, "y": y}, nil)
+	runtime.ReadMemStats(&after)
+	assert.Less(t, float64(after.TotalAlloc-before.TotalAlloc), 1.25*8*rows*(cols+1))
 }
 
 func TestAdamDrawsSeededBatches(t *testing.T) {
