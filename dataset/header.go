@@ -1,0 +1,161 @@
+package dataset
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+)
+
+// findHeader returns the sampled row that names the columns: of those above the
+// data, the one that is most like a header. If a choice between two is harmless,
+// because the later would be dropped as a bad row, it takes the earlier.
+func (s *sample) findHeader(harmless bool) (int, error) {
+	end := slices.IndexFunc(s.rows, s.isData)
+	numeric := end >= 0
+	if !numeric {
+		end = len(s.rows)
+	}
+	best, rival := -1, -1
+	var bestRank []int
+	for i, r := range s.rows[:end] {
+		if isHashed(r) && !s.isCommentedHeader(r, i == end-1) || i > 0 && s.isUnits(r) {
+			continue
+		}
+		numbers, _ := s.tally(r)
+		names := count(len(r.fields[0]) == 0 && !r.quoted && r.width() >= s.fields) // an index has no name
+		for _, cell := range r.fields[:min(len(r.fields), s.fields)] {
+			names += count(len(cell) > 0)
+		}
+		names += count(len(r.fields[0]) == 0 && r.quoted)
+		isKey := bytes.HasSuffix(r.fields[0], []byte(":"))
+		rank := []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey)}
+		if i < end-1 && r.width() > s.fields && len(s.rows[end-1].fields) == s.fields && numeric && !s.isUnits(s.rows[end-1]) {
+			rank[1] = 0 // a title with commas
+		}
+		switch order := slices.Compare(rank, bestRank); {
+		case best < 0 || order > 0 && (numeric || rival < 0):
+			best, bestRank, rival = i, rank, -1
+		case order == 0 && numeric && slices.Contains(s.parted[max(best, rival)+1:i+1], true):
+			best, rival = i, -1
+		case order == 0:
+			rival = i
+		}
+	}
+	switch {
+	case best < 0:
+		r := s.rows[min(end, len(s.rows)-1)]
+		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; set Options.Header to the line of the header, or to dataset.None",
+			r.line, show(r.text))
+	case rival >= 0 && numeric && !harmless:
+		a, b := s.rows[best], s.rows[rival]
+		return 0, fmt.Errorf("line %d, %s, and line %d, %s, could each be the header, as neither has numbers; set Options.Header to its line",
+			a.line, show(a.text), b.line, show(b.text))
+	}
+	return best, nil
+}
+
+// tally counts the numbers and the words that r has in numeric columns.
+func (s *sample) tally(r *record) (numbers, words int) {
+	var p profile
+	for j, numeric := range s.numeric {
+		if numeric {
+			p.add(r.line, r.cell(j), s.missing)
+		}
+	}
+	return p.numbers, p.words
+}
+
+func (s *sample) isData(r *record) bool {
+	if bytes.HasPrefix(r.text, []byte("# ")) || isHashed(r) && s.numeric[0] || isPandasHeader(r) && r == s.rows[0] {
+		return false
+	}
+	numbers, words := s.tally(r)
+	return numbers > 0 && words == 0 && !slices.Contains(s.numeric[min(len(r.fields), s.fields):], true)
+}
+
+// isPandasHeader recognises the names ,0,1,2 of columns that had none.
+func isPandasHeader(r *record) bool {
+	for j, cell := range r.fields[1:] {
+		if string(cell) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return len(r.fields[0]) == 0
+}
+
+// isCommentedHeader recognises "# x,y" just above the data, as NumPy writes it.
+func (s *sample) isCommentedHeader(r *record, justAbove bool) bool {
+	return justAbove && len(uncomment(r, s.delimiter)) == s.fields
+}
+
+func uncomment(r *record, delimiter byte) [][]byte {
+	fields := slices.Clone(r.fields)
+	if bytes.HasPrefix(r.text, []byte("# ")) {
+		if fields[0] = trim(fields[0][1:]); delimiter == ' ' {
+			return fields[1:]
+		}
+	}
+	return fields
+}
+
+// isUnits reports whether every cell of r is missing, a dash, or in brackets.
+func (s *sample) isUnits(r *record) bool {
+	return !slices.ContainsFunc(r.fields, func(cell []byte) bool {
+		return !s.missing.has(cell) && len(bytes.Trim(cell, "-–=+")) > 0 && cell[0] != '(' && cell[0] != '['
+	})
+}
+
+// labels returns what the header calls each column.
+func (s *sample) labels(header *record, body []*record, declared bool) []string {
+	var labels []string
+	for _, cell := range uncomment(header, s.delimiter) {
+		labels = append(labels, canonical(string(cell)))
+	}
+	if len(labels)+1 == s.fields && s.hasRowNames(body, declared) {
+		return slices.Insert(labels, 0, "")
+	}
+	for n := len(labels); n > 1 && labels[n-1] == ""; n-- { // trailing delimiters
+		if slices.ContainsFunc(body, func(r *record) bool { return len(r.cell(n-1)) > 0 && len(r.fields) <= len(header.fields) }) {
+			break
+		}
+		labels = labels[:n-1]
+	}
+	return labels
+}
+
+// hasRowNames reports whether the field that the header lacks is the first, as
+// in R's write.table. Row names differ, and are words, quoted, or rising whole numbers.
+func (s *sample) hasRowNames(body []*record, declared bool) bool {
+	seen, previous := map[string]bool{}, -1
+	filled, allSplit := false, true
+	for _, r := range body {
+		if len(r.fields) != s.fields || isHashed(r) {
+			continue
+		}
+		name := string(r.fields[0])
+		if !r.quoted && isNumber(r.fields[0]) {
+			n, err := strconv.Atoi(name)
+			if err != nil || n <= previous {
+				return false
+			}
+			previous = n
+		}
+		if seen[name] {
+			return false
+		}
+		seen[name], filled = true, filled || r.width() == s.fields
+		allSplit = allSplit && !r.quoted && (mayHoldSplitNumber(r, s.delimiter) || s.fields == 2 && previous < 0)
+	}
+	return filled && (declared || !allSplit)
+}
+
+// mayHoldSplitNumber reports whether two fields of r could be one number.
+func mayHoldSplitNumber(r *record, delimiter byte) bool {
+	for j := 1; j < len(r.fields) && (delimiter == ',' || delimiter == ' '); j++ {
+		if isNumber(slices.Concat(r.fields[j-1], []byte{delimiter}, r.fields[j])) && len(r.fields[j-1]) > 0 && len(r.fields[j]) > 0 {
+			return true
+		}
+	}
+	return false
+}

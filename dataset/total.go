@@ -1,0 +1,75 @@
+package dataset
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+const footerAdvice = "set Options.Footer to the number of rows to ignore at the end, or to dataset.None if it is data"
+
+var totalWords = strings.Split("total,totals,grand total,total général,sum,mean,average,summe,gesamt,gesamtergebnis,totaal,totale,somme,suma,итого,合計,合计,总计", ",")
+
+func isTotalWord(cell []byte) bool {
+	return slices.Contains(totalWords, strings.TrimRight(folded(string(cell)), ": "))
+}
+
+// leader returns the first cell of r that is not empty.
+func leader(r *record) []byte {
+	for _, cell := range r.fields {
+		if len(cell) > 0 {
+			return cell
+		}
+	}
+	return nil
+}
+
+// totals watches for a last row that sums up the others, and would pass for data.
+type totals struct {
+	line   int
+	leader []byte
+	gaps   bool // the row has an empty cell
+	sums   []runningSum
+}
+
+// runningSum describes the numbers of a column before the last, under each decimal mark.
+type runningSum struct {
+	sum, largest, last number
+	nonzero            int
+}
+
+func (t *totals) add(r *record, columns int, numbers []number) {
+	t.line, t.leader, t.gaps = r.line, append(t.leader[:0], leader(r)...), false
+	for j := range columns {
+		t.gaps = t.gaps || len(r.cell(j)) == 0
+	}
+	for i, n := range numbers {
+		s := &t.sums[i]
+		for m, v := range s.last {
+			if s.sum[m] += v; math.Abs(v) > s.largest[m] {
+				s.largest[m] = math.Abs(v)
+			}
+		}
+		s.nonzero += count(s.last != number{})
+		s.last = n
+	}
+}
+
+// check refuses a last row that is called a total, or holds a sum that is unlikely to be chance.
+func (t *totals) check(table *Table, columns []numberColumn) error {
+	if table.opts.Footer == None {
+		return nil
+	}
+	if isTotalWord(t.leader) && !table.leaders[string(t.leader)] {
+		return fmt.Errorf("line %d: the last row, %s, looks like a summary of the others; %s", t.line, show(t.leader), footerAdvice)
+	}
+	for i, s := range t.sums {
+		m := columns[i].mark
+		enough := s.nonzero >= 10 || s.nonzero >= 3 && t.gaps
+		if last := math.Abs(s.last[m]); enough && last > 1.01*s.largest[m] && math.Abs(s.sum[m]/s.last[m]-1) < 1e-6 {
+			return table.cellError(t.line, columns[i].index, "the last value, %v, is the total of the others; %s", s.last[m], footerAdvice)
+		}
+	}
+	return nil
+}
