@@ -2,17 +2,19 @@
 // be passed once in a hundred years.
 //
 // The data are the highest level of each year from 1923 to 1987, in metres,
-// from R's evd package and Coles (2001).
+// from R's evd package and Coles (2001). To fit yearly maxima of your own:
+//
+//	go run ./examples/gumbel -csv floods.csv -columns discharge
 package main
 
 import (
 	"context"
 	_ "embed"
 	"fmt"
-	"log"
 	"math"
 
-	"github.com/paramcook/paramcook/examples/internal/sample"
+	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -27,8 +29,7 @@ var model = infer.Model{
 		param.Field("beta", param.RealPositive()),
 	),
 	LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-		z := graph.Div(graph.Sub(p.Get("mu"), d.Get("level")), p.Get("beta"))
-		return graph.Sub(graph.Sub(z, graph.Exp(z)), graph.Log(p.Get("beta")))
+		return dist.Gumbel(d.Get("level"), p.Get("mu"), p.Get("beta"))
 	},
 }
 
@@ -37,25 +38,41 @@ func level100(p param.Nodes) *graph.Node {
 	return graph.Sub(p.Get("mu"), graph.Mul(p.Get("beta"), math.Log(-math.Log(0.99))))
 }
 
-func fitLevels(ctx context.Context) (*infer.Fit, error) {
-	table, err := sample.Read(portPirie)
+func main() { cli.Main(run) }
+
+func run(ctx context.Context, in *cli.Input) error {
+	levels, err := readLevels(in)
+	if err != nil {
+		return err
+	}
+	fit, err := cli.Fit(ctx, model, infer.Data{"level": levels})
+	if err != nil {
+		return err
+	}
+	level, err := fit.Delta(level100, 0.95)
+	if err != nil {
+		return err
+	}
+	format := "\n100-year sea level: %.3f m (SE %.3f), 95%% interval [%.3f, %.3f]\n"
+	if in.Path != "" {
+		format = "\n100-year level: %.6g (SE %.3g), 95%% interval [%.6g, %.6g]\n"
+	}
+	e := level[0]
+	fmt.Printf(format, e.Value, e.StdErr, e.Lower, e.Upper)
+	return nil
+}
+
+// readLevels returns the one column to fit.
+func readLevels(in *cli.Input) ([]float64, error) {
+	if in.Path == "" && in.Columns == nil {
+		in.Columns = []string{"level"}
+	}
+	x, err := in.Read(portPirie)
 	if err != nil {
 		return nil, err
 	}
-	return infer.MLE(ctx, model, infer.Data{"level": table.ColView(1)}, nil)
-}
-
-func main() {
-	fit, err := fitLevels(context.Background())
-	if err != nil {
-		log.Fatal(err)
+	if len(in.Columns) > 1 {
+		return nil, fmt.Errorf("the model takes one column; choose it from %q with -columns", in.Columns)
 	}
-	fmt.Print(fit)
-
-	level, err := fit.Delta(level100, 0.95)
-	if err != nil {
-		log.Fatal(err)
-	}
-	e := level[0]
-	fmt.Printf("\n100-year sea level: %.3f m (SE %.3f), 95%% interval [%.3f, %.3f]\n", e.Value, e.StdErr, e.Lower, e.Upper)
+	return x.RawMatrix().Data, nil
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/paramcook/paramcook/examples/internal/sample"
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/optim"
@@ -24,12 +24,12 @@ func betaOf(theta *graph.Node) *graph.Node { return functions.Softplus(graph.Ind
 // gumbel fits a Gumbel distribution and returns the 95% interval for its scale,
 // doing by hand what package infer would do.
 func gumbel(ctx context.Context, method optim.Method) (lower, upper float64, err error) {
-	table, err := sample.Read(gumbelSample)
+	data, err := read(gumbelSample, dataset.Vector("x"))
 	if err != nil {
 		return 0, 0, err
 	}
 	negLogLik, err := graph.Compile(2, func(theta *graph.Node) *graph.Node {
-		x := graph.Const(theta.Graph(), mat.Col(nil, 0, table))
+		x := graph.Const(theta.Graph(), data["x"].([]float64))
 		mu, beta := graph.Index(theta, 0, 0), betaOf(theta)
 		z := graph.Div(graph.Sub(mu, x), beta)
 		return graph.Sum(graph.Add(graph.Sub(graph.Exp(z), z), graph.Log(beta)))

@@ -7,7 +7,10 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"strings"
 
+	"github.com/paramcook/paramcook/dataset"
+	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -29,4 +32,14 @@ func main() {
 		fmt.Printf("  Student det Σ  [%.4f, %.4f]\n", det.Lower, det.Upper)
 		fmt.Printf("  Gumbel β       [%.4f, %.4f]\n", lower, upper)
 	}
+}
+
+// read returns the data "x" of an embedded sample.
+func read(sample string, x dataset.Column) (infer.Data, error) {
+	table, err := dataset.Read(strings.NewReader(sample), nil)
+	if err != nil {
+		return nil, err
+	}
+	data, _, err := table.Data(dataset.Selection{"x": x})
+	return data, err
 }

@@ -5,7 +5,7 @@ import (
 	_ "embed"
 	"math"
 
-	"github.com/paramcook/paramcook/examples/internal/sample"
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/optim"
@@ -18,7 +18,7 @@ var studentSample string
 // student fits a 3-variate Student distribution, and estimates its degrees of
 // freedom and the determinant of its scale matrix.
 func student(ctx context.Context, method optim.Method) (df, det infer.Estimate, err error) {
-	x, err := sample.Read(studentSample)
+	data, err := read(studentSample, dataset.Matrix("x0", "x1", "x2"))
 	if err != nil {
 		return df, det, err
 	}
@@ -30,7 +30,7 @@ func student(ctx context.Context, method optim.Method) (df, det infer.Estimate, 
 		),
 		LogLik: studentLogLik,
 	}
-	fit, err := infer.MLE(ctx, model, infer.Data{"x": x}, &infer.Options{Method: method})
+	fit, err := infer.MLE(ctx, model, data, &infer.Options{Method: method})
 	if err != nil {
 		return df, det, err
 	}

@@ -2,17 +2,17 @@
 // stock indices (DAX, SMI, CAC and FTSE), whose tails are too heavy for a normal.
 //
 // The data are log-returns in percent for 1991–1998, from R's EuStockMarkets,
-// provided by Erste Bank AG.
+// provided by Erste Bank AG. To fit a file of your own, by default all its numeric columns:
+//
+//	go run ./examples/student -csv returns.csv -columns DAX,FTSE
 package main
 
 import (
 	"context"
 	_ "embed"
-	"fmt"
-	"log"
-	"math"
 
-	"github.com/paramcook/paramcook/examples/internal/sample"
+	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -21,40 +21,26 @@ import (
 //go:embed eustock.csv
 var eustock string
 
-const dim = 4
-
-var model = infer.Model{
-	Params: param.NamedTuple(
-		param.Field("mu", param.Real(param.Shape(dim))),
-		param.Field("Sigma", param.MatrixSymPosDef(dim)),
-		param.Field("df", param.RealPositive()),
-	),
-	LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-		sigma, df := p.Get("Sigma"), p.Get("df")
-		whiten := graph.Transpose(graph.MatInverse(graph.Cholesky(sigma)))
-		z := graph.MatMul(graph.Sub(d.Get("returns"), p.Get("mu")), whiten)
-		distance := graph.Sum(graph.Square(z), -1)
-
-		power := graph.Div(graph.Add(df, dim), 2)
-		gammas := graph.Sub(graph.Lgamma(power), graph.Lgamma(graph.Div(df, 2)))
-		volume := graph.Add(graph.Mul(dim, graph.Log(graph.Mul(math.Pi, df))), graph.LogDet(sigma))
-		constant := graph.Sub(gammas, graph.Div(volume, 2))
-		return graph.Sub(constant, graph.Mul(power, graph.Log1p(graph.Div(distance, df))))
-	},
+func model(dim int) infer.Model {
+	return infer.Model{
+		Params: param.NamedTuple(
+			param.Field("mu", param.Real(param.Shape(dim))),
+			param.Field("Sigma", param.MatrixSymPosDef(dim)),
+			param.Field("df", param.RealPositive()),
+		),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.MultiStudentsT(d.Get("x"), p.Get("mu"), p.Get("Sigma"), p.Get("df"))
+		},
+	}
 }
 
-func fitReturns(ctx context.Context, opts *infer.Options) (*infer.Fit, error) {
-	returns, err := sample.Read(eustock)
-	if err != nil {
-		return nil, err
-	}
-	return infer.MLE(ctx, model, infer.Data{"returns": returns}, opts)
-}
+func main() { cli.Main(run) }
 
-func main() {
-	fit, err := fitReturns(context.Background(), nil)
+func run(ctx context.Context, in *cli.Input) error {
+	x, err := in.Read(eustock)
 	if err != nil {
-		log.Fatal(err)
+		return err
 	}
-	fmt.Print(fit)
+	_, err = cli.Fit(ctx, model(len(in.Columns)), infer.Data{"x": x})
+	return err
 }
