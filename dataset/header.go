@@ -8,51 +8,54 @@ import (
 )
 
 // findHeader returns the sampled row that names the columns: of those above the
-// data, the one that is most like a header. If a choice between two is harmless,
-// because the later would be dropped as a bad row, it takes the earlier.
-func (s *sample) findHeader(harmless bool) (int, error) {
+// data, the one most like a header. Of two that are equally so it takes the
+// earlier, which leaves the later to be reported, unless an empty row parts them.
+func (s *sample) findHeader() (int, error) {
 	end := slices.IndexFunc(s.rows, s.isData)
 	numeric := end >= 0
 	if !numeric {
 		end = len(s.rows)
 	}
-	best, rival := -1, -1
+	best, tied := -1, false
 	var bestRank []int
 	for i, r := range s.rows[:end] {
-		if isHashed(r) && !s.isCommentedHeader(r, i == end-1) || i > 0 && s.isUnits(r) {
+		if isHashed(r) && !s.isCommentedHeader(r, i == end-1) || i > 0 && s.isUnits(r) || best >= 0 && s.isAllMissing(r) {
 			continue
 		}
-		numbers, _ := s.tally(r)
-		names := count(len(r.fields[0]) == 0 && !r.quoted && r.width() >= s.fields) // an index has no name
-		for _, cell := range r.fields[:min(len(r.fields), s.fields)] {
-			names += count(len(cell) > 0)
-		}
-		names += count(len(r.fields[0]) == 0 && r.quoted)
-		isKey := bytes.HasSuffix(r.fields[0], []byte(":"))
-		rank := []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey)}
-		if i < end-1 && r.width() > s.fields && len(s.rows[end-1].fields) == s.fields && numeric && !s.isUnits(s.rows[end-1]) {
-			rank[1] = 0 // a title with commas
-		}
+		rank := s.rank(r, numeric && i < end-1 && !s.isUnits(s.rows[end-1]) && len(s.rows[end-1].fields) == s.fields)
 		switch order := slices.Compare(rank, bestRank); {
-		case best < 0 || order > 0 && (numeric || rival < 0):
-			best, bestRank, rival = i, rank, -1
-		case order == 0 && numeric && slices.Contains(s.parted[max(best, rival)+1:i+1], true):
-			best, rival = i, -1
+		case best < 0 || order > 0 && (numeric || !tied) || order == 0 && numeric && slices.Contains(s.parted[best+1:i+1], true):
+			best, bestRank, tied = i, rank, false
 		case order == 0:
-			rival = i
+			tied = true // in a table of words, the data have begun
 		}
 	}
-	switch {
-	case best < 0:
+	if best < 0 {
 		r := s.rows[min(end, len(s.rows)-1)]
 		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; set Options.Header to the line of the header, or to dataset.None",
 			r.line, show(r.text))
-	case rival >= 0 && numeric && !harmless:
-		a, b := s.rows[best], s.rows[rival]
-		return 0, fmt.Errorf("line %d, %s, and line %d, %s, could each be the header, as neither has numbers; set Options.Header to its line",
-			a.line, show(a.text), b.line, show(b.text))
 	}
 	return best, nil
+}
+
+// rank says how like a header r is, the weightiest sign first.
+func (s *sample) rank(r *record, rivalBelow bool) []int {
+	numbers, _ := s.tally(r)
+	names := count(len(r.fields[0]) == 0 && r.width() >= s.fields) // an index has no name
+	for _, cell := range r.fields[:min(len(r.fields), s.fields)] {
+		names += count(len(cell) > 0)
+	}
+	if rivalBelow && r.width() > s.fields {
+		names = 0 // a title with commas
+	}
+	isKey := bytes.HasSuffix(r.fields[0], []byte(":"))
+	return []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey)}
+}
+
+// isAllMissing reports whether r has only missing values in the numeric columns, an index aside.
+func (s *sample) isAllMissing(r *record) bool {
+	numbers, words := s.tally(r)
+	return numbers+words == 0 && (slices.Contains(s.numeric[1:], true) || s.numeric[0] && len(r.fields[0]) > 0)
 }
 
 // tally counts the numbers and the words that r has in numeric columns.

@@ -171,7 +171,7 @@ func (s *sample) layout(opts Options, declared bool) (layout, error) {
 		at := 0
 		if opts.Header == 0 {
 			var err error
-			if at, err = s.findHeader(opts.DropBadRows); err != nil {
+			if at, err = s.findHeader(); err != nil {
 				return l, err
 			}
 		}

@@ -47,7 +47,7 @@ func (t *Table) newPlan(selection Selection) (*plan, error) {
 	for _, key := range slices.Sorted(maps.Keys(selection)) {
 		c := selection[key]
 		if len(c.names) == 0 {
-			return nil, fmt.Errorf("Selection[%q] names no column", key)
+			return nil, fmt.Errorf("the Column for %q names no column of the file", key)
 		}
 		out := output{key: key, form: c.form, first: len(p.numbers), width: len(c.names)}
 		for _, name := range c.names {
@@ -112,6 +112,8 @@ func (p *plan) badCell(r *record, j int) error {
 		return p.cellError(r.line, j, "%s is not a number when Options.Decimal is %q", show(cell), p.opts.Decimal)
 	case isDecorated(cell):
 		return p.cellError(r.line, j, "%s is not a plain number; save it without symbols or brackets, and with any minus sign in front", show(cell))
+	case p.rows == 0 && p.opts.Header == 0 && !slices.ContainsFunc(r.fields, isNumber):
+		return p.cellError(r.line, j, "%s is not a number; set Options.Header if line %d is not the header, or %s, as for a row of units", show(cell), p.start, dropAdvice)
 	case isTotalWord(leader(r)):
 		return p.cellError(r.line, j, "%s is not a number; set Options.Footer to the number of rows to ignore at the end", show(cell))
 	}

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -29,6 +30,7 @@ func leader(r *record) []byte {
 type totals struct {
 	line   int
 	leader []byte
+	again  bool // the row before had that leader too
 	gaps   bool // the row has an empty cell
 	sums   []runningSum
 }
@@ -40,6 +42,7 @@ type runningSum struct {
 }
 
 func (t *totals) add(r *record, columns int, numbers []number) {
+	t.again = bytes.Equal(t.leader, leader(r))
 	t.line, t.leader, t.gaps = r.line, append(t.leader[:0], leader(r)...), false
 	for j := range columns {
 		t.gaps = t.gaps || len(r.cell(j)) == 0
@@ -61,7 +64,7 @@ func (t *totals) check(table *Table, columns []numberColumn) error {
 	if table.opts.Footer == None {
 		return nil
 	}
-	if isTotalWord(t.leader) && !table.leaders[string(t.leader)] {
+	if isTotalWord(t.leader) && !t.again && !table.leaders[string(t.leader)] {
 		return fmt.Errorf("line %d: the last row, %s, looks like a summary of the others; %s", t.line, show(t.leader), footerAdvice)
 	}
 	for i, s := range t.sums {

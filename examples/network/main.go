@@ -4,7 +4,7 @@
 // solver does to its reals.
 //
 // The network explains the daily returns of the SMI, CAC and FTSE by that of the
-// DAX. The data are log-returns in percent for 1991–1998, from R's
+// DAX. The data are log-returns in percent for 250 days from July 1991, from R's
 // EuStockMarkets, provided by Erste Bank AG.
 package main
 

@@ -13,13 +13,11 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-// trained fits the first 250 days, and checks the loss and the covariance
+// trained trains a network, and checks the loss and the covariance
 // against residuals worked out here from the weights.
 func trained(t *testing.T, hidden int, tolerance float64) (x, y *mat.Dense, weights [][]float64, loss float64) {
-	const days = 250
 	x, y, err := readReturns()
 	require.NoError(t, err)
-	x, y = mat.DenseCopyOf(x.Slice(0, days, 0, 1)), mat.DenseCopyOf(y.Slice(0, days, 0, 3))
 	net, err := newNetwork(x, y, hidden)
 	require.NoError(t, err)
 	loss, err = net.train(600)
@@ -37,7 +35,8 @@ func trained(t *testing.T, hidden int, tolerance float64) (x, y *mat.Dense, weig
 		return y
 	}, y)
 	products.Mul(residuals.T(), &residuals)
-	products.Scale(1.0/days, &products)
+	days, _ := y.Dims()
+	products.Scale(1/float64(days), &products)
 	sigma, err := param.Constrain(net.covariance, floats(net.reals))
 	require.NoError(t, err)
 	assert.InDeltaSlice(t, products.RawMatrix().Data, sigma.Floats(), tolerance, "the best covariance for these weights")
@@ -46,7 +45,7 @@ func trained(t *testing.T, hidden int, tolerance float64) (x, y *mat.Dense, weig
 	require.True(t, ok)
 	want := 0.0
 	for i := range days {
-		want -= normal.LogProb(residuals.RawRowView(i)) / days
+		want -= normal.LogProb(residuals.RawRowView(i)) / float64(days)
 	}
 	assert.InDelta(t, want, loss, 1e-12)
 	return x, y, weights, loss

@@ -47,5 +47,5 @@ func TestDroppedRowsAreTold(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, 3}, x.RawMatrix().Data)
 	assert.Equal(t, []string{"x"}, in.Columns)
-	assert.Equal(t, "Dropped 1 of 3 rows.\n", notes)
+	assert.Equal(t, "Left out: id\nDropped 1 of 3 rows.\n", notes)
 }

@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -103,6 +104,9 @@ func (in *Input) read(sample string) (x *mat.Dense, notes string, err error) {
 		}
 		if in.Path != "" {
 			notes = fmt.Sprintf("Numeric columns: %s\n", strings.Join(in.Columns, ", "))
+		}
+		if rest := slices.DeleteFunc(table.Names(), func(name string) bool { return slices.Contains(in.Columns, name) }); len(rest) > 0 {
+			notes += fmt.Sprintf("Left out: %s\n", strings.Join(rest, ", "))
 		}
 	}
 	data, report, err := table.Data(dataset.Selection{"x": dataset.Matrix(in.Columns...)})
