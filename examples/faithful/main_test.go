@@ -1,0 +1,15 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/paramcook/paramcook/internal/fittest"
+)
+
+func TestMatchesReference(t *testing.T) {
+	fit, err := fitEruptions(t.Context())
+	require.NoError(t, err)
+	fittest.Load(t, "faithful").Check(t, fit)
+}

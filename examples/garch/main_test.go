@@ -1,0 +1,15 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/paramcook/paramcook/internal/fittest"
+)
+
+func TestMatchesReference(t *testing.T) {
+	fit, err := fitReturns(t.Context())
+	require.NoError(t, err)
+	fittest.Load(t, "garch").Check(t, fit)
+}
