@@ -3,7 +3,6 @@ package optim
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -11,49 +10,25 @@ import (
 // productModel is a model that knows the Hessian only by its products with
 // vectors, and solves by conjugate gradients in memory linear in the size.
 type productModel struct {
-	product func(v []float64) []float64
-	d       []float64
-	rng     *rand.Rand
+	product      operator
+	precondition operator // near the inverse of D⁻¹HD⁻¹
+	d            []float64
+	rng          *rand.Rand
 
 	probed    bool
 	curvature float64   // the result of lowest
 	downhill  []float64 // a direction that has that curvature, if it is negative
 }
 
-func newProductModel(product func([]float64) []float64, scale []float64) *productModel {
+func newProductModel(product operator, scale []float64) *productModel {
 	m := &productModel{product: product, d: scale, rng: rand.New(rand.NewPCG(1, 2))}
-	// Ruiz's iteration, with the size of each row estimated from random vectors.
-	for range 12 {
-		size := make([]float64, len(scale))
-		for range 4 {
-			for i, v := range product(divided(m.random(), scale)) {
-				size[i] = math.Hypot(size[i], v/2)
-			}
-		}
-		var change float64
-		for i, v := range size {
-			if v > 0 && !notFinite(v) {
-				next := clampScale(math.Sqrt(scale[i]) * math.Sqrt(v))
-				change = max(change, next/scale[i], scale[i]/next)
-				scale[i] = next
-			}
-		}
-		if change < 4 {
-			break
-		}
-	}
+	product.equilibrate(m.d, m.rng)
+	m.precondition = newPreconditioner(m.scaled, len(scale), m.rng)
 	return m
 }
 
-// random returns entries of either sign and of size near 1. Their sizes vary so
-// that equal entries of the Hessian do not cancel.
-func (m *productModel) random() []float64 {
-	z := make([]float64, len(m.d))
-	for i := range z {
-		z[i] = math.Copysign(0.9+0.2*m.rng.Float64(), m.rng.Float64()-0.5)
-	}
-	return z
-}
+// scaled returns D⁻¹HD⁻¹v.
+func (m *productModel) scaled(v []float64) []float64 { return divided(m.product(divided(v, m.d)), m.d) }
 
 func (m *productModel) scale() []float64 { return m.d }
 
@@ -74,7 +49,7 @@ func (m *productModel) newton(g []float64) newtonStep {
 func (m *productModel) lowest() float64 {
 	if !m.probed {
 		m.probed = true
-		z := m.random()
+		z := randomSigns(len(m.d), m.rng)
 		floats.Mul(z, m.d)
 		if _, m.downhill = m.solve(z, math.Inf(1), 1e-6, 200); m.downhill != nil {
 			floats.Scale(1/scaledNorm(m.downhill, m.d), m.downhill)
@@ -96,7 +71,7 @@ func (m *productModel) within(g []float64, radius float64) trustStep {
 	return t
 }
 
-// solve runs conjugate gradients on D⁻¹HD⁻¹ until the residual has shrunk by
+// solve runs preconditioned conjugate gradients on D⁻¹HD⁻¹ until the residual has shrunk by
 // the factor tolerance, the step leaves the region, or the curvature is not
 // positive (Steihaug and Toint). In the last case it also returns the direction.
 func (m *productModel) solve(g []float64, radius, tolerance float64, limit int) (t trustStep, downhill []float64) {
@@ -108,9 +83,11 @@ func (m *productModel) solve(g []float64, radius, tolerance float64, limit int) 
 	}
 	floats.Scale(-1/size, r) // a unit residual keeps the squares in range
 	radius /= size
-	p, rr := slices.Clone(r), 1.0
+	p := m.precondition(r)
+	rr := floats.Dot(r, p)
+	enough := tolerance * tolerance * rr
 	for range limit {
-		ap := divided(m.product(divided(p, d)), d)
+		ap := m.scaled(p)
 		floats.AddScaled(ap, flat, p)
 		curvature := floats.Dot(p, ap)
 		if notFinite(curvature) {
@@ -129,12 +106,13 @@ func (m *productModel) solve(g []float64, radius, tolerance float64, limit int) 
 			break
 		}
 		floats.AddScaled(r, -alpha, ap)
-		next := floats.Dot(r, r)
-		if next <= tolerance*tolerance {
+		z := m.precondition(r)
+		next := floats.Dot(r, z)
+		if next <= enough {
 			t.interior = true
 			break
 		}
-		floats.AddScaledTo(p, r, next/rr, p)
+		floats.AddScaledTo(p, z, next/rr, p)
 		rr = next
 	}
 	floats.Scale(size, u)

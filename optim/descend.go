@@ -6,6 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// patientFor is the number of iterations after which a slow stepper gets help.
+const patientFor = 1000
+
 // stepper is one of the methods that step by gradients alone.
 type stepper interface {
 	// restart forgets earlier steps. Multiplying the variables by scale gives
@@ -57,6 +60,7 @@ func descend(s *search, method stepper, limit int) Status {
 		if !moved || decrement > previous/2 {
 			pace = slow
 		}
+		last := previous
 		previous = decrement
 		if status := s.verdict(m, n, pace); status != running {
 			return status
@@ -75,6 +79,12 @@ func descend(s *search, method stepper, limit int) Status {
 				return s.lastVerdict(m)
 			}
 			s.iterated()
+		} else if s.counts.Iterations >= patientFor && decrement > last/1e4 && !n.singular {
+			// The problem is too badly conditioned for gradients, and the Newton step is at hand.
+			if s.lineSearch(n.step, 1) {
+				scheduled = s.counts.Iterations + 30
+				method.restart(scale)
+			}
 		}
 		if change := divided(m.scale(), scale); !moved || floats.Max(change) > 4*floats.Min(change) {
 			scale = m.scale()

@@ -21,5 +21,9 @@
 // minimised as closely. For an objective with no second derivatives, the test
 // takes H from differences of gradients.
 //
+// A search that has stopped gaining without passing the test ends there, as
+// Diverged if the point is still moving. A method that steps by gradients and is
+// still slow after 1,000 iterations also takes the Newton step of each test.
+//
 // A minimum need not be isolated to pass: Result.Hessian may be singular.
 package optim

@@ -44,6 +44,8 @@ func (r *trustRegion) advance(s *search, m model, t trustStep) bool {
 		switch {
 		case !(quality >= 0.25):
 			r.radius = math.Ldexp(length, -2-min(failures, 10))
+		case math.Abs(quality-1) < 0.02 && failures == 0:
+			r.radius = max(r.radius, 8*length)
 		case quality > 0.75:
 			r.radius = max(r.radius, 2*length)
 		}
