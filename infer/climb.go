@@ -3,6 +3,8 @@ package infer
 import (
 	"context"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -25,14 +27,18 @@ type climber struct {
 }
 
 // climb searches from start and judges where it ends. Whenever the judgement
-// comes upon a better point, Newton's method goes on from there. It returns an
+// comes upon a better point, Newton's method goes on from there, up to rounds times. It returns an
 // error only if there is no point to report.
-func climb(ctx context.Context, f objective, start []float64, opts Options, observations float64) (endPoint, diagnosis, error) {
+func climb(ctx context.Context, f objective, start []float64, opts Options, observations float64, rounds int) (endPoint, diagnosis, error) {
 	c := &climber{evaluator: &evaluator{ctx: ctx, f: f}, observations: observations}
 	var end endPoint
 	if len(start) == 0 {
-		end.Value, end.Status = c.at(start).value, optim.Converged
-		return end, diagnosis{}, c.err
+		if end.Value, end.Status = c.at(start).value, optim.Converged; c.err == nil && !finite(end.Value) {
+			return end, diagnosis{}, startError{-end.Value, start}
+		}
+		// A matrix cannot be empty, so a real that is not there stands in.
+		none := &covariance{root: mat.NewDense(1, 1, nil)}
+		return end, diagnosis{information: mat.NewSymDense(1, nil), observed: none, covariance: none}, c.err
 	}
 	limit := opts.MaxIterations
 	for round := 0; ; round++ {
@@ -68,7 +74,7 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 		if limit > 0 {
 			opts.MaxIterations = limit - end.Iterations
 		}
-		if round == maxRounds || limit > 0 && end.Iterations >= limit || limit == 0 && round > 5 && end.Iterations >= maxIterations {
+		if round == rounds || limit > 0 && end.Iterations >= limit || limit == 0 && round > 5 && end.Iterations >= maxIterations {
 			end.Status = optim.IterationLimit
 			return end, diagnosis{}, nil
 		}

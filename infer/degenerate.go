@@ -3,6 +3,7 @@ package infer
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -21,9 +22,11 @@ func (w *walker) examine(information *mat.SymDense) (d diagnosis, better []float
 	var enclosed []int // places in w.loose
 	walks := make([][2]stroll, len(w.loose))
 	for k, i := range w.loose {
+		// In a large model, to settle the firm reals costs far more than a gradient.
+		w.alone = n > searchLimit && w.uncoupled(i, information)
 		up, down := w.bothWays(k, information.At(i, i))
 		if better = w.best(up, down); better != nil {
-			return d, better
+			return d, w.alsoBetter(better, k+1, information)
 		}
 		walks[k] = [2]stroll{up, down}
 		switch {
@@ -39,8 +42,12 @@ func (w *walker) examine(information *mat.SymDense) (d diagnosis, better []float
 			d.edges = append(d.edges, w.witness(down.end), w.witness(up.flat))
 		default:
 			d.addRidge(w, k, w.witness(up.flat), w.witness(down.flat))
+			if w.cancels(k, up.flat.x[i]-w.origin.x[i]) {
+				d.collinear++
+			}
 		}
 	}
+	w.alone = false
 	if len(w.loose) > 1 {
 		if better = w.jointly(); better != nil {
 			return d, better
@@ -80,11 +87,43 @@ func (w *walker) examine(information *mat.SymDense) (d diagnosis, better []float
 	return d, nil
 }
 
+// uncoupled reports whether real i is all but uncorrelated with every firm real.
+func (w *walker) uncoupled(i int, information *mat.SymDense) bool {
+	for j, stdErr := range w.stdErrs {
+		if v := information.At(i, j); stdErr > 0 && v*v > 1e-6*math.Abs(information.At(i, i)*information.At(j, j)) {
+			return false
+		}
+	}
+	return true
+}
+
+// alsoBetter goes on from the better point x with the uncoupled loose reals
+// from place k on, so that many reals in flat tails leave them together.
+func (w *walker) alsoBetter(x []float64, k int, information *mat.SymDense) []float64 {
+	w.alone = true
+	for ; k < len(w.loose) && len(x) > searchLimit; k++ {
+		if i := w.loose[k]; w.uncoupled(i, information) {
+			w.origin = w.at(x)
+			if next := w.best(w.bothWays(k, information.At(i, i))); next != nil {
+				x = next
+			}
+		}
+	}
+	return x
+}
+
 // addRidge records that the likelihood is flat along loose real k.
 func (d *diagnosis) addRidge(w *walker, k int, ends ...witness) {
 	d.adrift[w.loose[k]] = true
 	d.ridges = append(d.ridges, w.follow[k])
 	d.ties = append(d.ties, ends...)
+}
+
+// cancels reports whether a step of loose real k matters, but not if the firm reals follow in a straight line.
+func (w *walker) cancels(k int, step float64) bool {
+	alone := slices.Clone(w.origin.x)
+	alone[w.loose[k]] += step
+	return w.at(alone).value > w.origin.value+1 && w.at(added(w.origin.x, step, w.follow[k])).value < w.origin.value+w.level
 }
 
 // bothWays walks loose real k, which has the given curvature of its own, up and down.
@@ -186,6 +225,9 @@ type witness struct {
 }
 
 func (w *walker) witness(p sample) witness {
-	distance := math.Sqrt(2*math.Abs(p.value-w.origin.value)) + w.firm.distance(p.gradient) + w.firm.distance(w.origin.gradient)
+	distance := math.Sqrt(2 * math.Abs(p.value-w.origin.value))
+	if !w.alone {
+		distance += w.firm.distance(p.gradient) + w.firm.distance(w.origin.gradient)
+	}
 	return witness{p.x, min(1e-4+10*distance, 0.5)}
 }

@@ -28,6 +28,8 @@ type diagnosis struct {
 	ridges [][]float64
 	adrift []bool
 	ties   []witness // on the ridges
+	// collinear counts the ridges that are straight lines along which reals cancel.
+	collinear int
 
 	unsettled []int // reals along which the likelihood still has a slope, if known
 }
@@ -58,16 +60,16 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 		}
 	}
 	noise := c.noise(s)
-	if spent = spent || overflows(s, information); spent {
-		if d, ok := c.unbounded(end, information); ok {
+	// Rounding error of this size, in a value that is not huge, is the end of float64's precision.
+	if spent = spent || overflows(s, information) || noise > 1 && math.Abs(s.value) < 1e3*max(1, c.observations); spent {
+		if d, ok := c.unbounded(end, information, nil); ok {
 			return d, nil
 		}
 	}
 	if noise > 1e-5 && !c.retreated {
-		if c.retreated = true; !spent {
-			if x := c.retreat(s, noise); x != nil {
-				return d, x
-			}
+		c.retreated = true
+		if x := c.retreat(s, noise); x != nil {
+			return d, x
 		}
 	}
 
@@ -79,20 +81,24 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	}
 	w := newWalker(c.evaluator, p, s, noise)
 	settled := p.firm.distance(w.origin.gradient) < math.Sqrt(w.level)
-	switch {
-	case w.origin.value < s.value-max(w.gain, 1e-9):
-		return d, w.origin.x
-	case len(p.loose) == 0 && settled && end.Status != optim.IterationLimit:
-		return diagnosis{information: information, observed: p.firm, covariance: p.firm}, nil
-	case len(p.loose) > 0:
-		if d, better = w.examine(information); better != nil {
-			return diagnosis{}, better
-		}
+	if len(p.loose) > 0 {
+		d, better = w.examine(information)
 	}
-	if noise > max(1e-6, 1e6*eps*math.Abs(s.value)) && !spent && d.edges == nil || noise > 1e-3 {
-		if d, ok := c.unbounded(end, information); ok {
+	if better == nil && w.origin.value < s.value-w.gain {
+		better = w.origin.x
+	}
+	if better == nil && len(p.loose) == 0 && settled && end.Status != optim.IterationLimit {
+		return diagnosis{information: information, observed: p.firm, covariance: p.firm}, nil
+	}
+	// A search can also be stuck on a step that rounding has cut into the likelihood.
+	stuck := end.Status == optim.Stalled || end.Status == optim.Diverged
+	if better == nil && noise > 1e-3 || stuck && d.edges == nil && spacing(s.x, information) > 1e-8 && (better == nil || end.trail.endsNear(better)) {
+		if d, ok := c.unbounded(end, information, p.loose); ok {
 			return d, nil
 		}
+	}
+	if better != nil {
+		return diagnosis{}, better
 	}
 	if d.unsettled != nil || !settled || noise > 1e-3 {
 		return diagnosis{unsettled: d.unsettled}, nil
@@ -102,20 +108,33 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 
 // unbounded reports whether the likelihood grew without limit on the way to
 // end. If so it holds the reals that were caught up in that, and fits the rest.
-func (c *climber) unbounded(end *endPoint, information *mat.SymDense) (diagnosis, bool) {
+// If there are suspects, one of them must be to blame.
+func (c *climber) unbounded(end *endPoint, information *mat.SymDense, suspects []int) (diagnosis, bool) {
 	d := diagnosis{information: information, unbounded: true}
 	if d.runaway, d.caught = c.runaways(end.trail, end.sample(), information); d.runaway == nil {
 		return diagnosis{}, false
+	}
+	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.caught[i] }) {
+		return diagnosis{}, false
+	}
+	// Step back from an overflow, which would spoil the curvature of the other reals.
+	for h, tries := information, 0; !allFinite(h.RawSymmetric().Data) && tries < 4 && slices.Contains(d.caught, false); tries++ {
+		for i, sign := range d.runaway {
+			if sign != 0 {
+				end.X[i] /= 2
+			}
+		}
+		h, end.Value = c.hessian(end.X), c.at(end.X).value
 	}
 	n := len(end.X)
 	rest := freeExcept(end.X, d.caught)
 	d.observed = &covariance{root: mat.NewDense(n, 1, nil)}
 	d.covariance = d.observed
-	inner, found, err := climb(c.ctx, rest.restrict(c.f), rest.pick(end.X), Options{}, c.observations)
+	inner, found, err := climb(c.ctx, rest.restrict(c.f), rest.pick(end.X), Options{}, c.observations, maxRounds)
 	if c.err == nil {
 		c.err = inner.interruption
 	}
-	if err != nil || found.observed == nil {
+	if err != nil || found.observed == nil || len(rest.index) == 0 {
 		d.caught = slices.Repeat([]bool{true}, n)
 		return d, true
 	}

@@ -47,7 +47,7 @@ func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
 	rest := estimates
 	for _, leaf := range f.likelihood.leaves {
 		for i, e := range rest[:leaf.Len()] {
-			if lower, upper := leaf.Range(i); e.StdErr > 0 {
+			if lower, upper := leaf.Range(i); e.StdErr > 0 && lower < e.Value && e.Value < upper {
 				reach := normalQuantile(level) * e.StdErr
 				rest[i].Lower, rest[i].Upper = moveWithin(e.Value, -reach, lower, upper), moveWithin(e.Value, reach, lower, upper)
 			}

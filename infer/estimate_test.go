@@ -92,5 +92,41 @@ func TestCorrelationIsListedInFullAndSummarisedOnce(t *testing.T) {
 	assert.Equal(t, []string{"sd[0]", "sd[1]", "R[0,0]", "R[0,1]", "R[1,0]", "R[1,1]"}, names)
 	assert.InDelta(t, (1-0.81)/math.Sqrt(10), estimates[3].StdErr, 1e-9)
 	assert.InDelta(t, 0, estimates[2].StdErr, 1e-15)
+	ranged, err := fit.RangeEstimates(0.95)
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, []float64{0.692334, 0.969983}, []float64{ranged[3].Lower, ranged[3].Upper}, 1e-6)
+	assert.Greater(t, estimates[3].Upper, 1.0)
+	assert.InDelta(t, 1, ranged[2].Lower, 1e-15)
 	assert.Regexp(t, `sd\[1\] .*\nR\[0,1\] +0\.9000 +0\.0601 .*\n$`, fit.String())
+}
+
+func TestDeltaCovariance(t *testing.T) {
+	fit, _ := line(t)
+	v, err := fit.DeltaCovariance(func(p param.Nodes) *graph.Node { return graph.Square(p.Node()) })
+	require.NoError(t, err)
+	assert.True(t, mat.EqualApprox(mat.NewSymDense(2, []float64{5.0 / 6, -2.5, -2.5, 12.5}), v, 1e-10))
+
+	sum := func(p param.Nodes) *graph.Node { return graph.Add(p.At(0).Node(), p.At(1).Node()) }
+	both := func(p param.Nodes) *graph.Node { return graph.Stack(0, sum(p), p.At(0).Node()) }
+	fit, _ = infer.MLE(t.Context(), meanModel(param.Tuple(param.Real(), param.Real()), sum), oneToFour(), nil)
+	v, err = fit.DeltaCovariance(sum)
+	require.NoError(t, err)
+	assert.InDelta(t, 0.25, v.At(0, 0), 1e-12)
+	_, err = fit.DeltaCovariance(both)
+	assert.ErrorIs(t, err, infer.ErrNotIdentified)
+	estimates, err := fit.Delta(both, 0.95)
+	require.NoError(t, err)
+	assert.InDelta(t, 0.5, estimates[0].StdErr, 1e-12)
+	assert.True(t, math.IsNaN(estimates[1].StdErr))
+}
+
+func TestRangeEstimatesWithOneBoundOrNone(t *testing.T) {
+	m := meanModel(param.Tuple(param.Real(), param.RealLowerBounded(1), param.RealNegative()), func(p param.Nodes) *graph.Node {
+		return graph.Stack(0, p.At(0).Node(), p.At(1).Node(), p.At(2).Node())
+	})
+	fit, _ := mustFit(t, m, infer.Data{"x": []float64{1, 3, -4}}, nil)
+	e, err := fit.RangeEstimates(0.95)
+	require.NoError(t, err)
+	assert.InDeltaSlice(t, []float64{1 - z95, 1 + z95, 1 + 2*math.Exp(-z95/2), 1 + 2*math.Exp(z95/2), -4 * math.Exp(z95/4), -4 * math.Exp(-z95/4)},
+		[]float64{e[0].Lower, e[0].Upper, e[1].Lower, e[1].Upper, e[2].Lower, e[2].Upper}, 1e-8)
 }

@@ -61,7 +61,7 @@ func (e *evaluator) hessian(x []float64) *mat.SymDense {
 func (e *evaluator) noise(s sample) float64 {
 	rng := rand.New(rand.NewPCG(1, 1))
 	noise := 8 * eps * math.Abs(s.value)
-	for _, size := range []float64{2 * eps, 4 * eps, 8 * eps, 16 * eps} {
+	for _, size := range []float64{2 * eps, 4 * eps, 4 * eps, 8 * eps, 8 * eps, 16 * eps} {
 		x := slices.Clone(s.x)
 		for i, v := range x {
 			x[i] += v * size * rng.NormFloat64()

@@ -36,9 +36,6 @@ func fixReals(p param.Param, leaves layout.Layout, fixed map[string]any) (freeRe
 			}
 		}
 	}
-	if !slices.Contains(held, false) {
-		return freeReals{}, fmt.Errorf("infer: Options.Fixed leaves nothing to estimate")
-	}
 	return freeExcept(x, held), nil
 }
 

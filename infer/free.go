@@ -73,15 +73,15 @@ func (r freeReals) embed(free mat.Symmetric) *mat.SymDense {
 	return all
 }
 
-// columns returns the free columns of a matrix over all reals.
+// columns returns the free columns of a matrix over all reals, or one of zeros if none is free.
 func (r freeReals) columns(all *mat.Dense) *mat.Dense {
 	if r.all() {
 		return all
 	}
 	rows, _ := all.Dims()
-	free := mat.NewDense(rows, len(r.index), nil)
+	free := mat.NewDense(rows, max(1, len(r.index)), nil)
 	for i := range rows {
-		free.SetRow(i, r.pick(all.RawRowView(i)))
+		copy(free.RawRowView(i), r.pick(all.RawRowView(i)))
 	}
 	return free
 }

@@ -87,7 +87,7 @@ func overall(report func(Progress), free freeReals) func(Progress) {
 // with the method and the fixed parameters of f. Its results are as MLE's.
 func (f *Fit) refit(ctx context.Context, g objective, start []float64) (*Fit, error) {
 	fit := &Fit{likelihood: f.likelihood, objective: g, free: f.free, options: f.options}
-	end, d, err := climb(ctx, fit.freeObjective(), f.free.pick(start), f.options, f.likelihood.observations())
+	end, d, err := climb(ctx, fit.freeObjective(), f.free.pick(start), f.options, f.likelihood.observations(), maxRounds)
 	return fit.conclude(attempt{end, d}, err)
 }
 

@@ -26,6 +26,9 @@ func (f *Fit) withPower(m mat.Symmetric, power float64, label string) (*Fit, err
 	if f.observed == nil {
 		return nil, f.refusal()
 	}
+	if len(f.free.index) == 0 {
+		return f, nil
+	}
 	var free mat.SymDense
 	free.SubsetSym(m, f.free.index)
 	var product mat.Dense

@@ -7,8 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/optim"
 )
@@ -16,7 +14,9 @@ import (
 // A fit from the default start that ends badly is tried again from a few other
 // starts, if it has few enough reals for that to be cheap.
 const (
-	spareStarts = 7
+	spareDraws = 10
+	// hastyRounds is how often a search is resumed before another start is tried.
+	hastyRounds = 2
 	spareLimit  = 100
 )
 
@@ -41,8 +41,10 @@ func (a attempt) rank() int {
 func (a attempt) beats(b attempt) bool {
 	if a.rank() != b.rank() {
 		// A low plateau is no answer to a likelihood that is unbounded.
-		if a.rank() == 2 && a.verdict() != nil && b.unbounded || b.rank() == 2 && b.verdict() != nil && a.unbounded {
-			return a.end.Value < b.end.Value
+		if b.unbounded && a.doubtful() {
+			return false
+		} else if a.unbounded && b.doubtful() && b.rank() == 2 {
+			return a.end.Value < b.end.Value-10
 		}
 		return a.rank() > b.rank()
 	}
@@ -51,8 +53,8 @@ func (a attempt) beats(b attempt) bool {
 }
 
 // doubtful reports whether the result may be the fault of the start. A plain
-// boundary is not, but one that leaves other reals without effect may be.
-func (a attempt) doubtful() bool { return a.rank() < 2 || len(a.ridges) > 0 }
+// boundary is not, nor is collinearity, but reals left without effect may be.
+func (a attempt) doubtful() bool { return a.rank() < 2 || len(a.ridges) > a.collinear }
 
 // starter runs the searches of one fit.
 type starter struct {
@@ -71,82 +73,132 @@ type starter struct {
 
 // best runs as many searches as were asked for or are needed, and returns the best.
 func (s *starter) best() (attempt, error) {
-	best, err := s.climb(s.start)
-	// NaN points to a fault in the model, which another start would only hide.
-	if bad := (startError{}); errors.As(err, &bad) && !math.IsNaN(bad.logLik) {
-		x := s.scan()
-		if x == nil {
-			return best, err
-		}
-		s.start = x
-		if best, err = s.climb(x); err != nil || best.rank() < 2 && best.end.interruption == nil && finite(bad.logLik) {
-			return best, bad
-		}
-	} else if err != nil {
+	n := len(s.free.index)
+	spare := n > 0 && n <= spareLimit && !slices.Contains(s.given, true) && s.opts.MaxIterations == 0
+	rounds := maxRounds
+	if spare {
+		rounds = hastyRounds
+	}
+	best, err := s.first(rounds)
+	if err != nil {
 		return best, err
 	}
-	spare := 0
-	if len(s.free.index) > 0 && len(s.free.index) <= spareLimit && !slices.Contains(s.given, true) && s.opts.MaxIterations == 0 {
-		if spare = spareStarts; float64(len(s.free.index))*s.observations > 1e5 {
-			spare = 2
+	if spare && best.doubtful() && best.end.interruption == nil {
+		asked := s.opts.Method
+		if _, ok := asked.(optim.Newton); !ok {
+			s.opts.Method = nil
+		}
+		best = s.recover(best)
+		s.opts.Method = asked
+	}
+	if slices.Contains(s.given, true) && best.rank() == 0 && best.end.Status != optim.IterationLimit && best.end.interruption == nil {
+		// The search may be lost in rounding error, far out in a tail. Only a point as good can replace it.
+		noise := (&evaluator{ctx: s.ctx, f: s.f}).noise(best.end.sample())
+		if next := s.challenge(best, s.leaves.Start(), hastyRounds); next.end.Value < best.end.Value+100*noise {
+			best = next
 		}
 	}
 	rng := rand.New(rand.NewPCG(s.seed, 0))
-	for k := 1; best.end.interruption == nil && (k < s.starts || k <= spare && best.doubtful()); k++ {
-		var x []float64
-		switch {
-		case spare > 0 && k == 1:
-			x = s.stages()
-		case spare > 0 && k == 2 && best.rank() < 2:
-			x = s.scan()
-		}
-		if k >= s.starts {
-			s.opts.Method = nil
-		}
-		if x == nil {
-			x = s.draw(rng, k, best)
-		}
-		next, err := s.climb(x)
-		switch {
-		case err != nil: // no finite start was found
-		case next.end.interruption != nil:
-			if next.end.Value < best.end.Value {
-				best.end = next.end
-			}
-			best.end.interruption, best.diagnosis = next.end.interruption, diagnosis{}
-		case next.beats(best):
-			best = next
-		}
+	for k := 1; k < s.starts && n > 0 && best.end.interruption == nil; k++ {
+		best = s.challenge(best, s.draw(rng, k, best), maxRounds)
 	}
 	return best, nil
 }
 
-func (s *starter) climb(x []float64) (attempt, error) {
-	end, d, err := climb(s.ctx, s.f, s.free.pick(x), s.opts, s.observations)
+// first searches from the start, or from another if that overflows.
+func (s *starter) first(rounds int) (attempt, error) {
+	a, err := s.climb(s.start, rounds)
+	var bad startError
+	// NaN points to a fault in the model, which another start would only hide.
+	if !errors.As(err, &bad) || math.IsNaN(bad.logLik) {
+		return a, err
+	}
+	x := s.scan()
+	if x == nil {
+		return a, err
+	}
+	s.start = x
+	if a, err = s.climb(x, maxRounds); err != nil || a.rank() < 2 && a.end.interruption == nil && finite(bad.logLik) {
+		return a, bad
+	}
+	return a, nil
+}
+
+// recover tries other starts after the default one has led to a doubtful end.
+func (s *starter) recover(first attempt) attempt {
+	best := s.challenge(first, s.stages(), maxRounds)
+	if best.rank() < 2 && first.end.Status == optim.IterationLimit {
+		best = s.challenge(best, s.free.point(first.end.X), maxRounds)
+	}
+	if best.rank() == 0 && best.end.interruption == nil {
+		best = s.challenge(best, s.scan(), 2*hastyRounds)
+	}
+	draws := spareDraws
+	if best.rank() < 2 || float64(len(s.free.index))*s.observations > 1e5 {
+		draws = 2
+	}
+	rng := rand.New(rand.NewPCG(s.seed, 1))
+	for k := 1; k <= draws && best.doubtful() && best.end.interruption == nil; k++ {
+		best = s.challenge(best, s.draw(rng, k, best), hastyRounds)
+	}
+	return best
+}
+
+// challenge returns the better of best and a search from x, if there is one.
+func (s *starter) challenge(best attempt, x []float64, rounds int) attempt {
+	if x == nil || best.end.interruption != nil {
+		return best
+	}
+	next, err := s.climb(x, rounds)
+	switch {
+	case err != nil: // the likelihood is not finite at x
+	case next.end.interruption != nil:
+		if next.end.Value < best.end.Value {
+			best.end = next.end
+		}
+		best.end.interruption, best.diagnosis = next.end.interruption, diagnosis{}
+	case next.beats(best):
+		return next
+	}
+	return best
+}
+
+func (s *starter) climb(x []float64, rounds int) (attempt, error) {
+	end, d, err := climb(s.ctx, s.f, s.free.pick(x), s.opts, s.observations, rounds)
 	return attempt{end, d}, err
 }
 
-// stages returns the start after fitting one parameter at a time, those with
-// no bounds first. A location far from the start is then found before any scale
-// has stretched to cover the distance.
+// stages returns the start after fitting one parameter at a time, those with no
+// bounds first, and the others one real at a time. A location far from the
+// start is then found before any scale has stretched to cover the distance.
 func (s *starter) stages() []float64 {
-	x := s.free.pick(s.start)
-	for _, bounded := range []bool{false, true} {
-		for _, leaf := range s.leaves {
-			held := make([]bool, len(x))
-			for k, i := range s.free.index {
-				held[k] = i < leaf.Offset || i >= leaf.Offset+leaf.Size
-			}
-			part := freeExcept(x, held)
-			if bounded != (leaf.Bounds != nil) || len(part.index) == 0 || bounded && leaf.Block > 1 {
-				continue
-			}
-			if end, err := search(s.ctx, part.restrict(s.f), part.pick(x), &Options{MaxIterations: 50}); err == nil && end.Status == optim.Converged {
-				x = part.point(end.X)
-			}
+	x := s.start
+	fit := func(from, to int) {
+		held := make([]bool, len(s.free.index))
+		for k, i := range s.free.index {
+			held[k] = i < from || i >= to
+		}
+		if !slices.Contains(held, false) {
+			return
+		}
+		free := s.free.pick(x)
+		part := freeExcept(free, held)
+		end, err := search(s.ctx, part.restrict(s.f), part.pick(free), &Options{MaxIterations: stint})
+		if err == nil && end.Status == optim.Converged && (to > from+1 || end.Hessian == nil || end.Hessian.At(0, 0)*max(1, end.X[0]*end.X[0]) > 1e-3) {
+			x = s.free.point(part.point(end.X))
 		}
 	}
-	return s.free.point(x)
+	for _, leaf := range s.leaves {
+		if leaf.Bounds == nil {
+			fit(leaf.Offset, leaf.Offset+leaf.Size)
+		}
+	}
+	for _, leaf := range s.leaves {
+		for i := leaf.Offset; leaf.Bounds != nil && i < leaf.Offset+leaf.Size; i++ {
+			fit(i, i+1)
+		}
+	}
+	return x
 }
 
 // scan replaces a default start that is of no use, as when data in large units
@@ -195,89 +247,4 @@ func (s *starter) scan() []float64 {
 		return nil
 	}
 	return best
-}
-
-// draw returns start number k. Most starts take their place and their spread
-// from the best fit so far, since only that knows the units of the data.
-func (s *starter) draw(rng *rand.Rand, k int, best attempt) []float64 {
-	centre, spread := slices.Clone(s.start), make([]float64, len(s.start))
-	for i, v := range centre {
-		spread[i] = 2 * max(1, math.Abs(v)/4)
-	}
-	if k%4 != 0 {
-		known := s.adopt(best, centre, spread)
-		widen := math.Pow(10, rng.Float64())
-		for _, leaf := range s.leaves {
-			reals := centre[leaf.Offset:][:leaf.Size]
-			spreads := spread[leaf.Offset:][:leaf.Size]
-			if k%4 != 3 && leaf.Size > leaf.Block {
-				pool(rng, leaf, reals, spreads, known[leaf.Offset:])
-			} else if leaf.Bounds == nil {
-				for i := range spreads {
-					spreads[i] *= widen
-				}
-			}
-			if leaf.Bounds != nil { // stay out of the map's tails
-				for i, v := range reals {
-					spreads[i] = min(spreads[i], max(0.5, math.Abs(v)/4))
-				}
-			}
-		}
-	}
-	e := &evaluator{ctx: s.ctx, f: s.f}
-	x := make([]float64, len(centre))
-	for shrink := 1.0; shrink > 1e-3; shrink /= 2 {
-		for i := range x {
-			x[i] = centre[i] + shrink*spread[i]*rng.NormFloat64()
-		}
-		if e.at(s.free.pick(x)).finite() {
-			break
-		}
-	}
-	return x
-}
-
-// adopt sets the centre of each real that a has determined to its estimate, and
-// its spread to the uncertainty that one observation would leave. It marks those reals.
-func (s *starter) adopt(a attempt, centre, spread []float64) []bool {
-	known := make([]bool, len(centre))
-	for k, i := range s.free.index {
-		if a.observed == nil || a.information == nil || a.caught != nil && a.caught[k] || a.runaway != nil && a.runaway[k] != 0 {
-			continue
-		}
-		width := math.Sqrt(max(1, s.observations) / a.information.At(k, k))
-		if a.observed.stdErrOfReal(k) > 0 && finite(width) {
-			centre[i], spread[i], known[i] = a.end.X[k], width, true
-		}
-	}
-	return known
-}
-
-// pool treats the parts along a leaf's first axis as exchangeable, as the
-// components of a mixture are. Each takes the known reals of a random one, and
-// unconstrained reals are spread over the distance between them too.
-func pool(rng *rand.Rand, leaf layout.Leaf, centre, spread []float64, known []bool) {
-	parts := leaf.Shape[0]
-	width := leaf.Size / parts
-	oldCentre, oldSpread := slices.Clone(centre), slices.Clone(spread)
-	for part := range parts {
-		choice := rng.Float64()
-		for j := range width {
-			var donors []int
-			var values []float64
-			for i := j; i < leaf.Size && len(donors) < 50; i += width {
-				if known[i] {
-					donors, values = append(donors, i), append(values, oldCentre[i])
-				}
-			}
-			if len(donors) == 0 {
-				continue
-			}
-			i, donor := part*width+j, donors[int(choice*float64(len(donors)))]
-			centre[i], spread[i] = oldCentre[donor], oldSpread[donor]
-			if leaf.Bounds == nil {
-				spread[i] = math.Hypot(spread[i], stat.PopStdDev(values, nil))
-			}
-		}
-	}
 }

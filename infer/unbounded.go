@@ -63,21 +63,27 @@ func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (sign
 		curvature := math.Abs(information.At(i, i))
 		return !(curvature < 1e100 && curvature*s.x[i]*s.x[i] < 1e10)
 	}
-	signs, caught = make([]float64, n), make([]bool, n)
-	budget := 50 // Hessians
-	for i := range n {
-		// Take this real alone back along the trail, and see what that blunts.
-		back := slices.Clone(s.x)
-		for _, p := range slices.Backward(t) {
-			if far := travel(p.x[i], s.x[i]); p.value-s.value > 1 && far > 1 {
-				if back[i] = p.x[i]; far > 3 {
-					break
-				}
+	var from waypoint
+	for _, p := range slices.Backward(t) {
+		var far float64
+		for i, v := range p.x {
+			far = max(far, travel(v, s.x[i]))
+		}
+		if p.value-s.value > 1 && far > 1 {
+			if from = p; far > 3 {
+				break
 			}
 		}
-		if back[i] == s.x[i] || budget == 0 {
+	}
+	signs, caught = make([]float64, n), make([]bool, n)
+	budget := 50 // Hessians
+	for i, v := range from.x {
+		if travel(v, s.x[i]) < 0.5 || budget == 0 {
 			continue
 		}
+		// Take this real alone back, and see what that blunts.
+		back := slices.Clone(s.x)
+		back[i] = v
 		budget--
 		earlier := e.hessian(back)
 		var blunted []int
@@ -131,4 +137,14 @@ func (e *evaluator) retreat(s sample, noise float64) (x []float64) {
 		}
 	}
 	return x
+}
+
+// endsNear reports whether x is no real advance on the end of the trail.
+func (t trail) endsNear(x []float64) bool {
+	for i, v := range t[len(t)-1].x {
+		if travel(v, x[i]) > 1 {
+			return false
+		}
+	}
+	return true
 }

@@ -17,15 +17,20 @@ const searchLimit = 60
 type walker struct {
 	*evaluator
 	partition
-	origin sample
-	level  float64 // a smaller rise of the objective is none
-	gain   float64 // a smaller fall is none
+	origin  sample
+	level   float64   // a smaller rise of the objective is none
+	gain    float64   // a smaller fall is none
+	stdErrs []float64 // of the firm reals, and 0 for the loose ones
+	alone   bool      // the firm reals need not follow, because the moving one hardly affects them
 }
 
 func newWalker(e *evaluator, p partition, s sample, noise float64) *walker {
 	noise = min(noise, 1e-2)
 	w := &walker{evaluator: e, partition: p, origin: s, level: max(1e-6, 30*noise), gain: max(1e-8, 10*noise)}
-	if settled, ok := w.correct(s.x); ok {
+	for i := range s.x {
+		w.stdErrs = append(w.stdErrs, p.firm.stdErrOfReal(i))
+	}
+	if settled, ok := w.correct(s); ok {
 		w.origin = settled
 	}
 	return w
@@ -66,7 +71,7 @@ func (w *walker) walk(r route, length float64) stroll {
 // walkBy is walk with one way to settle the firm reals. After a step too far it
 // bisects, and so finds any better stretch that lies between flat and fallen.
 // It reports whether the way was blocked.
-func (w *walker) walkBy(r route, length float64, settle func([]float64) (sample, bool), budget int) (s stroll, blocked bool) {
+func (w *walker) walkBy(r route, length float64, settle func(sample) (sample, bool), budget int) (s stroll, blocked bool) {
 	s.flat = w.origin
 	near, far := 0.0, math.Inf(1)
 	var fallen sample // at far, if it could be settled
@@ -75,7 +80,7 @@ func (w *walker) walkBy(r route, length float64, settle func([]float64) (sample,
 		if s.outcome == improved { // go on while that pays
 			distance = near + min(near, 1, (far-near)/2)
 		}
-		p, settled := settle(w.predict(s.flat.x, r(distance)))
+		p, settled := settle(w.guess(s.flat.x, r(distance)))
 		rise := p.value - w.origin.value
 		switch {
 		case s.outcome == improved && !(p.finite() && p.value < s.end.value-w.gain):
@@ -101,11 +106,13 @@ func (w *walker) walkBy(r route, length float64, settle func([]float64) (sample,
 }
 
 // onset tells how the objective has come to rise at p.
-func (w *walker) onset(p sample, settle func([]float64) (sample, bool)) outcome {
+func (w *walker) onset(p sample, settle func(sample) (sample, bool)) outcome {
 	rise := p.value - w.origin.value
 	var slope float64 // of the profile, over the whole way from the origin
 	for k, i := range w.loose {
-		slope += floats.Dot(p.gradient, w.follow[k]) * (p.x[i] - w.origin.x[i])
+		if step := p.x[i] - w.origin.x[i]; step != 0 {
+			slope += floats.Dot(p.gradient, w.follow[k]) * step
+		}
 	}
 	if !w.carries(w.witness(p)) {
 		if slope < 1.3*rise {
@@ -119,7 +126,7 @@ func (w *walker) onset(p sample, settle func([]float64) (sample, bool)) outcome 
 	for k, i := range w.loose {
 		back[k] = p.x[i] - min(1, 2.2*rise/slope)*(p.x[i]-back[k])
 	}
-	if q, ok := settle(w.predict(p.x, back)); slope > 10*rise && ok && q.value-w.origin.value < 0.02*rise {
+	if q, ok := settle(w.guess(p.x, back)); slope > 10*rise && ok && q.value-w.origin.value < 0.02*rise {
 		return stayedFlat
 	}
 	return fellAway
@@ -136,8 +143,42 @@ func (w *walker) carries(p witness) bool {
 }
 
 func (w *walker) carried(p witness, i int) bool {
-	stdErr := w.firm.stdErrOfReal(i)
-	return stdErr > 0 && math.Abs(p.x[i]-w.origin.x[i]) > p.slack*stdErr+8*eps*math.Abs(p.x[i])
+	return w.stdErrs[i] > 0 && math.Abs(p.x[i]-w.origin.x[i]) > p.slack*w.stdErrs[i]+8*eps*math.Abs(p.x[i])
+}
+
+// guess evaluates the better of two predictions of the point that has the given loose reals.
+func (w *walker) guess(from, loose []float64) sample {
+	p := w.at(w.predict(from, loose))
+	if len(w.loose) < len(from) && !w.alone && !(p.value < w.origin.value+w.level) {
+		if q := w.at(w.predictByRatios(loose)); q.finite() && !(p.value <= q.value) {
+			return q
+		}
+	}
+	return p
+}
+
+// predictByRatios is predict from the origin, in the logarithms of the reals
+// that are large. The ridges of products and quotients are then straight.
+func (w *walker) predictByRatios(loose []float64) []float64 {
+	const large = 40 // beyond it, a real is in no exponential tail that float64 resolves
+	x := slices.Clone(w.origin.x)
+	move := make([]float64, len(x))
+	for k, i := range w.loose {
+		step := loose[k] - x[i]
+		if math.Abs(x[i]) > large && loose[k]/x[i] > 0 {
+			step = x[i] * math.Log(loose[k]/x[i])
+		}
+		floats.AddScaled(move, step, w.follow[k])
+	}
+	for i, v := range x {
+		if x[i] += move[i]; math.Abs(v) > large {
+			x[i] = v * math.Exp(move[i]/v)
+		}
+	}
+	for k, i := range w.loose {
+		x[i] = loose[k]
+	}
+	return x
 }
 
 // predict returns the point with the given loose reals, and the firm ones following from x.
@@ -154,8 +195,10 @@ func (w *walker) predict(x, loose []float64) []float64 {
 
 // correct settles the firm reals by Newton's steps with the origin's
 // information. It reports whether they converged.
-func (w *walker) correct(x []float64) (sample, bool) {
-	p := w.at(x)
+func (w *walker) correct(p sample) (sample, bool) {
+	if w.alone {
+		return p, p.finite()
+	}
 	for range 30 {
 		left := w.firm.distance(p.gradient)
 		if !p.finite() || left < 1e-8 {
@@ -172,13 +215,14 @@ func (w *walker) correct(x []float64) (sample, bool) {
 	}
 	// A rise may be the firm reals' own, if they have lost their curvature on the way.
 	rise := p.value - w.origin.value
-	return p, rise < w.level || rise > 100*w.level || len(w.loose) == len(x) || w.holds(p, w.firm, 0.5, testSteps(fineStep, w.firm.distance(p.gradient)))
+	return p, rise < w.level || rise > 100*w.level || len(w.loose) == len(p.x) || w.holds(p, w.firm, 0.5, testSteps(fineStep, w.firm.distance(p.gradient)))
 }
 
 // resettle is correct, helped by a search. It reports whether the firm reals
 // reached a regular maximum.
-func (w *walker) resettle(x []float64) (sample, bool) {
-	p, ok := w.correct(x)
+func (w *walker) resettle(p sample) (sample, bool) {
+	x := p.x
+	p, ok := w.correct(p)
 	if ok || !p.finite() {
 		return p, ok
 	}
