@@ -73,7 +73,7 @@ func (f *Fit) replicate(ctx context.Context, g objective) replicate {
 	if _, ok := opts.Method.(optim.Adam); ok { // a resample has no mini-batches
 		opts = Options{}
 	}
-	end, d, err := climb(ctx, f.free.restrict(g), f.end.X, opts, f.likelihood.observations())
+	end, d, err := climb(ctx, f.free.restrict(g), f.end.X, opts, f.likelihood.observations(), maxRounds)
 	if err = cmp.Or(err, end.interruption, d.verdict()); err != nil {
 		return replicate{err: err}
 	}

@@ -114,7 +114,7 @@ func (c *climber) unbounded(end *endPoint, information *mat.SymDense, suspects [
 	if d.runaway, d.caught = c.runaways(end.trail, end.sample(), information); d.runaway == nil {
 		return diagnosis{}, false
 	}
-	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.caught[i] }) {
+	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.runaway[i] != 0 }) {
 		return diagnosis{}, false
 	}
 	// Step back from an overflow, which would spoil the curvature of the other reals.

@@ -33,10 +33,10 @@ func (s *starter) draw(rng *rand.Rand, k int, best attempt) []float64 {
 	for i, v := range c.centre {
 		c.spread[i] = 2 * max(1, math.Abs(v)/4)
 	}
+	widen, choice := math.Pow(20, rng.Float64()), rng.IntN(1<<20)
 	arrays := slices.ContainsFunc(s.leaves, func(leaf layout.Leaf) bool { return leaf.Size > leaf.Block })
 	if arrays && k%6 != 4 || !arrays && k%2 == 0 {
 		s.adopt(best, c)
-		widen, choice := math.Pow(10, rng.Float64()), rng.IntN(1<<20)
 		for _, leaf := range s.leaves {
 			part := c.of(leaf)
 			switch array := leaf.Size > leaf.Block; {
@@ -47,12 +47,15 @@ func (s *starter) draw(rng *rand.Rand, k int, best attempt) []float64 {
 			case arrays && leaf.Block > 1 && k%2 == 1: // perhaps the weights, which a split upsets
 				copy(part.centre, s.start[leaf.Offset:])
 			}
-			for i, v := range part.centre {
-				if leaf.Bounds != nil { // stay out of the map's tails
-					part.spread[i] = min(part.spread[i], max(0.5, math.Abs(v)/4))
-				} else if !arrays || k%12 == 0 {
-					part.spread[i] *= widen
-				}
+		}
+	}
+	for _, leaf := range s.leaves {
+		part := c.of(leaf)
+		for i, v := range part.centre {
+			if leaf.Bounds != nil && part.known[i] { // stay out of the map's tails
+				part.spread[i] = min(part.spread[i], max(0.5, math.Abs(v)/4))
+			} else if leaf.Bounds == nil && (!arrays || k%12 == 0) {
+				part.spread[i] *= widen
 			}
 		}
 	}
@@ -100,6 +103,7 @@ func (c cloud) split(rng *rand.Rand, leaf layout.Leaf, donor, choice int) {
 			apart = math.Copysign(c.spread[from]/2, rng.NormFloat64())
 		}
 		c.centre[from], c.centre[to], c.spread[to] = c.centre[from]-apart, c.centre[from]+apart, c.spread[from]
+		c.known[to] = c.known[from]
 	}
 	for i := range c.spread {
 		c.spread[i] /= 10
@@ -132,6 +136,7 @@ func (c cloud) pool(rng *rand.Rand, leaf layout.Leaf) {
 		for part, choice := range choices {
 			donor := choice % len(centres)
 			c.centre[part*width+j], c.spread[part*width+j] = centres[donor], math.Hypot(spreads[donor], between)
+			c.known[part*width+j] = true
 		}
 	}
 }
