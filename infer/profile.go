@@ -144,7 +144,7 @@ func (f *Fit) minimizer(ctx context.Context) func(profile.Function, []float64) (
 			}
 			start = end.X
 		}
-		end, d, err := climb(ctx, g, start, opts, f.likelihood.observations())
+		end, d, err := climb(ctx, g, start, opts, f.likelihood.observations(), maxRounds)
 		return end.X, d.observed != nil && !d.unbounded, errors.Join(err, end.interruption)
 	}
 }
