@@ -3,6 +3,7 @@ package dataset
 import (
 	"fmt"
 	"math"
+	"strings"
 )
 
 // witness is a cell kept for a message. Its line is 0 if there was none.
@@ -58,6 +59,10 @@ func (t *Table) decimalMark(j int, e *evidence, profiles func() ([]profile, erro
 		}
 		return 0, t.cellError(late.line, j, "%s has another decimal mark than %s on line %d; correct one, or set Options.Decimal to '.' or ','",
 			show(late.cell), show(early.cell), early.line)
+	case len(t.labels) == 1 && strings.Contains(t.labels[0], ",") && t.header.quoted && e.proves(comma):
+		return 0, t.cellError(e.only[comma].line, j, "%s could be a whole row in quotes; remove them, or set Options.Decimal to ',' if it is one number", show(e.only[comma].cell))
+	case e.proves(comma) && t.delimiter == ',' && e.unsure[point].line > 0:
+		return 0, t.unsureError(j, e.unsure[point])
 	case e.proves(comma):
 		return comma, nil
 	case e.proves(point) || unsure.line == 0:
@@ -81,7 +86,11 @@ func (t *Table) decimalMark(j int, e *evidence, profiles func() ([]profile, erro
 	case !proved[comma] && (proved[point] || plainCSV && e.unsure[comma].line == 0):
 		return point, nil
 	}
-	return 0, t.cellError(unsure.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to '.' or ','", show(unsure.cell))
+	return 0, t.unsureError(j, unsure)
+}
+
+func (t *Table) unsureError(j int, w witness) error {
+	return t.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to '.' or ','", show(w.cell))
 }
 
 func (t *Table) givenMark() mark {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // findHeader returns the sampled row that names the columns: of those above the
@@ -49,7 +50,8 @@ func (s *sample) rank(r *record, rivalBelow bool) []int {
 		names = 0 // a title with commas
 	}
 	isKey := bytes.HasSuffix(r.fields[0], []byte(":"))
-	return []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey)}
+	isTitle := s.delimiter == ',' && bytes.Contains(r.text, []byte(", ")) && !bytes.Contains(s.rows[len(s.rows)/2].text, []byte(", "))
+	return []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey), count(!isTitle || !rivalBelow)}
 }
 
 // isAllMissing reports whether r has only missing values in the numeric columns, an index aside.
@@ -115,7 +117,8 @@ func (s *sample) labels(header *record, body []*record, declared bool) []string 
 	for _, cell := range uncomment(header, s.delimiter) {
 		labels = append(labels, canonical(string(cell)))
 	}
-	if len(labels)+1 == s.fields && s.hasRowNames(body, declared) {
+	unsplit := len(labels) == 1 && strings.ContainsAny(labels[0], ",;") && !declared
+	if len(labels)+1 == s.fields && !unsplit && s.hasRowNames(body, declared) {
 		return slices.Insert(labels, 0, "")
 	}
 	for n := len(labels); n > 1 && labels[n-1] == ""; n-- { // trailing delimiters
@@ -128,7 +131,8 @@ func (s *sample) labels(header *record, body []*record, declared bool) []string 
 }
 
 // hasRowNames reports whether the field that the header lacks is the first, as
-// in R's write.table. Row names differ, and are words, quoted, or rising whole numbers.
+// in R's write.table. Row names differ, and are words, quoted, or rising whole
+// numbers. Unless the delimiter is declared, they must not look like part of a value.
 func (s *sample) hasRowNames(body []*record, declared bool) bool {
 	seen, previous := map[string]bool{}, -1
 	filled, allSplit := false, true
@@ -139,7 +143,7 @@ func (s *sample) hasRowNames(body []*record, declared bool) bool {
 		name := string(r.fields[0])
 		if !r.quoted && isNumber(r.fields[0]) {
 			n, err := strconv.Atoi(name)
-			if err != nil || n <= previous {
+			if err != nil || n <= previous || previous < 0 && n > 1 && !declared {
 				return false
 			}
 			previous = n
@@ -148,7 +152,7 @@ func (s *sample) hasRowNames(body []*record, declared bool) bool {
 			return false
 		}
 		seen[name], filled = true, filled || r.width() == s.fields
-		allSplit = allSplit && !r.quoted && (mayHoldSplitNumber(r, s.delimiter) || s.fields == 2 && previous < 0)
+		allSplit = allSplit && !r.quoted && (mayHoldSplitNumber(r, s.delimiter) || previous < 0 && (s.fields == 2 || s.delimiter == ','))
 	}
 	return filled && (declared || !allSplit)
 }

@@ -102,25 +102,27 @@ func (p *plan) parse(dst row, r *record) (bad int, err error) {
 
 // badCell explains why parse refused column j of r.
 func (p *plan) badCell(r *record, j int) error {
-	cell := r.cell(j)
+	cell, advice := r.cell(j), dropAdvice
+	switch first := leader(r); {
+	case p.rows == 0 && p.opts.Header == 0 && !slices.ContainsFunc(r.fields, isNumber):
+		advice += fmt.Sprintf(", as for a row of units, or Options.Header if line %d is not the header", p.start)
+	case p.rows > 0 && (isTotalWord(first) || isProse(first)):
+		advice += ", or Options.Footer if the table ends above this row"
+	}
 	switch n := readNumber(cell); {
 	case len(cell) == 0:
-		return p.cellError(r.line, j, "the cell is empty; %s", dropAdvice)
+		return p.cellError(r.line, j, "the cell is empty; %s", advice)
 	case p.missing.texts[canonical(string(cell))] || p.missing.hasNumber(cell, n):
-		return p.cellError(r.line, j, "%s is a missing value (see Options.Missing); %s", show(cell), dropAdvice)
+		return p.cellError(r.line, j, "%s is a missing value (see Options.Missing); %s", show(cell), advice)
 	case n.valid():
 		return p.cellError(r.line, j, "%s is not a number when Options.Decimal is %q", show(cell), p.opts.Decimal)
 	case isDecorated(cell):
 		return p.cellError(r.line, j, "%s is not a plain number; save it without symbols or brackets, and with any minus sign in front", show(cell))
-	case p.rows == 0 && p.opts.Header == 0 && !slices.ContainsFunc(r.fields, isNumber):
-		return p.cellError(r.line, j, "%s is not a number; set Options.Header if line %d is not the header, or %s, as for a row of units", show(cell), p.start, dropAdvice)
-	case isTotalWord(leader(r)):
-		return p.cellError(r.line, j, "%s is not a number; set Options.Footer to the number of rows to ignore at the end", show(cell))
 	}
 	if _, plain := readPlain(cell); plain {
 		return p.cellError(r.line, j, "%s is outside the range of a float64", show(cell))
 	}
-	return p.cellError(r.line, j, "%s is not a number; %s", show(cell), dropAdvice)
+	return p.cellError(r.line, j, "%s is not a number; %s", show(cell), advice)
 }
 
 // survey makes the pass that finds every error, the rows, the levels and the decimal marks.

@@ -92,12 +92,15 @@ func (t *Table) isComment(r *record) bool {
 
 // isNote reports whether r is prose, such as "Source: the 2020 census".
 func (t *Table) isNote(r *record) bool {
-	short := len(r.fields) < t.required
-	if !short && !(t.numbered && r.width() == 1) || len(t.labels) == 1 || t.opts.Footer == None {
+	// In a table that starts with text, a row that is too long may well be data.
+	odd := len(r.fields) < t.required || t.numbered && (r.width() == 1 || len(r.fields) > len(t.labels))
+	if !odd || len(t.labels) == 1 || t.opts.Footer == None {
 		return false
 	}
-	return bytes.ContainsAny(r.fields[0], " :") && !slices.ContainsFunc(r.fields, isNumber)
+	return isProse(r.fields[0]) && !slices.ContainsFunc(r.fields, isNumber)
 }
+
+func isProse(cell []byte) bool { return bytes.ContainsAny(cell, " :") }
 
 func (t *Table) fits(r *record) bool {
 	switch n := len(r.fields); {
