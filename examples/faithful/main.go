@@ -10,9 +10,10 @@ import (
 	_ "embed"
 	"fmt"
 	"log"
+	"strings"
 
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/dist"
-	"github.com/paramcook/paramcook/examples/internal/sample"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -36,11 +37,14 @@ var model = infer.Model{
 }
 
 func fitEruptions(ctx context.Context) (*infer.Fit, error) {
-	x, err := sample.Read(faithful)
+	table, err := dataset.Read(strings.NewReader(faithful), nil)
 	if err != nil {
 		return nil, err
 	}
-	data := infer.Data{"x": x}
+	data, _, err := table.Data(dataset.Selection{"x": dataset.Matrix("eruptions", "waiting")})
+	if err != nil {
+		return nil, err
+	}
 	// A mixture has several maxima, so search from several starts.
 	fit, err := infer.MLE(ctx, model, data, &infer.Options{Starts: 10})
 	if err != nil {

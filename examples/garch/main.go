@@ -10,9 +10,10 @@ import (
 	_ "embed"
 	"fmt"
 	"log"
+	"strings"
 
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/dist"
-	"github.com/paramcook/paramcook/examples/internal/sample"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -45,11 +46,15 @@ var model = infer.Model{
 func persistence(p param.Nodes) *graph.Node { return graph.Add(p.Get("alpha"), p.Get("beta")) }
 
 func fitReturns(ctx context.Context) (*infer.Fit, error) {
-	table, err := sample.Read(dax)
+	table, err := dataset.Read(strings.NewReader(dax), nil)
 	if err != nil {
 		return nil, err
 	}
-	return infer.MLE(ctx, model, infer.Data{"return": table.ColView(0)}, nil)
+	data, _, err := table.Data(dataset.Selection{"return": dataset.Vector("DAX")})
+	if err != nil {
+		return nil, err
+	}
+	return infer.MLE(ctx, model, data, nil)
 }
 
 func main() {

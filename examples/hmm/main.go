@@ -10,9 +10,10 @@ import (
 	_ "embed"
 	"fmt"
 	"log"
+	"strings"
 
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/dist"
-	"github.com/paramcook/paramcook/examples/internal/sample"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -47,11 +48,15 @@ var model = infer.Model{
 func stays(p param.Nodes) *graph.Node { return graph.Div(1, graph.Sub(1, graph.Diagonal(p.Get("P")))) }
 
 func fitRegimes(ctx context.Context) (*infer.Fit, error) {
-	table, err := sample.Read(ftse)
+	table, err := dataset.Read(strings.NewReader(ftse), nil)
 	if err != nil {
 		return nil, err
 	}
-	return infer.MLE(ctx, model, infer.Data{"return": table.ColView(0)}, &infer.Options{Starts: 4})
+	data, _, err := table.Data(dataset.Selection{"return": dataset.Vector("FTSE")})
+	if err != nil {
+		return nil, err
+	}
+	return infer.MLE(ctx, model, data, &infer.Options{Starts: 4})
 }
 
 func main() {
