@@ -92,6 +92,10 @@ func TestHypothesesOnARidge(t *testing.T) {
 	_, err = edgeBinomial(t, 0, 10).WaldTest(param.Nodes.Node)
 	assert.ErrorIs(t, err, infer.ErrBoundary)
 
+	none, _ := mustFit(t, meanModel(param.Real(), param.Nodes.Node), oneToFour(), &infer.Options{Fixed: map[string]any{"value": 0}})
+	hypothesisIs(t, 25, 1)(fit.LikelihoodRatioTest(none))
+	_, err = none.WaldTest(param.Nodes.Node)
+	assert.ErrorContains(t, err, "nothing to test")
 	one, _ := mustFit(t, meanModel(param.Real(), param.Nodes.Node), oneToFour(), nil)
 	_, err = fit.LikelihoodRatioTest(one)
 	assert.ErrorContains(t, err, "want fewer than the full fit's 1")

@@ -145,8 +145,37 @@ func (f *Fit) minimizer(ctx context.Context) func(profile.Function, []float64) (
 			start = end.X
 		}
 		end, d, err := climb(ctx, g, start, opts, f.likelihood.observations(), maxRounds)
-		return end.X, d.observed != nil && !d.unbounded, errors.Join(err, end.interruption)
+		if across := f.acrossSeam(g, end, d); err == nil && across != nil {
+			if next, nextD, err := climb(ctx, g, across, opts, f.likelihood.observations(), maxRounds); err == nil && (next.Value < end.Value || next.interruption != nil) {
+				end, d = next, nextD
+			}
+		}
+		// A stationary point will do, even of an unclear kind, if nothing near it was better.
+		settled := d.observed != nil || end.Status == optim.Converged || end.Status == optim.Diverged && d.unsettled != nil
+		return end.X, settled && !d.unbounded, errors.Join(err, end.interruption)
 	}
+}
+
+// acrossSeam returns other reals for the point at which a search ended, or nil.
+// An angle of a sphere has no true boundary: its two tails meet at a seam.
+func (f *Fit) acrossSeam(g objective, end endPoint, d diagnosis) []float64 {
+	var across []float64
+	for _, leaf := range f.likelihood.leaves {
+		for k, sign := range d.runaway {
+			if i := f.free.index[k] - leaf.Offset; sign == 0 || !leaf.Surface || i < 0 || i >= leaf.Size {
+				continue
+			}
+			x := slices.Clone(end.X)
+			x[k] = -x[k]
+			if value, err := g.Gradient(make([]float64, len(x)), x); err == nil && math.Abs(value-end.Value) < 1e-3 {
+				if across == nil {
+					across = slices.Clone(end.X)
+				}
+				across[k] = x[k]
+			}
+		}
+	}
+	return across
 }
 
 func (f *Fit) profileError(err error) error {

@@ -3,10 +3,12 @@ package infer_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
@@ -86,6 +88,11 @@ func TestProfileOfSeparation(t *testing.T) {
 					profileEnds(t, fit, entryOf(0), math.Inf(-1), math.Inf(1), 0)
 				} else {
 					profileEnds(t, fit, entryOf(0), math.Inf(-1), profileRoot(byIntercept, top, -50, 10), 1e-7)
+				}
+				if name == "complete" { // the profile of the midpoint jumps at 3 and 4
+					byMidpoint := func(x float64) float64 { return edgeMax(func(b float64) float64 { return logLik(-x*b, b) }, -50, 300) }
+					midpoint := func(p param.Nodes) *graph.Node { return graph.Neg(graph.Div(entryOf(0)(p), entryOf(1)(p))) }
+					profileEnds(t, fit, midpoint, unit*profileRoot(byMidpoint, 0, 3.5, 1), unit*profileRoot(byMidpoint, 0, 3.5, 6), 1e-7*unit)
 				}
 				if unit == 1 {
 					profileEnds(t, fit, thenOf(entryOf(1), graph.Exp), math.Exp(low), math.Inf(1), 1e-7)
@@ -213,6 +220,7 @@ func TestProfileOnARidge(t *testing.T) {
 		"bounded sum":      {param.RealBounded(-1, 7), param.Real(), add, -1, 7},
 		"positive sum":     {param.RealPositive(), param.RealPositive(), add, 0, high},
 		"positive product": {param.RealPositive(), param.RealPositive(), mul, 0, inf},
+		"product":          {param.Real(), param.Real(), mul, -inf, inf},
 		"unused":           {param.Real(), param.Real(), func(_, b *graph.Node) *graph.Node { return b }, -inf, inf},
 		"unused positive":  {param.RealPositive(), param.Real(), func(_, b *graph.Node) *graph.Node { return b }, 0, inf},
 		"unused share":     {param.RealBounded01(), param.Real(), func(_, b *graph.Node) *graph.Node { return b }, 0, 1},
@@ -253,4 +261,32 @@ func TestProfileCurveAtAnEdge(t *testing.T) {
 	for i, v := range curve.Values {
 		assert.InDelta(t, 10*math.Log1p(-math.Exp(v)), curve.LogLiks[i], 1e-8)
 	}
+}
+
+func TestProfileOnASphere(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 20 {
+		x := []float64{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
+		floats.Scale(4/floats.Norm(x, 2), x)
+		start := floats.ScaleTo(make([]float64, 3), 0.25, x)
+		fit, _ := mustFit(t, meanModel(param.VectorSphere(2), param.Nodes.Node), infer.Data{"x": x}, &infer.Options{Start: start})
+		radius := math.Acos(1 - cut95/4) // of the cap that is not rejected
+		for i, v := range start {
+			angle := math.Acos(v)
+			profileEnds(t, fit, entryOf(i), math.Cos(min(angle+radius, math.Pi)), math.Cos(max(angle-radius, 0)), 1e-7)
+		}
+	}
+}
+
+func TestProfileOfASingularCovariance(t *testing.T) {
+	// The sample covariance has the eigenvalues 4 and 1/4, and the identity is noise.
+	fit := edgeFit(t, infer.Model{Params: param.MatrixSymPosDef(2), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+		g := p.Node().Graph()
+		return dist.MultiNormal(d.Get("x"), []float64{0, 0}, graph.Add(p.Node(), graph.Const(g, []float64{1, 0, 0, 1}, 2, 2)))
+	}}, infer.Data{"x": [][]float64{{1.9, 0.8}, {1.3, 1.6}, {-1.3, -1.6}, {-1.9, -0.8}}}, infer.ErrBoundary)
+	logLik := func(added, sample float64) float64 { return -2 * (math.Log1p(added) + sample/(1+added)) }
+	byDet := func(det float64) float64 {
+		return edgeMax(func(s float64) float64 { return logLik(math.Exp(s), 4) + logLik(det/math.Exp(s), 0.25) }, 0, 6)
+	}
+	profileEnds(t, fit, thenOf(param.Nodes.Node, graph.Det), 0, profileRoot(byDet, byDet(0), 0, 100), 1e-6)
 }

@@ -204,6 +204,9 @@ func TestProfileOfCurvedFunctions(t *testing.T) {
 	profileEnds(t, meansFit(t, 0.3, 0.4), square, 0, math.Pow(0.5+z95, 2), 1e-7)
 	profileEnds(t, meansFit(t, 0, 0), square, 0, z95*z95, 1e-7)
 	profileEnds(t, meansFit(t, 1e-17, 0), square, 0, z95*z95, 1e-7)
+	profileEnds(t, meansFit(t, 0.3, 0.4), thenOf(square, graph.Sqrt), 0, 0.5+z95, 1e-7)
+	profileEnds(t, meansFit(t, 0.3, 0.4), thenOf(entryOf(0), graph.Abs), 0, 0.3+z95, 1e-7)
+	profileEnds(t, meansFit(t, 0.3, 0.4), thenOf(entryOf(0), graph.Log), math.Inf(-1), math.Log(0.3+z95), 1e-7)
 	product := func(p param.Nodes) *graph.Node { return graph.Mul(entryOf(0)(p), entryOf(1)(p)) }
 	profileEnds(t, meansFit(t, 0, 0), product, -cut95, cut95, 1e-7)
 	profileEnds(t, meansFit(t, 1, 1), product, 0.5-cut95, math.Pow(1+z95/math.Sqrt2, 2), 1e-7)
@@ -241,6 +244,11 @@ func TestProfileOfManyParameters(t *testing.T) {
 func TestProfileOfAConstant(t *testing.T) {
 	fit, _ := mustFit(t, normalModel, oneToFour(), &infer.Options{Fixed: map[string]any{"mu": 2}})
 	profileEnds(t, fit, fieldOf("mu"), 2, 2, 0)
+	fit, _ = mustFit(t, normalModel, oneToFour(), &infer.Options{Fixed: map[string]any{"mu": 2, "sigma": 1}})
+	curve, err := fit.ProfileCurve(t.Context(), fieldOf("mu"), 0.95)
+	require.NoError(t, err)
+	assert.Equal(t, infer.Curve{Estimate: infer.Estimate{Name: "value", Value: 2, Lower: 2, Upper: 2},
+		Values: []float64{2}, LogLiks: []float64{-3}, Cutoff: curve.Cutoff}, curve)
 }
 
 func TestProfileCurve(t *testing.T) {
@@ -332,4 +340,18 @@ func TestProfileStops(t *testing.T) {
 	assert.ErrorIs(t, err, broken)
 	_, err = meansFit(t, 1, 2).ProfileCurve(ctx, entryOf(1), 0.95)
 	assert.ErrorIs(t, err, context.Canceled)
+}
+
+func TestProfileOfAFunctionThatTurns(t *testing.T) {
+	// The estimate is 0.3, but the likelihood is skewed, and reaches farther below 0 than above.
+	fit, _ := mustFit(t, infer.Model{Params: param.Real(), LogLik: func(p param.Nodes, _ infer.Columns) *graph.Node {
+		return graph.Sub(p.Node(), graph.Exp(graph.Sub(p.Node(), 0.3)))
+	}}, nil, nil)
+	least := profileRoot(func(x float64) float64 { return x - math.Exp(x-0.3) }, -0.7, 0, -9)
+	profileEnds(t, fit, thenOf(param.Nodes.Node, graph.Square), 0, least*least, 1e-7)
+}
+
+func TestProfileAtTheLimitOfPrecision(t *testing.T) {
+	fit, _ := mustFit(t, meanModel(param.Real(), func(p param.Nodes) *graph.Node { return graph.Mul(1e3, p.Node()) }), infer.Data{"x": []float64{1.7e12}}, nil)
+	profileEnds(t, fit, param.Nodes.Node, 1.7e9-z95/1e3, 1.7e9+z95/1e3, 5e-7) // two steps of float64
 }

@@ -29,6 +29,9 @@ func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
 	if err != nil {
 		return Test{}, err
 	}
+	if len(f.free.index) == 0 {
+		return Test{}, errors.New("infer: every parameter is fixed, so there is nothing to test")
+	}
 	if i := slices.Index(q.lost, true); i >= 0 {
 		return Test{}, fmt.Errorf("%w; %s is not estimable", f.err, q.names[i])
 	}

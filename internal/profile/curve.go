@@ -68,6 +68,12 @@ func (m *march) outline() []point {
 		return p.value > reach || p.value < m.origin.value || !p.settled && p.rise > 100*flat || p.value < m.end && p.rise > m.cut+1e-3
 	})
 	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.value, b.value) })
+	// Where two branches overlap, the profile is the lower.
+	for i := len(points) - 2; i > 0; i-- {
+		if p := points[i]; p.slope > 0 && points[i+1].slope > 0 && p.rise > points[i+1].rise+1e-3 {
+			points = slices.Delete(points, i, i+1)
+		}
+	}
 	if last := &points[len(points)-1]; !m.crossed && finite(m.end) && last.value == m.inner.value {
 		last.value = m.end
 	}
@@ -95,7 +101,7 @@ func (m *march) fill(points []point) []point {
 		q := m.solve(m.penalty(target, width, (b.rise-a.rise)/gap*width/gap), m.guess(a, b, target), a)
 		switch {
 		case m.improves(q) || !m.ok():
-		case !q.settled && !(q.rise < 100*flat):
+		case q.rough || !q.settled && !(q.rise < 100*flat):
 			m.err = fmt.Errorf("the profile could not be verified at the value %.6g", m.sign*target)
 		case q.value > a.value && q.value < b.value:
 			points = slices.Insert(points, i+1, q)

@@ -33,7 +33,9 @@ func (p *Problem) Interval(ctx context.Context, z float64) (*Interval, error) {
 	for i, end := range []*float64{&in.Lower, &in.Upper} {
 		m := &march{side: &side{Problem: p, ctx: ctx, sign: float64(2*i - 1)}, z: z, cut: z * z / 2}
 		if m.begin() {
-			m.end = m.run()
+			if m.end = m.run(); m.crossed && m.turns() || !m.crossed && m.end == 0 && m.mirror() {
+				m.end = m.run()
+			}
 		}
 		if m.err != nil {
 			return nil, m.err
@@ -46,7 +48,7 @@ func (p *Problem) Interval(ctx context.Context, z float64) (*Interval, error) {
 // begin sets the first point and the length of the first step. It reports
 // whether there is anywhere to go, which there is not for a constant.
 func (m *march) begin() bool {
-	if m.origin = m.findOrigin(); m.origin.x == nil {
+	if m.origin = m.findOrigin(); !m.origin.finite() {
 		if m.ok() {
 			m.err = errors.New("the function has no finite value and derivative at the estimate")
 		}
@@ -69,6 +71,10 @@ func (m *march) begin() bool {
 		}
 		m.before = point{x: added(m.origin.x, -1, step), value: m.origin.value - m.scale}
 	}
+	noise := 30 * m.noise(m.Of, m.origin.x)
+	if m.scale < noise {
+		m.scale, m.before = 0, point{}
+	}
 	var spread float64
 	best := m.origin
 	for _, x := range m.Ties {
@@ -79,7 +85,7 @@ func (m *march) begin() bool {
 			}
 		}
 	}
-	if gain := best.value - m.origin.value; gain > max(m.scale, 1e-9*math.Abs(best.value)) {
+	if gain := best.value - m.origin.value; gain > max(m.scale, noise, 1e-9*math.Abs(best.value)) {
 		if best = m.at(best.x); best.rise < m.cut {
 			m.scale = gain
 			m.advance(best)
@@ -88,7 +94,7 @@ func (m *march) begin() bool {
 	if m.scale == 0 {
 		m.scale = spread
 	}
-	if !(m.scale > 64*eps*math.Abs(m.origin.value)) {
+	if !(m.scale > noise) {
 		m.scale = m.variation()
 	}
 	return m.scale > 0
@@ -105,7 +111,7 @@ func (m *march) findOrigin() point {
 			return point{x: x, value: m.sign * g, settled: true}
 		}
 	}
-	return point{}
+	return point{value: math.NaN()}
 }
 
 // variation returns how much the function changes over a large move, or 0 if

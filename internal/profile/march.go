@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	maxSteps = 300
+	maxSteps, maxFailures = 300, 100
 	// A step is at most so many times the one before. The limit doubles while it binds.
 	leastGrowth, mostGrowth = 4, 256
 	// flat is a change of the loss too small to matter.
@@ -43,8 +43,8 @@ type march struct {
 func (m *march) run() float64 {
 	target, width, miss := m.inner.value+m.scale, m.scale, math.Inf(1)
 	for range maxSteps {
-		if !m.ok() {
-			return math.NaN()
+		if !m.ok() || m.failures > maxFailures {
+			break
 		}
 		target = max(target, m.inner.value+4*eps*math.Abs(m.inner.value))
 		step := target - m.inner.value
@@ -64,7 +64,7 @@ func (m *march) run() float64 {
 			continue
 		case m.improves(q), m.leadsLower(q):
 			return math.NaN()
-		case !q.finite(), q.rise > m.cut && !q.settled, m.skipsHump(q):
+		case !q.finite(), q.rough, q.rise > m.cut && !q.settled, m.skipsHump(q):
 			target, width = m.inner.value+step/4, width/2
 			continue
 		}
@@ -79,7 +79,7 @@ func (m *march) run() float64 {
 				m.outer, target, width = point{}, m.inner.value+step/4, width/2
 				continue
 			}
-		} else if target-q.value > width/2 {
+		} else if short := target - q.value; short > width/2 || short > step/2 && m.outer.x == nil {
 			var end float64
 			var done bool
 			if target, end, done = m.fellShort(q, step); done {
@@ -127,7 +127,7 @@ func (m *march) visit(target, width float64) point {
 	}
 	guess := m.guess(m.inner, other, target)
 	// Where the profile is flat, a guess that costs nothing needs no search.
-	if m.levelled && m.outer.x == nil && guess.rise < m.inner.rise+flat/1000 && guess.value > target-width/4 {
+	if m.levelled && m.outer.x == nil && math.Abs(guess.rise-m.inner.rise) < flat/1000 && guess.value > target-width/4 {
 		return guess
 	}
 	return m.solve(m.penalty(target, width, slope), guess, m.inner)
@@ -147,7 +147,7 @@ func (m *march) advance(q point) {
 	if !(q.value > m.inner.value) {
 		return
 	}
-	gain := q.rise - m.inner.rise
+	gain := math.Abs(q.rise - m.inner.rise)
 	if q.value-m.inner.value > 0.3*(q.value-m.origin.value) {
 		m.levelled = gain < flat*min(1, m.cut) || gain < 1e-3*(m.cut-q.rise) && gain < 0.7*m.gain
 		m.gain = gain
@@ -165,7 +165,7 @@ func (m *march) advance(q point) {
 
 // improves reports whether q has a lower loss than the estimate, and if so sets m.err.
 func (m *march) improves(q point) bool {
-	if !(q.rise < -flat) || finite(q.rise) && -q.rise < flat+20*m.noise(q.x) || !m.ok() {
+	if !(q.rise < -flat) || q.rough || finite(q.rise) && -q.rise < flat+20*m.noise(m.Loss, q.x) || !m.ok() {
 		return false
 	}
 	m.err = &Lower{Value: m.sign * q.value, By: -q.rise}

@@ -2,13 +2,9 @@ package profile
 
 import (
 	"cmp"
-	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/paramcook/paramcook/optim"
 )
 
 // stiffness is the number of a penalty's units in its width. A stiffer penalty
@@ -28,36 +24,6 @@ type penalty struct {
 func (s *side) penalty(target, width, slope float64) penalty {
 	unit := width / stiffness
 	return penalty{s.Loss, s.Of, s.sign * target, s.sign * unit, min(max(slope*unit, -2), 2)}
-}
-
-// solve minimises a penalty from the better of two starts, the second of which is in the domain.
-func (s *side) solve(f penalty, guess, safe point) point {
-	cost := func(p point) float64 { return p.rise + f.cost(s.sign*p.value) }
-	starts := []point{safe}
-	if guess.finite() && cost(guess) < cost(safe) {
-		starts = []point{guess, safe}
-	}
-	best := point{x: safe.x, value: math.NaN(), rise: math.NaN()}
-	for _, start := range starts {
-		if !s.ok() {
-			break
-		}
-		x, settled, err := s.Minimize(f, start.x)
-		if errors.Is(err, optim.ErrStart) {
-			continue
-		} else if s.err = err; err != nil {
-			break
-		}
-		p := s.at(x)
-		p.settled, p.slope = settled, -f.pull(s.sign*p.value)/math.Abs(f.unit)
-		if !(cost(best) < cost(p)-1e-6) && p.finite() {
-			best = p
-		}
-		if best.settled {
-			break
-		}
-	}
-	return best
 }
 
 func (p penalty) cost(g float64) float64 {

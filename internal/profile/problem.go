@@ -45,6 +45,7 @@ type point struct {
 	rise    float64 // of the loss above its least
 	slope   float64 // of the profile, if settled
 	settled bool    // whether it is known to be on the profile
+	rough   bool    // whether rounding error swamps the loss there
 }
 
 func (p point) finite() bool { return finite(p.value) && finite(p.rise) }
@@ -62,6 +63,9 @@ type side struct {
 	ctx  context.Context
 	sign float64
 	err  error
+
+	failures  int     // searches that did not settle
+	tolerable float64 // rounding error in the loss; 0 until it is needed
 }
 
 func (s *side) ok() bool {
@@ -93,19 +97,21 @@ func (s *side) at(x []float64) point {
 	return point{x: x, value: s.value(x), rise: loss - s.Least}
 }
 
-// noise returns the rounding error of the loss at x: how far it strays from its
-// tangent when x moves in its last digits.
-func (s *side) noise(x []float64) float64 {
-	loss, gradient := s.eval(s.Loss, x)
+// noise returns the rounding error of f at x: how far it strays, over
+// tiny moves, from what its gradients allow.
+func (s *side) noise(f Function, x []float64) float64 {
+	value, gradient := s.eval(f, x)
 	rng := rand.New(rand.NewPCG(1, 1))
-	noise := 8 * eps * math.Abs(loss)
-	for _, size := range []float64{4 * eps, 32 * eps, 256 * eps} {
+	noise := 8 * eps * math.Abs(value)
+	for _, size := range []float64{8 * eps, 1e-13, 1e-10, 1e-7, 1e-5} {
 		y := slices.Clone(x)
 		for i, v := range y {
 			y[i] += v * size * rng.NormFloat64()
 		}
-		moved, _ := s.eval(s.Loss, y)
-		if stray := math.Abs(moved - loss - floats.Dot(gradient, added(y, -1, x))); finite(stray) {
+		moved, there := s.eval(f, y)
+		move := added(y, -1, x)
+		first, last := floats.Dot(gradient, move), floats.Dot(there, move)
+		if stray := math.Abs(moved-value-(first+last)/2) - math.Abs(last-first); finite(stray) {
 			noise = max(noise, stray)
 		}
 	}

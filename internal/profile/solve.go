@@ -1,0 +1,91 @@
+package profile
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/paramcook/paramcook/optim"
+)
+
+// large is the size of a variable above which terms of the loss may have begun to cancel.
+const large = 1e4
+
+// solve minimises a penalty. It tries a guess if that looks better than the safe
+// point, then that point, and then the same drawn back from its flat tails.
+func (s *side) solve(f penalty, guess, safe point) point {
+	cost := func(p point) float64 { return p.rise + f.cost(s.sign*p.value) }
+	best := point{x: safe.x, value: math.NaN(), rise: math.NaN()}
+	try := func(start []float64) bool {
+		if start == nil || !s.ok() {
+			return false
+		}
+		x, settled, err := s.Minimize(f, start)
+		if err != nil {
+			if !errors.Is(err, optim.ErrStart) {
+				s.err = err
+			}
+			return false
+		}
+		if !settled {
+			s.failures++
+		}
+		p := s.at(x)
+		p.rough = s.rough(x)
+		p.settled, p.slope = settled && !p.rough, -f.pull(s.sign*p.value)/math.Abs(f.unit)
+		if p.finite() && (!best.finite() || best.rough || !p.rough && cost(p) < cost(best)+10*flat) {
+			best = p
+		}
+		return best.settled
+	}
+	if guess.finite() && cost(guess) < cost(safe) && try(guess.x) || try(safe.x) {
+		return best
+	}
+	for _, allowed := range []float64{1e-3, 0.03, 1} {
+		if try(s.drawBack(safe, allowed)) {
+			break
+		}
+	}
+	return best
+}
+
+// drawBack moves each variable of p as near to 0 as a small rise of the loss
+// allows. A search from deep in a flat tail sees no slope, or only rounding
+// error. It returns nil if none can move.
+func (s *side) drawBack(p point, allowed float64) []float64 {
+	x := slices.Clone(p.x)
+	for i, v := range p.x {
+		for size := 2.0; size < math.Abs(v)/2; size *= max(2, size/large) {
+			x[i] = math.Copysign(size, v)
+			if q := s.at(x); q.finite() && q.rise < p.rise+allowed {
+				break
+			}
+			x[i] = v
+		}
+	}
+	if slices.Equal(x, p.x) {
+		return nil
+	}
+	return x
+}
+
+// rough reports whether rounding error swamps the loss at x. Where all digits
+// have cancelled the loss is smooth again, so it also looks short of that.
+func (s *side) rough(x []float64) bool {
+	grown := false
+	for i, v := range x {
+		grown = grown || math.Abs(v) > max(large, 1.5*math.Abs(s.Estimate[i]))
+	}
+	if !grown {
+		return false
+	}
+	if s.tolerable == 0 {
+		s.tolerable = max(3*flat, 10*s.noise(s.Loss, s.Estimate))
+	}
+	short := slices.Clone(x)
+	for i, v := range x {
+		short[i] = math.Copysign(min(math.Abs(v), max(1e13, math.Abs(s.Estimate[i]))), v)
+	}
+	noisy := func(x []float64) bool { return s.noise(s.Loss, x) > s.tolerable+1e6*eps*math.Abs(s.at(x).rise) }
+	return noisy(x) || !slices.Equal(x, short) && noisy(short)
+}
