@@ -11,7 +11,6 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/profile"
-	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -86,7 +85,8 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 
 	problem := &profile.Problem{
 		Loss: f.during(ctx).freeObjective(), Of: f.free.restrict(program),
-		Estimate: f.end.X, Least: f.end.Value, Minimize: f.minimizer(ctx),
+		Estimate: f.end.X, Least: f.end.Value,
+		Minimize: func(g profile.Function, start []float64) ([]float64, bool, error) { return f.settle(ctx, g, start) },
 	}
 	if stdErr := f.observed.stdErrs(q.jacobian)[0]; stdErr > 0 && finite(stdErr) {
 		problem.Step = f.observed.times(floats.ScaleTo(make([]float64, len(f.end.X)), 1/stdErr, q.jacobian.RawRowView(0)))
@@ -127,55 +127,6 @@ func (f *Fit) needLikelihood(method string) error {
 		return fmt.Errorf("infer: %s needs a true likelihood, and sampling weights give none; use Delta or WaldTest", method)
 	}
 	return nil
-}
-
-// minimizer returns the search of a profile. It judges its end as MLE does, so
-// that other parameters can reach their boundaries and leave them again.
-func (f *Fit) minimizer(ctx context.Context) func(profile.Function, []float64) ([]float64, bool, error) {
-	var opts Options
-	if newton, ok := f.options.Method.(optim.Newton); ok {
-		opts.Method = newton
-	}
-	return func(g profile.Function, start []float64) ([]float64, bool, error) {
-		if len(start) > denseLimit && f.err == nil { // judging takes a dense Hessian
-			end, err := search(ctx, g, start, &opts)
-			if err = errors.Join(err, end.interruption); err != nil || end.Status == optim.Converged {
-				return end.X, true, err
-			}
-			start = end.X
-		}
-		end, d, err := climb(ctx, g, start, opts, f.likelihood.observations(), maxRounds)
-		if across := f.acrossSeam(g, end, d); err == nil && across != nil {
-			if next, nextD, err := climb(ctx, g, across, opts, f.likelihood.observations(), maxRounds); err == nil && (next.Value < end.Value || next.interruption != nil) {
-				end, d = next, nextD
-			}
-		}
-		// A stationary point will do, even of an unclear kind, if nothing near it was better.
-		settled := d.observed != nil || end.Status == optim.Converged || end.Status == optim.Diverged && d.unsettled != nil
-		return end.X, settled && !d.unbounded, errors.Join(err, end.interruption)
-	}
-}
-
-// acrossSeam returns other reals for the point at which a search ended, or nil.
-// An angle of a sphere has no true boundary: its two tails meet at a seam.
-func (f *Fit) acrossSeam(g objective, end endPoint, d diagnosis) []float64 {
-	var across []float64
-	for _, leaf := range f.likelihood.leaves {
-		for k, sign := range d.runaway {
-			if i := f.free.index[k] - leaf.Offset; sign == 0 || !leaf.Surface || i < 0 || i >= leaf.Size {
-				continue
-			}
-			x := slices.Clone(end.X)
-			x[k] = -x[k]
-			if value, err := g.Gradient(make([]float64, len(x)), x); err == nil && math.Abs(value-end.Value) < 1e-3 {
-				if across == nil {
-					across = slices.Clone(end.X)
-				}
-				across[k] = x[k]
-			}
-		}
-	}
-	return across
 }
 
 func (f *Fit) profileError(err error) error {
