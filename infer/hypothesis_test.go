@@ -61,6 +61,9 @@ func TestWaldCountsEachRestrictionOnce(t *testing.T) {
 	}
 	hypothesisIs(t, 2, 2)(fit.WaldTest(rows(1, -1, 0, 0, 1, -1, 1, 0, -1, 0, 0, 0)))
 	hypothesisIs(t, 5, 2)(fit.WaldTest(rows(1e-12, 0, 0, 0, 1e12, 0)))
+	hypothesisIs(t, 4+1e-6, 2)(fit.WaldTest(func(p param.Nodes) *graph.Node {
+		return graph.Stack(0, graph.Exp(graph.Mul(1000, graph.Sub(entryOf(0)(p), 1))), entryOf(1)(p))
+	}))
 	_, err := fit.WaldTest(func(p param.Nodes) *graph.Node { return graph.Stack(0, entryOf(0)(p), graph.Sub(entryOf(0)(p), 1)) })
 	assert.ErrorContains(t, err, "contradict")
 	_, err = fit.WaldTest(rows(0, 0, 0))

@@ -24,9 +24,11 @@ import (
 // range, which may be infinite. The cut-off is always that of χ² with 1 degree
 // of freedom.
 //
-// It is an error if an end cannot be verified, or if the profile meets a higher
-// likelihood than the fit's. There is no profile after ErrNotConverged, of an
-// unbounded likelihood, or with sampling weights.
+// It is an error if an end cannot be verified, as at a kink of the function or
+// the likelihood. It is ErrNotConverged if the profile meets a higher likelihood
+// than the fit's; it follows the fit's own maximum and seeks no other.
+// There is no profile after ErrNotConverged, of an unbounded likelihood, or with
+// sampling weights.
 func (f *Fit) Profile(ctx context.Context, of func(param.Nodes) *graph.Node, level float64) (Estimate, error) {
 	estimate, _, err := f.profile(ctx, of, level)
 	return estimate, err

@@ -290,3 +290,12 @@ func TestProfileOfASingularCovariance(t *testing.T) {
 	}
 	profileEnds(t, fit, thenOf(param.Nodes.Node, graph.Det), 0, profileRoot(byDet, byDet(0), 0, 100), 1e-6)
 }
+
+func TestProfileOfARatioWithinACone(t *testing.T) {
+	// Each row is repeated 3 times. The rows are separated if 1/2 < b/a < 2, and
+	// at either end three stand at even odds, which costs 3·log 2 > cut95.
+	fit := edgeFit(t, infer.Model{Params: param.Real(param.Shape(2)), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+		return graph.Mul(3, dist.BernoulliLogit(1, graph.MatMul(d.Get("x"), p.Node())))
+	}}, infer.Data{"x": [][]float64{{2, -1}, {-1, 2}}}, infer.ErrBoundary)
+	profileEnds(t, fit, func(p param.Nodes) *graph.Node { return graph.Div(entryOf(1)(p), entryOf(0)(p)) }, 0.5, 2, 1e-7)
+}

@@ -20,6 +20,7 @@ import (
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -165,6 +166,16 @@ func TestProfileInAnyUnits(t *testing.T) {
 				profileEnds(t, fit, thenOf(fieldOf("sigma"), graph.Log), math.Log(low*unit), math.Log(high*unit), 3e-8)
 			})
 		}
+	}
+}
+
+func TestProfileAfterAnyMethod(t *testing.T) {
+	data, results := profileData(t)
+	for _, method := range []optim.Method{optim.LBFGS{}, optim.GradientDescent{}, optim.Newton{DenseLimit: 1}} {
+		fit, _ := mustFit(t, profileLogistic, data, &infer.Options{Method: method})
+		robust, err := fit.Sandwich()
+		require.NoError(t, err)
+		profileEnds(t, robust, entryOf(1), results["slope"]["direct"][0], results["slope"]["direct"][1], 4e-8)
 	}
 }
 

@@ -35,9 +35,12 @@ func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
 	if i := slices.Index(q.lost, true); i >= 0 {
 		return Test{}, fmt.Errorf("%w; %s is not estimable", f.err, q.names[i])
 	}
-	constant, err := f.constants(q, program)
-	if err != nil {
-		return Test{}, err
+	// A short step is needed where a function bends fast, and a long one where it is coarse.
+	varies := make([]bool, len(q.values))
+	for _, h := range []float64{1e-2, 1e-6} {
+		if err := f.markVarying(varies, q, program, h); err != nil {
+			return Test{}, err
+		}
 	}
 	// Each restriction is divided by its standard error, which removes its units.
 	root := f.covariance.rootOf(q.jacobian)
@@ -48,7 +51,7 @@ func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
 		if err := q.check(i, stdErr); err != nil {
 			return Test{}, err
 		}
-		if !constant[i] && stdErr > 0 {
+		if varies[i] && stdErr > 0 {
 			floats.Scale(1/stdErr, row)
 			rows, scores = append(rows, row...), append(scores, value/stdErr)
 		} else if math.Abs(value) > max(1e-14, 1e3*stdErr) {
@@ -84,10 +87,9 @@ func quadraticForm(root *mat.Dense, scores []float64) (Test, error) {
 	return chiSquared(statistic, rank), nil
 }
 
-// constants marks the quantities whose derivatives are only rounding error, as
-// those of a simplex's sum are: they do not change as their derivatives say.
-func (f *Fit) constants(q quantities, program *graph.Program) ([]bool, error) {
-	const h = 1e-2 // standard errors
+// markVarying marks the quantities that change, over h standard errors, as
+// their derivatives say. Those of a simplex's sum are only rounding error.
+func (f *Fit) markVarying(varies []bool, q quantities, program *graph.Program, h float64) error {
 	rng := rand.New(rand.NewPCG(1, 1))
 	said, stray := make([]float64, len(q.values)), make([]float64, len(q.values))
 	for range 4 {
@@ -98,20 +100,19 @@ func (f *Fit) constants(q quantities, program *graph.Program) ([]bool, error) {
 		step := mulVec(f.observed.root, z)
 		ahead, err := program.Eval(f.free.point(added(f.end.X, h, step)))
 		if err != nil {
-			return nil, err
+			return err
 		}
 		behind, err := program.Eval(f.free.point(added(f.end.X, -h, step)))
 		if err != nil {
-			return nil, err
+			return err
 		}
 		for i, slope := range mulVec(q.jacobian, step) {
 			said[i] = math.Hypot(said[i], slope)
 			stray[i] = math.Hypot(stray[i], (ahead[i]-behind[i])/(2*h)-slope)
 		}
 	}
-	constant := make([]bool, len(said))
-	for i := range constant {
-		constant[i] = stray[i] > 0.9*said[i]
+	for i := range varies {
+		varies[i] = varies[i] || !(stray[i] > 0.5*said[i])
 	}
-	return constant, nil
+	return nil
 }
