@@ -49,3 +49,14 @@ func TestDroppedRowsAreTold(t *testing.T) {
 	assert.Equal(t, []string{"x"}, in.Columns)
 	assert.Equal(t, "Left out: id\nDropped 1 of 3 rows.\n", notes)
 }
+
+func TestInfinityIsRefusedWithAWayOut(t *testing.T) {
+	const text = "x,y\n1,2\n3,-inf\n"
+	_, _, err := new(Input).read(text)
+	assert.ErrorContains(t, err, `column "y" is infinite in row 2 of the data; give -missing Inf,-Inf -drop`)
+	in, err := parse("-missing", "Inf,-Inf", "-drop")
+	require.NoError(t, err)
+	x, _, err := in.read(text)
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1, 2}, x.RawMatrix().Data)
+}

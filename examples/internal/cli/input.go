@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -113,8 +114,13 @@ func (in *Input) read(sample string) (x *mat.Dense, notes string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
+	x = data["x"].(*mat.Dense)
+	if i := slices.IndexFunc(x.RawMatrix().Data, func(v float64) bool { return math.IsInf(v, 0) }); i >= 0 {
+		return nil, "", fmt.Errorf("column %q is infinite in row %d of the data; give -missing Inf,-Inf -drop to leave such rows out",
+			in.Columns[i%len(in.Columns)], 1+i/len(in.Columns))
+	}
 	if in.Options.DropBadRows {
 		notes += fmt.Sprintf("Dropped %d of %d rows.\n", report.Dropped, report.Dropped+report.Rows)
 	}
-	return data["x"].(*mat.Dense), notes, nil
+	return x, notes, nil
 }
