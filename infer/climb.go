@@ -75,7 +75,9 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 			opts.MaxIterations = limit - end.Iterations
 		}
 		if round == rounds || limit > 0 && end.Iterations >= limit || limit == 0 && round > 5 && end.Iterations >= maxIterations {
-			end.Status = optim.IterationLimit
+			if end.unfinished = true; round < rounds || limit > 0 {
+				end.Status = optim.IterationLimit
+			}
 			return end, diagnosis{}, nil
 		}
 		if start = better; !newton {

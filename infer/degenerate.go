@@ -29,6 +29,7 @@ func (w *walker) examine(information *mat.SymDense) (d diagnosis, better []float
 			return d, w.alsoBetter(better, k+1, information)
 		}
 		walks[k] = [2]stroll{up, down}
+		d.enclosed = d.enclosed || up.outcome != stayedFlat && down.outcome != stayedFlat
 		switch {
 		case up.outcome == brokeOff && !down.whole || down.outcome == brokeOff && !up.whole:
 			d.unsettled = append(d.unsettled, i)

@@ -31,6 +31,7 @@ type diagnosis struct {
 	// collinear counts the ridges that are straight lines along which reals cancel.
 	collinear int
 
+	enclosed  bool  // the likelihood falls on both sides of some loose real
 	unsettled []int // reals along which the likelihood still has a slope, if known
 }
 
@@ -74,16 +75,15 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	}
 
 	p := c.partition(s, information, coarseStep)
-	if len(p.loose) > 0 {
-		if fine := c.partition(s, information, fineStep); len(fine.loose) == 0 {
-			p = fine
+	w := newWalker(c.evaluator, p, s, noise)
+	if d, better = w.examine(information); better == nil && len(p.loose) > 0 {
+		// An estimate that is interior, though barely, passes only the finer test.
+		if fine := c.partition(s, information, fineStep); len(fine.loose) == 0 || d.enclosed && len(fine.loose) < len(p.loose) {
+			p, w = fine, newWalker(c.evaluator, fine, s, noise)
+			d, better = w.examine(information)
 		}
 	}
-	w := newWalker(c.evaluator, p, s, noise)
 	settled := p.firm.distance(w.origin.gradient) < math.Sqrt(w.level)
-	if len(p.loose) > 0 {
-		d, better = w.examine(information)
-	}
 	if better == nil && w.origin.value < s.value-w.gain {
 		better = w.origin.x
 	}
@@ -100,7 +100,7 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	if better != nil {
 		return diagnosis{}, better
 	}
-	if d.unsettled != nil || !settled || noise > 1e-3 {
+	if len(p.loose) == 0 || d.unsettled != nil || !settled || noise > 1e-3 {
 		return diagnosis{unsettled: d.unsettled}, nil
 	}
 	return d, nil
@@ -117,14 +117,8 @@ func (c *climber) unbounded(end *endPoint, information *mat.SymDense, suspects [
 	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.runaway[i] != 0 }) {
 		return diagnosis{}, false
 	}
-	// Step back from an overflow, which would spoil the curvature of the other reals.
-	for h, tries := information, 0; !allFinite(h.RawSymmetric().Data) && tries < 4 && slices.Contains(d.caught, false); tries++ {
-		for i, sign := range d.runaway {
-			if sign != 0 {
-				end.X[i] /= 2
-			}
-		}
-		h, end.Value = c.hessian(end.X), c.at(end.X).value
+	if !allFinite(information.RawSymmetric().Data) {
+		c.stepBack(end, d.runaway, d.caught)
 	}
 	n := len(end.X)
 	rest := freeExcept(end.X, d.caught)

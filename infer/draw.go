@@ -34,7 +34,7 @@ func (s *starter) draw(rng *rand.Rand, k int, best attempt) []float64 {
 		c.spread[i] = 2 * max(1, math.Abs(v)/4)
 	}
 	widen, choice := math.Pow(20, rng.Float64()), rng.IntN(1<<20)
-	arrays := slices.ContainsFunc(s.leaves, func(leaf layout.Leaf) bool { return leaf.Size > leaf.Block })
+	arrays := s.hasArrays()
 	if arrays && k%6 != 4 || !arrays && k%2 == 0 {
 		s.adopt(best, c)
 		for _, leaf := range s.leaves {

@@ -2,9 +2,11 @@ package infer_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 
+	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -32,4 +34,29 @@ func ExampleMLE() {
 	// Output:
 	// rate 0.500
 	// mean wait 2.000 (SE 0.667)
+}
+
+// These counts vary less than Poisson counts do, so the size has no finite
+// estimate. The mean still has one.
+func ExampleMLE_boundary() {
+	model := infer.Model{
+		Params: param.NamedTuple(param.Field("mean", param.RealPositive()), param.Field("size", param.RealPositive())),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.NegativeBinomial(d.Get("count"), p.Get("mean"), p.Get("size"))
+		},
+	}
+	fit, err := infer.MLE(context.Background(), model, infer.Data{"count": []int{2, 2, 3, 3}}, nil)
+	if !errors.Is(err, infer.ErrBoundary) {
+		log.Fatal(err)
+	}
+	fmt.Println(err)
+
+	e, err := fit.Estimates(0.95)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("mean %.3f (SE %.3f); SE of the size: %v\n", e[0].Value, e[0].StdErr, e[1].StdErr)
+	// Output:
+	// infer: an estimate is at a boundary: size tends to +Inf
+	// mean 2.500 (SE 0.791); SE of the size: NaN
 }

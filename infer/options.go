@@ -5,14 +5,16 @@ import "github.com/paramcook/paramcook/optim"
 // Options adjusts a fit. Nil and zero fields mean good defaults.
 type Options struct {
 	// Start holds constrained values to start from, as param.Unconstrain takes
-	// them. A map may name only some of the parameters.
+	// them. A map may name only some of the parameters. With no Start, a
+	// search that overflows or ends in doubt is tried again from other points.
 	Start any
 	// Fixed holds parameters at given values. A key names a parameter ("df",
 	// "noise.sd"), or one entry of an array of scalars ("beta[2]"), as Estimates
 	// names them. A fixed parameter has a standard error of 0.
 	Fixed map[string]any
 	// Starts is the number of searches, for a likelihood with several maxima;
-	// the default is 1. Those after the first begin at random points.
+	// the default is 1. Those after the first begin at random points. The
+	// highest true maximum wins, even over a point where the likelihood is unbounded.
 	Starts int
 	// Seed chooses those points: equal seeds give equal fits.
 	Seed uint64
@@ -23,11 +25,12 @@ type Options struct {
 	// The covariance is then the sandwich.
 	SamplingWeights string
 
-	// Method is optim.Newton{} by default.
+	// Method is optim.Newton{} by default. If another ends short of a maximum
+	// before MaxIterations, Newton's method goes on from there.
 	Method optim.Method
-	// MaxIterations limits the search; see optim.Settings for the defaults.
+	// MaxIterations limits the search from each start; see optim.Settings for the defaults.
 	MaxIterations int
-	// Progress is called after each iteration of the search.
+	// Progress is called after each iteration, counted over all starts.
 	Progress func(Progress)
 }
 

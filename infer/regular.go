@@ -40,10 +40,34 @@ func testSteps(least, remaining float64) []float64 {
 // otherwise nil. It tests all directions at once, usually with one gradient.
 func (e *evaluator) regular(s sample, information *mat.SymDense) *covariance {
 	c := invertInformation(information)
-	if c == nil || !e.holds(s, c, 0.05, testSteps(max(fineStep, 100*spacing(s.x, information)), c.distance(s.gradient))) {
+	if c == nil {
+		return nil
+	}
+	remaining := c.distance(s.gradient)
+	for i, v := range s.x {
+		// Far out in a tail, rounding error can cancel the slope that would give it away.
+		if math.Abs(v) > 10 && c.stdErrOfReal(i) > 10*math.Abs(v) {
+			for _, stray := range e.strays(s, information) {
+				remaining = max(remaining, c.distance(stray))
+			}
+			break
+		}
+	}
+	if !e.holds(s, c, 0.05, testSteps(max(fineStep, 100*spacing(s.x, information)), remaining)) {
 		return nil
 	}
 	return c
+}
+
+// strays returns some examples of the rounding error in the gradient at s.
+func (e *evaluator) strays(s sample, information *mat.SymDense) (strays [][]float64) {
+	for _, size := range []float64{1e-13, -3e-13, 1e-12, -2e-12} {
+		p := e.at(added(s.x, size, s.x))
+		if stray := added(added(p.gradient, -1, s.gradient), -1, mulVec(information, added(p.x, -1, s.x))); allFinite(stray) {
+			strays = append(strays, stray)
+		}
+	}
+	return strays
 }
 
 // spacing returns the widest gap between neighbouring float64 values of a real at x.
@@ -104,6 +128,7 @@ func (e *evaluator) partition(s sample, information *mat.SymDense, least float64
 	var p partition
 	var columns [][]float64
 	var remaining float64
+	gradients := append(e.strays(s, information), s.gradient)
 	for len(open) > 0 {
 		best := 0
 		for k, i := range open {
@@ -115,7 +140,10 @@ func (e *evaluator) partition(s sample, information *mat.SymDense, least float64
 		open = slices.Delete(open, best, best+1)
 		pivot, d := schur.At(i, i), unscaled(i)
 		floats.Scale(1/math.Sqrt(pivot), d)
-		next := math.Hypot(remaining, floats.Dot(d, s.gradient))
+		next := remaining
+		for _, g := range gradients {
+			next = max(next, math.Hypot(remaining, floats.Dot(d, g)))
+		}
 		if length := floats.Norm(follow.RawRowView(i), 2); !(pivot > leastCurvature*length*length) || !e.confirms(s, d, testSteps(least, next)) {
 			p.loose = append(p.loose, i)
 			continue

@@ -13,6 +13,7 @@ import (
 type endPoint struct {
 	optim.Result       // of the negative log-likelihood
 	interruption error // of the context or the objective, if one ended the search
+	unfinished   bool  // a better point is known, or the search was only paused
 	trail        trail
 	previous     []float64 // the point one iteration earlier
 }

@@ -85,16 +85,10 @@ func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (sign
 		back := slices.Clone(s.x)
 		back[i] = v
 		budget--
-		earlier := e.hessian(back)
-		var blunted []int
-		for j := range n {
-			if now, then := math.Abs(information.At(j, j)), math.Abs(earlier.At(j, j)); finite(then) && !(now <= 2*then) {
-				blunted = append(blunted, j)
-			}
-		}
-		if math.Abs(s.x[i]) > 1e100 || slices.ContainsFunc(blunted, func(j int) bool { return j != i && pinned(j) }) || e.stillGrows(s, i) {
+		sharp := blunted(information, e.hessian(back))
+		if math.Abs(s.x[i]) > 1e100 || slices.ContainsFunc(sharp, func(j int) bool { return j != i && pinned(j) }) || e.stillGrows(s, i) {
 			signs[i], caught[i] = math.Copysign(1, s.x[i]-back[i]), true
-			for _, j := range blunted {
+			for _, j := range sharp {
 				caught[j] = true
 			}
 		}
@@ -103,6 +97,42 @@ func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (sign
 		return nil, nil
 	}
 	return signs, caught
+}
+
+// blunted returns the reals that have much less curvature in after than in before.
+func blunted(before, after *mat.SymDense) (reals []int) {
+	for i := range before.SymmetricDim() {
+		if less := math.Abs(after.At(i, i)); finite(less) && !(math.Abs(before.At(i, i)) <= 2*less) {
+			reals = append(reals, i)
+		}
+	}
+	return reals
+}
+
+// stepBack moves end out of an overflow, which spoils the curvature of innocent
+// reals too, and corrects which are caught.
+func (e *evaluator) stepBack(end *endPoint, runaway []float64, caught []bool) {
+	halved := func(x []float64) []float64 {
+		x = slices.Clone(x)
+		for i, sign := range runaway {
+			if sign != 0 {
+				x[i] /= 2
+			}
+		}
+		return x
+	}
+	for x, tries := halved(end.X), 0; tries < 4; x, tries = halved(x), tries+1 {
+		p, information := e.at(x), e.hessian(x)
+		if !p.finite() || !allFinite(information.RawSymmetric().Data) {
+			continue
+		}
+		end.X, end.Value, end.Gradient = x, p.value, p.gradient
+		sharp := blunted(information, e.hessian(halved(x)))
+		for i := range caught {
+			caught[i] = runaway[i] != 0 || slices.Contains(sharp, i)
+		}
+		return
+	}
 }
 
 // stillGrows reports whether the log-likelihood is linear in real i, which is

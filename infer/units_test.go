@@ -33,7 +33,7 @@ func (r huntRand) place() (shift, unit float64) {
 func TestLocationAndScaleInAnyUnits(t *testing.T) {
 	for name, m := range map[string]infer.Model{"normal": normalModel, "gumbel": gumbelModel, "student": huntStudent} {
 		hunt(t, name, func(t *testing.T, r huntRand) {
-			x := huntColumn(200, func(int) float64 { return r.NormFloat64() / math.Sqrt(r.ExpFloat64()+r.ExpFloat64()) })
+			x := huntColumn(200, func(int) float64 { return r.NormFloat64() / math.Sqrt(r.ExpFloat64()+r.ExpFloat64()/3) })
 			shift, unit := r.place()
 			t.Log(shift, unit)
 			_, want := mustFit(t, m, infer.Data{"x": x}, nil)
@@ -227,7 +227,7 @@ func TestLeavesFlatTails(t *testing.T) {
 	})
 	for name, m := range map[string]infer.Model{"df": huntStudent, "plain df": huntPlainStudent} {
 		hunt(t, name, func(t *testing.T, r huntRand) {
-			data := infer.Data{"x": huntColumn(200, func(int) float64 { return r.NormFloat64() / math.Sqrt(r.ExpFloat64()+r.ExpFloat64()) })}
+			data := infer.Data{"x": huntColumn(200, func(int) float64 { return r.NormFloat64() / math.Sqrt(r.ExpFloat64()+r.ExpFloat64()/3) })}
 			_, want := mustFit(t, m, data, nil)
 			for _, start := range []float64{1e-10, 1e6, 1e9, 1e12} {
 				_, got := mustFit(t, m, data, &infer.Options{Start: map[string]any{"df": start}})

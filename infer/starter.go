@@ -83,7 +83,7 @@ func (s *starter) best() (attempt, error) {
 	if err != nil {
 		return best, err
 	}
-	if spare && best.doubtful() && best.end.interruption == nil {
+	if spare && (best.doubtful() || s.frail(best)) && best.end.interruption == nil {
 		asked := s.opts.Method
 		if _, ok := asked.(optim.Newton); !ok {
 			s.opts.Method = nil
@@ -107,7 +107,7 @@ func (s *starter) best() (attempt, error) {
 
 // first searches from the start, or from another if that overflows.
 func (s *starter) first(rounds int) (attempt, error) {
-	a, err := s.climb(s.start, rounds)
+	a, err := s.climb(s.withinPrecision(s.start), rounds)
 	var bad startError
 	// NaN points to a fault in the model, which another start would only hide.
 	if !errors.As(err, &bad) || math.IsNaN(bad.logLik) {
@@ -124,10 +124,34 @@ func (s *starter) first(rounds int) (attempt, error) {
 	return a, nil
 }
 
+// frail reports whether a regular maximum looks like a mixture's false one, in
+// which a component has a handful of observations: beside an array, there is a
+// weight near 0 or 1 that the data hardly determine.
+func (s *starter) frail(a attempt) bool {
+	if a.verdict() != nil || !s.hasArrays() {
+		return false
+	}
+	for _, leaf := range s.leaves {
+		if lower, upper := leaf.Range(0); lower != 0 || upper != 1 || leaf.Size > leaf.Block {
+			continue
+		}
+		for k, i := range s.free.index {
+			if i >= leaf.Offset && i < leaf.Offset+leaf.Size && math.Abs(a.end.X[k]) > 2 && a.observed.stdErrOfReal(k) > 0.3 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s *starter) hasArrays() bool {
+	return slices.ContainsFunc(s.leaves, func(leaf layout.Leaf) bool { return leaf.Size > leaf.Block })
+}
+
 // recover tries other starts after the default one has led to a doubtful end.
 func (s *starter) recover(first attempt) attempt {
 	best := s.challenge(first, s.stages(), maxRounds)
-	if best.rank() < 2 && first.end.Status == optim.IterationLimit {
+	if best.rank() < 2 && first.end.unfinished {
 		best = s.challenge(best, s.free.point(first.end.X), maxRounds)
 	}
 	if best.rank() == 0 && best.end.interruption == nil {
@@ -138,7 +162,7 @@ func (s *starter) recover(first attempt) attempt {
 		draws = 2
 	}
 	rng := rand.New(rand.NewPCG(s.seed, 1))
-	for k := 1; k <= draws && best.doubtful() && best.end.interruption == nil; k++ {
+	for k := 1; k <= draws && (best.doubtful() || k <= 3 && s.frail(best)) && best.end.interruption == nil; k++ {
 		best = s.challenge(best, s.draw(rng, k, best), hastyRounds)
 	}
 	return best
@@ -166,85 +190,4 @@ func (s *starter) challenge(best attempt, x []float64, rounds int) attempt {
 func (s *starter) climb(x []float64, rounds int) (attempt, error) {
 	end, d, err := climb(s.ctx, s.f, s.free.pick(x), s.opts, s.observations, rounds)
 	return attempt{end, d}, err
-}
-
-// stages returns the start after fitting one parameter at a time, those with no
-// bounds first, and the others one real at a time. A location far from the
-// start is then found before any scale has stretched to cover the distance.
-func (s *starter) stages() []float64 {
-	x := s.start
-	fit := func(from, to int) {
-		held := make([]bool, len(s.free.index))
-		for k, i := range s.free.index {
-			held[k] = i < from || i >= to
-		}
-		if !slices.Contains(held, false) {
-			return
-		}
-		free := s.free.pick(x)
-		part := freeExcept(free, held)
-		end, err := search(s.ctx, part.restrict(s.f), part.pick(free), &Options{MaxIterations: stint})
-		if err == nil && end.Status == optim.Converged && (to > from+1 || end.Hessian == nil || end.Hessian.At(0, 0)*max(1, end.X[0]*end.X[0]) > 1e-3) {
-			x = s.free.point(part.point(end.X))
-		}
-	}
-	for _, leaf := range s.leaves {
-		if leaf.Bounds == nil {
-			fit(leaf.Offset, leaf.Offset+leaf.Size)
-		}
-	}
-	for _, leaf := range s.leaves {
-		for i := leaf.Offset; leaf.Bounds != nil && i < leaf.Offset+leaf.Size; i++ {
-			fit(i, i+1)
-		}
-	}
-	return x
-}
-
-// scan replaces a default start that is of no use, as when data in large units
-// overflow it. It tries powers of ten for the reals that the user left open,
-// all together and a parameter at a time, and returns the best point if that
-// is better than the start, and otherwise nil.
-func (s *starter) scan() []float64 {
-	e := &evaluator{ctx: s.ctx, f: s.f}
-	best, lowest := s.start, math.Inf(1)
-	if p := e.at(s.free.pick(best)); p.finite() {
-		lowest = p.value
-	}
-	groups := [][2]int{{0, len(s.start)}}
-	for _, leaf := range s.leaves[:min(len(s.leaves), 30)] {
-		groups = append(groups, [2]int{leaf.Offset, leaf.Offset + leaf.Size})
-	}
-	if len(s.start) <= 12 {
-		for i := range s.start {
-			groups = append(groups, [2]int{i, i + 1})
-		}
-	}
-	var tried [][2]int
-	for _, group := range groups {
-		if slices.Contains(tried, group) {
-			continue
-		}
-		tried = append(tried, group)
-		for _, size := range []float64{0.1, 1, 10, 1e2, 1e4, 1e6, 1e9, 1e12, 1e18} {
-			for _, v := range []float64{size, -size} {
-				x := slices.Clone(s.start)
-				for i := group[0]; i < group[1]; i++ {
-					if !s.given[i] && s.free.has(i) {
-						x[i] = v
-					}
-				}
-				if slices.Equal(x, s.start) {
-					continue
-				}
-				if p := e.at(s.free.pick(x)); p.finite() && p.value < lowest {
-					best, lowest = x, p.value
-				}
-			}
-		}
-	}
-	if slices.Equal(best, s.start) {
-		return nil
-	}
-	return best
 }
