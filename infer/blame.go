@@ -143,6 +143,9 @@ func (f *Fit) blockLimit(leaf layout.Leaf, block int, values []float64) string {
 		if rising {
 			lower = upper
 		}
+		if !finite(lower) && lower*values[block] < 0 && math.Abs(values[block]) < 1 {
+			lower = 0 // a pole of the likelihood, inside the set
+		}
 		return fmt.Sprintf("%s tends to %v", leaf.Name(block), lower)
 	}
 	var limits []string

@@ -177,3 +177,17 @@ func TestCurveThatStraightens(t *testing.T) {
 		assertEstimate(t, slope[0], stdErr[0], degenerateDelta(t, fit, func(p param.Nodes) *graph.Node { return graph.Mul(p.Get("a"), p.Get("b")) }))
 	})
 }
+
+func TestSeamOfASphereIsNoBoundary(t *testing.T) {
+	m := meanModel(param.VectorSphere(1), func(p param.Nodes) *graph.Node { return p.Node() })
+	_, e := mustFit(t, m, infer.Data{"x": []float64{-0.28, -0.96}}, &infer.Options{Start: []float64{0.6, -0.8}})
+	assert.InDelta(t, -0.28, e[0].Value, 1e-8)
+}
+
+// With many rows, the rounding error of the log-gammas reaches 0.01 before the tail ends.
+func TestBoundaryThroughHeavyRounding(t *testing.T) {
+	const n = 200_000
+	x := huntColumn(n, func(i int) float64 { return float64(i) / n })
+	_, e := degenerateFit(t, huntPlainStudent, infer.Data{"x": x}, nil, infer.ErrBoundary, "df")
+	assert.InEpsilon(t, math.Sqrt(1.0/12/(2*n)), e[1].StdErr, 1e-4)
+}

@@ -62,7 +62,8 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 		if end.interruption = c.err; c.err != nil {
 			return end, diagnosis{}, nil
 		}
-		if better == nil && paused && d.observed == nil && d.unsettled == nil {
+		// Just short of a regular maximum, the walks find a fall on both sides and nothing better.
+		if better == nil && paused && d.unsettled == nil && (d.observed == nil || d.enclosed && d.verdict() != ErrBoundary) {
 			better = end.X
 		}
 		if better == nil {

@@ -92,7 +92,8 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	}
 	// A search can also be stuck on a step that rounding has cut into the likelihood.
 	stuck := end.Status == optim.Stalled || end.Status == optim.Diverged
-	if better == nil && noise > 1e-3 || stuck && d.edges == nil && spacing(s.x, information) > 1e-8 && (better == nil || end.trail.endsNear(better)) {
+	onStep := stuck && d.edges == nil && spacing(s.x, information) > 1e-8 && (better == nil || end.trail.endsNear(better))
+	if len(p.loose) > 0 && (better == nil && noise > 1e-3 || onStep) {
 		if d, ok := c.unbounded(end, information, p.loose); ok {
 			return d, nil
 		}
@@ -100,7 +101,7 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	if better != nil {
 		return diagnosis{}, better
 	}
-	if len(p.loose) == 0 || d.unsettled != nil || !settled || noise > 1e-3 {
+	if len(p.loose) == 0 || d.unsettled != nil || !settled || noise > mostNoise || noise > 1e-3 && d.edges == nil {
 		return diagnosis{unsettled: d.unsettled}, nil
 	}
 	return d, nil

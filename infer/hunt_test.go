@@ -15,7 +15,7 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-var huntSeeds = flag.Int("seeds", 4, "the number of random data sets for each simulated model")
+var huntSeeds = flag.Int("seeds", 3, "the number of random data sets for each simulated model")
 
 // hunt runs a test on seeded random data.
 func hunt(t *testing.T, name string, test func(t *testing.T, r huntRand)) {

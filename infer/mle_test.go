@@ -132,3 +132,26 @@ func TestConcurrentUse(t *testing.T) {
 	}
 	wg.Wait()
 }
+
+func TestNotConvergedNamesWhatStillMoves(t *testing.T) {
+	m := meanModel(huntParams("near", param.Real(), "far", param.Real()), func(p param.Nodes) *graph.Node {
+		return graph.Stack(0, p.Get("near"), graph.Exp(p.Get("far")))
+	})
+	_, err := infer.MLE(t.Context(), m, infer.Data{"x": []float64{0, 50}}, &infer.Options{MaxIterations: 1})
+	assert.ErrorIs(t, err, infer.ErrNotConverged)
+	assert.Regexp(t, "after 1 iteration, still moving far$", err)
+}
+
+func TestCancellationDuringLaterStarts(t *testing.T) {
+	product := meanModel(huntParams("a", param.Real(), "b", param.RealPositive()), func(p param.Nodes) *graph.Node { return graph.Mul(p.Get("a"), p.Get("b")) })
+	for stop := 1; stop < 30; stop++ {
+		ctx, cancel := context.WithCancel(t.Context())
+		fit, err := infer.MLE(ctx, product, oneToFour(), &infer.Options{Starts: 30, Progress: func(p infer.Progress) {
+			if p.Iterations == stop {
+				cancel()
+			}
+		}})
+		requireNoIntervals(t, fit, err, context.Canceled)
+		cancel()
+	}
+}

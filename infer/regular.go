@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -29,9 +30,14 @@ const (
 // testSteps returns the distances to try, given the one that remains. The
 // longer ones rise above rounding error in the gradient.
 func testSteps(least, remaining float64) []float64 {
-	steps := []float64{min(max(least, 20*remaining), 20)}
-	for h := 30 * steps[0]; h < 1; h *= 30 {
+	steps := []float64{min(max(least, 20*remaining), max(0.1, 2*remaining), 20)}
+	for h := 30 * steps[0]; h < 0.1; h *= 30 {
 		steps = append(steps, h)
+	}
+	for _, h := range []float64{0.3, 1} {
+		if h > steps[0] {
+			steps = append(steps, h)
+		}
 	}
 	return steps
 }
@@ -44,19 +50,26 @@ func (e *evaluator) regular(s sample, information *mat.SymDense) *covariance {
 		return nil
 	}
 	remaining := c.distance(s.gradient)
-	for i, v := range s.x {
-		// Far out in a tail, rounding error can cancel the slope that would give it away.
-		if math.Abs(v) > 10 && c.stdErrOfReal(i) > 10*math.Abs(v) {
-			for _, stray := range e.strays(s, information) {
-				remaining = max(remaining, c.distance(stray))
-			}
-			break
+	if farOut(s.x, c.stdErrOfReal) {
+		for _, stray := range e.strays(s, information) {
+			remaining = max(remaining, c.distance(stray))
 		}
 	}
 	if !e.holds(s, c, 0.05, testSteps(max(fineStep, 100*spacing(s.x, information)), remaining)) {
 		return nil
 	}
 	return c
+}
+
+// farOut reports whether some real is large, and its standard error much larger.
+// It may be in a tail, where rounding error can cancel the slope that would tell.
+func farOut(x []float64, stdErr func(i int) float64) bool {
+	for i, v := range x {
+		if math.Abs(v) > 10 && stdErr(i) > 10*math.Abs(v) {
+			return true
+		}
+	}
+	return false
 }
 
 // strays returns some examples of the rounding error in the gradient at s.
@@ -128,7 +141,7 @@ func (e *evaluator) partition(s sample, information *mat.SymDense, least float64
 	var p partition
 	var columns [][]float64
 	var remaining float64
-	gradients := append(e.strays(s, information), s.gradient)
+	strays := sync.OnceValue(func() [][]float64 { return e.strays(s, information) })
 	for len(open) > 0 {
 		best := 0
 		for k, i := range open {
@@ -140,9 +153,11 @@ func (e *evaluator) partition(s sample, information *mat.SymDense, least float64
 		open = slices.Delete(open, best, best+1)
 		pivot, d := schur.At(i, i), unscaled(i)
 		floats.Scale(1/math.Sqrt(pivot), d)
-		next := remaining
-		for _, g := range gradients {
-			next = max(next, math.Hypot(remaining, floats.Dot(d, g)))
+		next := math.Hypot(remaining, floats.Dot(d, s.gradient))
+		if farOut(s.x, func(i int) float64 { return math.Abs(d[i]) }) {
+			for _, stray := range strays() {
+				next = max(next, math.Abs(floats.Dot(d, stray)))
+			}
 		}
 		if length := floats.Norm(follow.RawRowView(i), 2); !(pivot > leastCurvature*length*length) || !e.confirms(s, d, testSteps(least, next)) {
 			p.loose = append(p.loose, i)
@@ -172,7 +187,7 @@ func (e *evaluator) partition(s sample, information *mat.SymDense, least float64
 func (e *evaluator) confirms(s sample, d, steps []float64) bool {
 	holds := func(h float64) bool {
 		p := e.at(added(s.x, h, d))
-		return p.finite() && math.Abs(floats.Dot(added(p.gradient, -1, s.gradient), d)/h-1) < 0.1
+		return p.finite() && math.Abs(floats.Dot(added(p.gradient, -1, s.gradient), d)/h-1) < 0.1+0.2*min(math.Abs(h), 1)
 	}
 	return slices.ContainsFunc(steps, func(h float64) bool { return holds(h) && holds(-h) })
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -106,6 +107,24 @@ func (s *starter) withinPrecision(x []float64) []float64 {
 			}
 		}
 		break
+	}
+	return x
+}
+
+// acrossSeams returns a start on the other side of each sphere's seam that a
+// has run into, or nil if there is none. The map ends there, but the sphere goes on.
+func (s *starter) acrossSeams(a attempt) (x []float64) {
+	for k, sign := range a.runaway {
+		i := s.free.index[k]
+		if sign == 0 || !slices.ContainsFunc(s.leaves, func(leaf layout.Leaf) bool {
+			return leaf.Surface && i >= leaf.Offset && i < leaf.Offset+leaf.Size
+		}) {
+			continue
+		}
+		if x == nil {
+			x = s.free.point(a.end.X)
+		}
+		x[i] = -3 * sign
 	}
 	return x
 }

@@ -74,7 +74,8 @@ type starter struct {
 // best runs as many searches as were asked for or are needed, and returns the best.
 func (s *starter) best() (attempt, error) {
 	n := len(s.free.index)
-	spare := n > 0 && n <= spareLimit && !slices.Contains(s.given, true) && s.opts.MaxIterations == 0
+	cheap := n > 0 && n <= spareLimit && s.opts.MaxIterations == 0
+	spare := cheap && !slices.Contains(s.given, true)
 	rounds := maxRounds
 	if spare {
 		rounds = hastyRounds
@@ -91,12 +92,11 @@ func (s *starter) best() (attempt, error) {
 		best = s.recover(best)
 		s.opts.Method = asked
 	}
-	if slices.Contains(s.given, true) && best.rank() == 0 && best.end.Status != optim.IterationLimit && best.end.interruption == nil {
-		// The search may be lost in rounding error, far out in a tail. Only a point as good can replace it.
-		noise := (&evaluator{ctx: s.ctx, f: s.f}).noise(best.end.sample())
-		if next := s.challenge(best, s.leaves.Start(), hastyRounds); next.end.Value < best.end.Value+100*noise {
-			best = next
-		}
+	if cheap && !spare && best.doubtful() && !best.unbounded && best.end.interruption == nil {
+		best = s.recoverGiven(best)
+	}
+	if s.opts.MaxIterations == 0 {
+		best = s.challenge(best, s.acrossSeams(best), maxRounds)
 	}
 	rng := rand.New(rand.NewPCG(s.seed, 0))
 	for k := 1; k < s.starts && n > 0 && best.end.interruption == nil; k++ {
@@ -164,6 +164,23 @@ func (s *starter) recover(first attempt) attempt {
 	rng := rand.New(rand.NewPCG(s.seed, 1))
 	for k := 1; k <= draws && (best.doubtful() || k <= 3 && s.frail(best)) && best.end.interruption == nil; k++ {
 		best = s.challenge(best, s.draw(rng, k, best), hastyRounds)
+	}
+	return best
+}
+
+// recoverGiven tries again after the user's start has led to a doubtful end:
+// from there in stages, and then from the default start if the search is lost.
+// Only a point that is as good can replace the first.
+func (s *starter) recoverGiven(first attempt) attempt {
+	limit := first.end.Value + 100*(&evaluator{ctx: s.ctx, f: s.f}).noise(first.end.sample())
+	best := first
+	for _, start := range []func() []float64{s.stages, s.leaves.Start} {
+		if next := s.challenge(best, start(), maxRounds); next.end.Value <= limit || next.end.interruption != nil {
+			best = next
+		}
+		if best.rank() > 0 {
+			break
+		}
 	}
 	return best
 }

@@ -12,6 +12,9 @@ import (
 // searchLimit is the most reals for which a walk may run searches of its own.
 const searchLimit = 60
 
+// mostNoise is the largest rounding error in the objective through which a walk can see.
+const mostNoise = 0.2
+
 // walker explores the profile of the objective over the loose reals: it moves
 // them, and lets the firm ones follow to their maximum.
 type walker struct {
@@ -25,7 +28,7 @@ type walker struct {
 }
 
 func newWalker(e *evaluator, p partition, s sample, noise float64) *walker {
-	noise = min(noise, 1e-2)
+	noise = min(noise, mostNoise)
 	w := &walker{evaluator: e, partition: p, origin: s, level: max(1e-6, 30*noise), gain: max(1e-8, 10*noise)}
 	for i := range s.x {
 		w.stdErrs = append(w.stdErrs, p.firm.stdErrOfReal(i))
@@ -35,6 +38,9 @@ func newWalker(e *evaluator, p partition, s sample, noise float64) *walker {
 	}
 	return w
 }
+
+// steep returns the rise beyond which a walk has gone too far to see how the rise began.
+func (w *walker) steep() float64 { return max(3*w.level, min(100*w.level, 1e-2)) }
 
 // outcome is how a walk ended.
 type outcome int
@@ -89,7 +95,7 @@ func (w *walker) walkBy(r route, length float64, settle func(sample) (sample, bo
 			s.outcome, s.end, s.flat, near = improved, p, p, distance
 		case settled && math.Abs(rise) < w.level:
 			s.flat, near = p, distance
-		case settled && rise > 0 && rise < 100*w.level && rise > 5*w.noise(p):
+		case settled && rise > 0 && rise < w.steep() && rise > 5*w.noise(p):
 			s.outcome, s.end = w.onset(p, settle), p
 			return s, false
 		default:
@@ -215,7 +221,7 @@ func (w *walker) correct(p sample) (sample, bool) {
 	}
 	// A rise may be the firm reals' own, if they have lost their curvature on the way.
 	rise := p.value - w.origin.value
-	return p, rise < w.level || rise > 100*w.level || len(w.loose) == len(p.x) || w.holds(p, w.firm, 0.5, testSteps(fineStep, w.firm.distance(p.gradient)))
+	return p, rise < w.level || rise > w.steep() || len(w.loose) == len(p.x) || w.holds(p, w.firm, 0.5, testSteps(fineStep, w.firm.distance(p.gradient)))
 }
 
 // resettle is correct, helped by a search. It reports whether the firm reals
