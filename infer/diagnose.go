@@ -2,7 +2,6 @@ package infer
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -74,8 +73,21 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 		}
 	}
 
+	return c.explore(end, information, noise)
+}
+
+// explore is judge for a point that is neither plainly regular nor plainly unbounded.
+func (c *climber) explore(end *endPoint, information *mat.SymDense, noise float64) (d diagnosis, better []float64) {
+	s := end.sample()
 	p := c.partition(s, information, coarseStep)
 	w := newWalker(c.evaluator, p, s, noise)
+	if left := p.firm.distance(s.gradient); left > 1e-5 && p.firm.distance(w.origin.gradient) < left/100 && math.Abs(w.origin.value-s.value) < w.gain {
+		// Rounding error in the value stopped the search, but the gradient leads on.
+		s, information = w.origin, c.hessian(w.origin.x)
+		end.X, end.Value, end.Gradient = s.x, s.value, s.gradient
+		p = c.partition(s, information, coarseStep)
+		w = newWalker(c.evaluator, p, s, noise)
+	}
 	if d, better = w.examine(information); better == nil && len(p.loose) > 0 {
 		// An estimate that is interior, though barely, passes only the finer test.
 		if fine := c.partition(s, information, fineStep); len(fine.loose) == 0 || d.enclosed && len(fine.loose) < len(p.loose) {
@@ -105,52 +117,4 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 		return diagnosis{unsettled: d.unsettled}, nil
 	}
 	return d, nil
-}
-
-// unbounded reports whether the likelihood grew without limit on the way to
-// end. If so it holds the reals that were caught up in that, and fits the rest.
-// If there are suspects, one of them must be to blame.
-func (c *climber) unbounded(end *endPoint, information *mat.SymDense, suspects []int) (diagnosis, bool) {
-	d := diagnosis{information: information, unbounded: true}
-	if d.runaway, d.caught = c.runaways(end.trail, end.sample(), information); d.runaway == nil {
-		return diagnosis{}, false
-	}
-	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.runaway[i] != 0 }) {
-		return diagnosis{}, false
-	}
-	if !allFinite(information.RawSymmetric().Data) {
-		c.stepBack(end, d.runaway, d.caught)
-	}
-	n := len(end.X)
-	rest := freeExcept(end.X, d.caught)
-	d.observed = &covariance{root: mat.NewDense(n, 1, nil)}
-	d.covariance = d.observed
-	inner, found, err := climb(c.ctx, rest.restrict(c.f), rest.pick(end.X), Options{}, c.observations, maxRounds)
-	if c.err == nil {
-		c.err = inner.interruption
-	}
-	if err != nil || found.observed == nil || len(rest.index) == 0 {
-		d.caught = slices.Repeat([]bool{true}, n)
-		return d, true
-	}
-	end.X, end.Value, end.Gradient = rest.point(inner.X), inner.Value, rest.direction(inner.Gradient)
-	d.observed = &covariance{root: rest.rows(found.observed.root)}
-	d.covariance, d.adrift = d.observed, make([]bool, n)
-	for k, i := range rest.index {
-		d.caught[i] = found.caught != nil && found.caught[k]
-		d.adrift[i] = found.adrift != nil && found.adrift[k]
-		if found.runaway != nil {
-			d.runaway[i] = found.runaway[k]
-		}
-	}
-	for _, ridge := range found.ridges {
-		d.ridges = append(d.ridges, rest.direction(ridge))
-	}
-	for _, w := range found.edges {
-		d.edges = append(d.edges, witness{rest.point(w.x), w.slack})
-	}
-	for _, w := range found.ties {
-		d.ties = append(d.ties, witness{rest.point(w.x), w.slack})
-	}
-	return d, true
 }

@@ -178,3 +178,51 @@ func (t trail) endsNear(x []float64) bool {
 	}
 	return true
 }
+
+// unbounded reports whether the likelihood grew without limit on the way to
+// end. If so it holds the reals that were caught up in that, and fits the rest.
+// If there are suspects, one of them must be to blame.
+func (c *climber) unbounded(end *endPoint, information *mat.SymDense, suspects []int) (diagnosis, bool) {
+	d := diagnosis{information: information, unbounded: true}
+	if d.runaway, d.caught = c.runaways(end.trail, end.sample(), information); d.runaway == nil {
+		return diagnosis{}, false
+	}
+	if suspects != nil && !slices.ContainsFunc(suspects, func(i int) bool { return d.runaway[i] != 0 }) {
+		return diagnosis{}, false
+	}
+	if !allFinite(information.RawSymmetric().Data) {
+		c.stepBack(end, d.runaway, d.caught)
+	}
+	n := len(end.X)
+	rest := freeExcept(end.X, d.caught)
+	d.observed = &covariance{root: mat.NewDense(n, 1, nil)}
+	d.covariance = d.observed
+	inner, found, err := climb(c.ctx, rest.restrict(c.f), rest.pick(end.X), Options{}, c.observations, maxRounds)
+	if c.err == nil {
+		c.err = inner.interruption
+	}
+	if err != nil || found.observed == nil || len(rest.index) == 0 {
+		d.caught = slices.Repeat([]bool{true}, n)
+		return d, true
+	}
+	end.X, end.Value, end.Gradient = rest.point(inner.X), inner.Value, rest.direction(inner.Gradient)
+	d.observed = &covariance{root: rest.rows(found.observed.root)}
+	d.covariance, d.adrift = d.observed, make([]bool, n)
+	for k, i := range rest.index {
+		d.caught[i] = found.caught != nil && found.caught[k]
+		d.adrift[i] = found.adrift != nil && found.adrift[k]
+		if found.runaway != nil {
+			d.runaway[i] = found.runaway[k]
+		}
+	}
+	for _, ridge := range found.ridges {
+		d.ridges = append(d.ridges, rest.direction(ridge))
+	}
+	for _, w := range found.edges {
+		d.edges = append(d.edges, witness{rest.point(w.x), w.slack})
+	}
+	for _, w := range found.ties {
+		d.ties = append(d.ties, witness{rest.point(w.x), w.slack})
+	}
+	return d, true
+}
