@@ -1,4 +1,4 @@
-.PHONY: test check bench generate
+.PHONY: test check generate bench scale stream coverage
 
 test: ## run the tests
 	go test ./...
@@ -6,8 +6,17 @@ test: ## run the tests
 check: ## run everything that continuous integration does
 	.ci/run
 
+generate: ## rewrite the vector kernels from their generator
+	go generate ./internal/kernel
+
 bench: ## time paramcook beside TMB, PyTorch, C and Gorgonia
 	go run ./bench/compare
 
-generate: ## rewrite the vector kernels from their generator
-	go generate ./internal/kernel
+scale: ## time and memory as rows and parameters grow
+	go run ./bench/scale
+
+stream: ## fit 100 million rows that are never in memory
+	go run ./bench/stream
+
+coverage: ## simulate how often the intervals hold the truth
+	go run ./bench/coverage

@@ -13,8 +13,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/signal"
-	"runtime"
-	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -49,20 +47,6 @@ func (s *source) chunks(yield func(infer.Data, error) bool) {
 	}
 }
 
-// peakMemory returns the most memory that the process has held.
-func peakMemory() string {
-	status, _ := os.ReadFile("/proc/self/status")
-	var kilobytes float64
-	if _, rest, ok := strings.Cut(string(status), "VmHWM:"); ok {
-		if _, err := fmt.Sscan(rest, &kilobytes); err == nil {
-			return fmt.Sprintf("%.0f MB resident", kilobytes*1024/1e6)
-		}
-	}
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return fmt.Sprintf("%.0f MB obtained by the Go runtime", float64(stats.Sys)/1e6)
-}
-
 func main() {
 	log.SetFlags(0)
 	rows := flag.Float64("rows", 1e8, "number of rows")
@@ -84,5 +68,5 @@ func main() {
 	fmt.Printf("\ndata:        %.0f MB\n", float64(s.rows)*float64(s.dim+1)*8/1e6)
 	fmt.Printf("passes:      %d\n", s.passes)
 	fmt.Printf("time:        %.1f s, of which %.1f s generated the rows\n", elapsed.Seconds(), s.generating.Seconds())
-	fmt.Printf("peak memory: %s\n", peakMemory())
+	fmt.Printf("peak memory: %.0f MB\n", workload.PeakMemory()/1e6)
 }
