@@ -1,0 +1,2 @@
+// Package axes makes empty plots whose axes read well at any magnitude.
+package axes

@@ -1,0 +1,2 @@
+// Package digits writes numbers with as many digits as mean something.
+package digits

@@ -1,0 +1,2 @@
+// Package picture saves the plots of the examples and the documentation.
+package picture
