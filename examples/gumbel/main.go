@@ -5,18 +5,24 @@
 // from R's evd package and Coles (2001). To fit yearly maxima of your own:
 //
 //	go run ./examples/gumbel -csv floods.csv -columns discharge
+//
+// With -plot FILE it also draws the level against its return period.
 package main
 
 import (
 	"context"
 	_ "embed"
+	"flag"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/plot/vg"
 
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/internal/picture"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -38,9 +44,12 @@ func level100(p param.Nodes) *graph.Node {
 	return graph.Sub(p.Get("mu"), graph.Mul(p.Get("beta"), math.Log(-math.Log(0.99))))
 }
 
-func main() { cli.Main(run) }
+func main() {
+	plotFile := flag.String("plot", "", "draw the return levels in this `file`: .png, .svg or .pdf")
+	cli.Main(func(ctx context.Context, in *cli.Input) error { return run(ctx, in, *plotFile) })
+}
 
-func run(ctx context.Context, in *cli.Input) error {
+func run(ctx context.Context, in *cli.Input, plotFile string) error {
 	levels, err := readLevels(in)
 	if err != nil {
 		return err
@@ -54,12 +63,21 @@ func run(ctx context.Context, in *cli.Input) error {
 		return err
 	}
 	format := "\n100-year sea level: %.3f m (SE %.3f), 95%% interval [%.3f, %.3f]\n"
+	label := "Sea level at Port Pirie (m)"
 	if in.Path != "" {
 		format = "\n100-year level: %.6g (SE %.3g), 95%% interval [%.6g, %.6g]\n"
+		label = "Return level of " + in.Columns[0]
 	}
 	e := level[0]
 	fmt.Printf(format, e.Value, e.StdErr, e.Lower, e.Upper)
-	return nil
+	if plotFile == "" {
+		return nil
+	}
+	p, err := returnLevelPlot(fit, levels, label)
+	if err != nil {
+		return err
+	}
+	return picture.Save(p, 6*vg.Inch, 3.75*vg.Inch, plotFile)
 }
 
 // readLevels returns the one column to fit.
