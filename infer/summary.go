@@ -1,11 +1,14 @@
 package infer
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
+	"github.com/paramcook/paramcook/internal/digits"
 	"github.com/paramcook/paramcook/internal/layout"
 )
 
@@ -17,19 +20,14 @@ func (f *Fit) String() string {
 		return "no fit\n"
 	}
 	var b strings.Builder
-	b.WriteString("Maximum-likelihood fit of " + plural(len(f.end.X), "free parameter"))
-	if f.likelihood.rows > 0 {
-		b.WriteString(" to " + plural(f.likelihood.rows, "row"))
-	}
-	fmt.Fprintf(&b, "\nLog-likelihood: %s\n", formatLogLik(f.LogLik()))
-
+	b.WriteString(f.heading())
 	estimates, err := f.Estimates(0.95)
 	if err != nil {
-		fmt.Fprintf(&b, "No standard errors, because %s.\n\n", strings.TrimPrefix(err.Error(), "infer: "))
+		fmt.Fprintf(&b, "No standard errors, because %s.\n\n", inWords(err))
 		b.WriteString(f.pointTable())
 		return b.String()
 	}
-	if f.err == nil {
+	if f.err == nil && len(f.end.X) > 0 {
 		fmt.Fprintf(&b, "Converged in %s.\n", plural(f.end.Iterations, "iteration"))
 	}
 	for _, warning := range f.warnings {
@@ -45,9 +43,9 @@ func (f *Fit) String() string {
 			switch start, _ := leaf.Reals(i); {
 			case !informative(leaf, i):
 			case !f.free.has(start):
-				rows = append(rows, []string{e.Name, formatPlain(e.Value), "fixed", "", ""})
+				rows = append(rows, []string{e.Name, formatGiven(e.Value), "fixed", "", ""})
 			case math.IsNaN(e.StdErr):
-				rows = append(rows, []string{e.Name, formatPlain(e.Value), "none", "", ""})
+				rows = append(rows, []string{e.Name, digits.Plain(e.Value), "none", "", ""})
 			default:
 				rows = append(rows, append([]string{e.Name}, formatEstimate(e)...))
 			}
@@ -58,18 +56,50 @@ func (f *Fit) String() string {
 	return b.String()
 }
 
+// heading says what was fitted to what, and how well.
+func (f *Fit) heading() string {
+	l, title := f.likelihood, "Log-likelihood"
+	text := "Maximum-likelihood fit of " + plural(len(f.end.X), "free parameter")
+	if l.rows > 0 {
+		text += " to " + plural(l.rows, "row")
+	}
+	if name := l.weights.Frequency; name != "" {
+		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, formatGiven(l.observations()))
+	}
+	if name := l.weights.Sampling; name != "" {
+		text += fmt.Sprintf("\nSampling weights: %q", name)
+		title = "Pseudo-log-likelihood"
+	}
+	return text + "\n" + title + ": " + formatLogLik(f.LogLik()) + "\n"
+}
+
+// inWords turns an error into a clause.
+func inWords(err error) string {
+	switch {
+	case errors.Is(err, context.Canceled):
+		err = fmt.Errorf("%w: the search was interrupted (%w)", ErrNotConverged, context.Canceled)
+	case errors.Is(err, context.DeadlineExceeded):
+		err = fmt.Errorf("%w: the search ran out of time (%w)", ErrNotConverged, context.DeadlineExceeded)
+	}
+	return strings.TrimPrefix(err.Error(), "infer: ")
+}
+
 // pointTable lists the parameters where the search stopped.
 func (f *Fit) pointTable() string {
 	values, _ := layout.Flatten(f.params)
 	var rows [][]string
 	for k, leaf := range f.likelihood.leaves {
 		for i, v := range values[k].Floats() {
-			if informative(leaf, i) {
-				rows = append(rows, []string{leaf.Name(i), formatPlain(v)})
+			switch start, _ := leaf.Reals(i); {
+			case !informative(leaf, i):
+			case !f.free.has(start):
+				rows = append(rows, []string{leaf.Name(i), formatGiven(v), "fixed"})
+			default:
+				rows = append(rows, []string{leaf.Name(i), digits.Plain(v), ""})
 			}
 		}
 	}
-	return formatTable([]string{"", "Best point"}, rows)
+	return formatTable([]string{"", "Best point", ""}, rows)
 }
 
 // informative reports whether an entry is neither constant nor below the
@@ -81,13 +111,6 @@ func informative(leaf layout.Leaf, entry int) bool {
 		}
 	}
 	return !leaf.Constant(entry)
-}
-
-func formatLogLik(v float64) string {
-	if size := math.Abs(v); size >= 1e12 || size < 0.01 && v != 0 {
-		return formatPlain(v)
-	}
-	return strconv.FormatFloat(v+0, 'f', 3, 64) // adding 0 drops the sign of a zero
 }
 
 func plural(n int, noun string) string {

@@ -33,7 +33,7 @@ func To(place int, values ...float64) []string {
 		switch {
 		case !scientific:
 			texts[i] = strconv.FormatFloat(v, 'f', max(-place, 0), 64)
-		case v == 0:
+		case math.Abs(v) < math.Pow10(place)/2 || v == 0:
 			texts[i] = "0"
 		default:
 			texts[i] = strconv.FormatFloat(v, 'e', max(Exponent(v)-place, 0), 64)
