@@ -3,6 +3,7 @@ package dist
 import (
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/special"
 )
 
 // Beta returns the log-density at 0 ≤ x ≤ 1 of the beta distribution with shapes
@@ -15,8 +16,8 @@ func Beta[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 		s.require(within(x, 0, 1))
 		s.edge(x, alpha.Shift(-1))
 		s.edge(rest, beta.Shift(-1))
-		gammas := stirling.of(0, sum).Sub(stirling.of(0, alpha)).Sub(stirling.of(0, beta))
-		constant := gammas.Add(share(alpha, beta)).Add(share(beta, alpha))
+		gammas := stirling.Of(0, sum).Sub(stirling.Of(0, alpha)).Sub(stirling.Of(0, beta))
+		constant := withSlopes(gammas.Add(share(alpha, beta)).Add(share(beta, alpha)), betaSlope.Of(alpha, beta).Add(betaSlope.Of(beta, alpha)))
 		y := logPower(x, log(x), alpha.Shift(-1)).Add(constant).Add(logPower(rest, log1m(x), beta.Shift(-1)))
 		dev := deviance(alpha, sum.Mul(x)).Add(deviance(beta, sum.Mul(rest)))
 		return withSlopes(saddle(ir.Minimum(alpha, beta), gammas.Sub(log(x)).Sub(log1m(x)), dev, y), y)
@@ -31,10 +32,30 @@ func Dirichlet[X, A Vector](x X, alpha A) *graph.Node {
 		x, alpha := args[0], args[1]
 		s.require(isSimplex(x), not(some(and(isZero(x), ir.Less.Of(x.Num(1), alpha)))))
 		s.except(some(and(isZero(x), ir.Less.Of(alpha, x.Num(1)))), x.Num(inf))
-		gammas := stirling.of(0, total(alpha)).Sub(total(stirling.of(0, alpha)))
-		entropy, minority := shares(alpha)
-		y := total(logPower(x, log(x), alpha.Shift(-1))).Add(gammas.Add(entropy))
+		gammas := stirling.Of(0, total(alpha)).Sub(total(stirling.Of(0, alpha)))
+		rest, minority := rests(alpha)
+		constant := withSlopes(gammas.Add(total(share(alpha, rest))), total(betaSlope.Of(alpha, rest)))
+		y := total(logPower(x, log(x), alpha.Shift(-1))).Add(constant)
 		dev := total(deviance(alpha, ir.Sum(alpha, -1).Mul(x)))
 		return withSlopes(saddle(minority, gammas.Sub(once(total(log(x)))), dev, y), y)
 	}, vector("x", x, nil), vector("alpha", alpha, positive))
+}
+
+// betaSlope takes one shape and the sum of the others. Added up over the shapes,
+// it has the derivatives, but not the value, of log Γ(Σ shapes) − Σ log Γ(shape).
+var betaSlope = ir.Binary("betaSlope",
+	func(_, _ float64) float64 { return 0 },
+	func(shape, rest, _ *ir.Node) *ir.Node { return polygammaSteps.Of(0, shape, rest) },
+	func(shape, _, _ *ir.Node) *ir.Node { return shape.Graph.Zeros() })
+
+// polygammaSteps is ψ(a+h) − ψ(a) and its derivatives in a.
+var polygammaSteps ir.Family
+
+func init() {
+	polygammaSteps.Define = func(n int) ir.Elementwise {
+		return ir.Binary("polygammaStep",
+			func(a, h float64) float64 { return special.PolygammaStep(n, a, h) },
+			func(a, h, _ *ir.Node) *ir.Node { return polygammaSteps.Of(n+1, a, h) },
+			func(a, h, _ *ir.Node) *ir.Node { return ir.Polygamma.Of(n+1, a.Add(h)) })
+	}
 }

@@ -75,7 +75,8 @@ func logSoftmax(logits *ir.Node) *ir.Node {
 func multinomialValue(s *support, x, p, powers *ir.Node) *ir.Node {
 	s.require(every(isCount(x), 1))
 	peak := factorialRest(total(x)).Sub(total(factorialRest(x)))
-	entropy, minority := shares(x)
+	rest, minority := rests(x)
+	entropy := total(share(x, rest))
 	dev := total(deviance(x, once(ir.Sum(x, -1)).Mul(p)))
 	return saddle(minority, peak, dev, once(peak.Add(entropy)).Add(total(powers)))
 }

@@ -25,7 +25,7 @@ var (
 )
 
 // stirlingSteps is S(a+h) − S(a) and its derivatives in a. It takes a, h and S(a).
-var stirlingSteps family
+var stirlingSteps ir.Family
 
 // stirlingStep is the slow part of C. If one a serves many rows of small counts h, they look it up in a table.
 func stirlingStep(order int, a, h *ir.Node) *ir.Node {
@@ -33,11 +33,11 @@ func stirlingStep(order int, a, h *ir.Node) *ir.Node {
 		table := stirlingStep(order, ir.Reshape(a), h.Graph.Ints(int(top)+1, func(i int) int { return i }))
 		return ir.Reshape(ir.Gather(table, -1, ir.Reshape(h, h.Size())), ir.Joint(h.Shape, a.Shape)...)
 	}
-	return stirlingSteps.of(order, a, h, ir.Frozen(stirling.of(order, a)))
+	return stirlingSteps.Of(order, a, h, ir.Frozen(stirling.Of(order, a)))
 }
 
 func init() {
-	stirlingSteps.define = func(n int) ir.Elementwise {
+	stirlingSteps.Define = func(n int) ir.Elementwise {
 		return ir.Elementwise{
 			Name:   "stirlingStep",
 			Scalar: func(a, h, atA float64) float64 { return special.StirlingStep(n, a, h, atA) },
@@ -48,7 +48,6 @@ func init() {
 	}
 
 	score := func(h, m, a *ir.Node) *ir.Node { return compoundScore.Of(h, m, a) }
-	cross := func(h, m, a *ir.Node) *ir.Node { return excess(h, m, a).Mul(overSum(m, a)) }
 	compound = compoundPrimitive("compound",
 		func(h, m, a *ir.Node) *ir.Node {
 			atZero := stirlingStep(0, a, h).Add(a.Add(h).Mul(ir.Log1p.Of(h.Div(a))).Sub(h))
@@ -58,7 +57,7 @@ func init() {
 		score)
 	compoundScore = compoundPrimitive("compoundScore",
 		func(h, m, a *ir.Node) *ir.Node { return stirlingStep(1, a, h).Add(logGap(h, m, a)) },
-		cross,
+		compoundCross,
 		func(h, m, a *ir.Node) *ir.Node {
 			w := excess(h, m, a)
 			return stirlingStep(2, a, h).Add(w.Mul(w).Div(a.Add(h)))
@@ -66,7 +65,7 @@ func init() {
 	compoundMean = compoundPrimitive("compoundMean",
 		func(h, m, a *ir.Node) *ir.Node { return a.Add(h).Mul(overSum(m, a)) },
 		func(h, m, a *ir.Node) *ir.Node { return compoundMean.Of(h, m, a).Mul(overSum(m, a)).Neg() },
-		func(h, m, a *ir.Node) *ir.Node { return cross(h, m, a).Neg() })
+		func(h, m, a *ir.Node) *ir.Node { return compoundCross(h, m, a).Neg() })
 	negativeBinomial = compoundPrimitive("negativeBinomial",
 		func(h, m, a *ir.Node) *ir.Node {
 			rate := m.Mul(compoundMean.Of(h, m, a))
@@ -95,6 +94,9 @@ func overSum(m, a *ir.Node) *ir.Node { return m.Num(1).Div(a.Add(m)) }
 
 // excess returns w.
 func excess(h, m, a *ir.Node) *ir.Node { return h.Sub(m).Mul(overSum(m, a)) }
+
+// compoundCross returns ∂²C/∂m∂a.
+func compoundCross(h, m, a *ir.Node) *ir.Node { return excess(h, m, a).Mul(overSum(m, a)) }
 
 // logGap returns log(1 + w) − w, without derivatives. Unless a is large or h is 0,
 // the logarithms that C needs anyway give it accurately enough beside S′(a+h) − S′(a).

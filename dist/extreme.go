@@ -30,23 +30,23 @@ func GEV[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
 		s.require(isFinite(x))
 		atEnd := ir.Where.Of(p, p.Scale(-inf), log(sigma).Neg())
 		s.except(within(u, -inf, -1), ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
-		t := reduced.of(0, z, xi)
+		t := reduced.Of(0, z, xi)
 		return p.Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
 	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
 }
 
 // reduced is log(1 + xi·z)/xi, which is Gumbel if z is GEV, and its derivatives in xi. It takes z and xi.
-var reduced family
+var reduced ir.Family
 
 func init() {
-	reduced.define = func(n int) ir.Elementwise {
+	reduced.Define = func(n int) ir.Elementwise {
 		return ir.Elementwise{
 			Name:  "reduced",
 			Value: func(args []*ir.Node) *ir.Node { return reducedValue(n, args[0], args[1]) },
 			Partial: func(args []*ir.Node, _ *ir.Node, i int, g *ir.Node) *ir.Node {
 				z, xi := args[0], args[1]
 				if i == 1 {
-					return g.Mul(reduced.of(n+1, z, xi))
+					return g.Mul(reduced.Of(n+1, z, xi))
 				}
 				over := overBase(z, xi)
 				return g.Mul(fallingPower(z.Mul(over), n).Mul(over))
@@ -80,6 +80,6 @@ func reducedValue(n int, z, xi *ir.Node) *ir.Node {
 	for j := terms - 2; j >= 0; j-- {
 		series = series.Mul(v).Shift(1 / float64(j+n+1))
 	}
-	far := fallingPower(s, n-1).Mul(s).Sub(reduced.of(n-1, z, xi).Scale(float64(n))).Div(xi)
+	far := fallingPower(s, n-1).Mul(s).Sub(reduced.Of(n-1, z, xi).Scale(float64(n))).Div(xi)
 	return ir.Where.Of(ir.Less.Of(ir.Abs.Of(v), v.Num(radius)), fallingPower(s, n).Mul(s).Mul(series), far)
 }

@@ -25,7 +25,7 @@ func Gamma[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 		s.edge(x, alpha.Shift(-1))
 		constant := alpha.Mul(log(beta)).Sub(ir.Lgamma.Of(alpha))
 		y := logPower(x, log(x), alpha.Shift(-1)).Add(constant).Sub(beta.Mul(x))
-		peak := stirling.of(0, alpha).Neg().Sub(log(x))
+		peak := stirling.Of(0, alpha).Neg().Sub(log(x))
 		return withSlopes(saddle(alpha, peak, deviance(alpha, beta.Mul(x)), y), y)
 	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }

@@ -31,8 +31,7 @@ func StudentsT[X, M, S, N graph.Operand](x X, mu M, sigma S, nu N) *graph.Node {
 	return density("StudentsT", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, nu := args[0], args[1], args[2], args[3]
 		s.require(isFinite(x))
-		z := x.Sub(mu).Div(sigma)
-		return sphericalStudent(1, z.Mul(z), log(sigma), nu)
+		return student.Of(x.Sub(mu), sigma, nu)
 	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
 }
 

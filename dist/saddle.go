@@ -10,19 +10,19 @@ import (
 // introduced for the binomial distribution, cancels those terms on paper.
 
 // stirling is S(a) = log Γ(a) − a·log a + a, and its derivatives.
-var stirling family
+var stirling ir.Family
 
 func init() {
-	stirling.define = func(n int) ir.Elementwise {
+	stirling.Define = func(n int) ir.Elementwise {
 		return ir.Unary("stirling",
 			func(a float64) float64 { return special.Stirling(n, a) },
-			func(a, _ *ir.Node) *ir.Node { return stirling.of(n+1, a) })
+			func(a, _ *ir.Node) *ir.Node { return stirling.Of(n+1, a) })
 	}
 }
 
 // factorialRest returns log x! − x·log x + x.
 func factorialRest(x *ir.Node) *ir.Node {
-	return ir.Where.Of(x, stirling.of(0, x).Add(ir.Log.Of(x)), x)
+	return ir.Where.Of(x, stirling.Of(0, x).Add(ir.Log.Of(x)), x)
 }
 
 // deviance returns x·log(x/mean) + mean − x. Its error is that of rounding mean once.
@@ -43,11 +43,11 @@ func share(part, rest *ir.Node) *ir.Node {
 	return ir.Where.Of(isZero(part), part.Num(0), part.Mul(ir.Log1p.Of(rest.Div(part))))
 }
 
-// shares returns the sum of share along the last axis of parts, and the sum of
-// the parts without the one, if any, that makes up more than half.
-func shares(parts *ir.Node) (sum, minority *ir.Node) {
+// rests returns, for each of the parts along the last axis, the sum of the others.
+// It also returns the sum without the part, if any, that makes up more than half.
+func rests(parts *ir.Node) (rest, minority *ir.Node) {
 	whole := ir.Sum(parts, -1)
 	major := ir.Less.Of(whole.Scale(0.5), parts)
 	others := ir.Sum(ir.Where.Of(major, parts.Num(0), parts), -1)
-	return total(share(parts, ir.Where.Of(major, others, whole.Sub(parts)))), once(ir.Squeeze(others, -1))
+	return ir.Where.Of(major, others, whole.Sub(parts)), once(ir.Squeeze(others, -1))
 }

@@ -1,10 +1,6 @@
 package dist
 
-import (
-	"sync"
-
-	"github.com/paramcook/paramcook/internal/ir"
-)
+import "github.com/paramcook/paramcook/internal/ir"
 
 const logSqrt2Pi = 0.918938533204672741780329736405617639861
 
@@ -43,18 +39,4 @@ func nonzero(p *ir.Node) *ir.Node { return p.Add(ir.Equal.Of(p, p.Num(0))) }
 func withSlopes(value, model *ir.Node) *ir.Node {
 	shape := ir.Joint(value.Shape, model.Shape)
 	return ir.Surrogate(ir.Broadcast(value, shape), model)
-}
-
-// family is a sequence of primitives, each the derivative of the one before, made at their first use.
-type family struct {
-	define  func(order int) ir.Elementwise
-	members sync.Map
-}
-
-func (f *family) of(order int, args ...*ir.Node) *ir.Node {
-	e, ok := f.members.Load(order)
-	if !ok {
-		e, _ = f.members.LoadOrStore(order, new(f.define(order)))
-	}
-	return e.(*ir.Elementwise).Of(args...)
 }

@@ -16,6 +16,13 @@
 // [Try] does the same for code that builds a graph of its own. NaN and the
 // infinities are numbers, not errors.
 //
+// # Rounding
+//
+// A program may add in another order than the formula, fuse a product with a sum,
+// and apply a factor that all rows share after adding them up. It skips products
+// with the zeros that [Diag] and [Cholesky] put off the diagonal, so those may
+// give 0 even against NaN or an infinity.
+//
 // # Gorgonia
 //
 // The nodes mix with Gorgonia's own in both directions. They run under its Grad

@@ -118,7 +118,7 @@ func TestAnUnknownOperationIsNamed(t *testing.T) {
 }
 
 func TestLongChainsAreNotMerged(t *testing.T) {
-	const steps = 15000
+	const steps = 30000
 	p := compile(t, 1, func(x node) node {
 		for range steps {
 			x = graph.Add(x, 1)
@@ -199,4 +199,17 @@ func TestASolverTrainsOurNodes(t *testing.T) {
 		machine.Reset()
 	}
 	near(t, []float64{math.Log(math.E - 1), math.Log(math.E*math.E - 1)}, entries(w.Value()), 1e-9, 0, "w")
+}
+
+func TestGradientsOfOppositeSignsSurviveASelection(t *testing.T) {
+	x := variable(G.NewGraph(), "x", []float64{1, 2}, 1, 2)
+	y := graph.MatMul(x, graph.Const(x.Graph(), []float64{1, 2, 3, 4, 6, 8}, 2, 3))
+	row := graph.Index(y, 0, 0)
+	_, gradient := onTape(t, graph.Sub(at(row, 0), at(row, 1)), x)
+	require.Equal(t, []float64{-1, -2}, gradient)
+
+	a := variable(G.NewGraph(), "a", []float64{2, 0, 0, 4}, 2, 2)
+	diagonal := graph.Diagonal(graph.MatInverse(a))
+	_, gradient = onTape(t, graph.Sub(at(diagonal, 0), at(diagonal, 1)), a)
+	require.Equal(t, []float64{-0.25, 0, 0, 0.0625}, gradient)
 }

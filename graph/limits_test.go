@@ -38,6 +38,8 @@ func TestSpecialPoints(t *testing.T) {
 		{"tanh at 30", graph.Tanh, v{30}, 1, v{3.502604305078608e-26}, v{-7.005208610157216e-26}},
 		{"tanh at 1e-9", graph.Tanh, v{1e-9}, 1e-9, v{1}, v{-2e-9}},
 		{"atan at 1e200", graph.Atan, v{1e200}, math.Pi / 2, v{0}, v{0}},
+		{"atan at +Inf", graph.Atan, v{inf}, math.Pi / 2, v{0}, v{0}},
+		{"erf at -Inf", graph.Erf, v{-inf}, -1, v{0}, v{0}},
 		{"log Φ at -40", graph.LogNormalCDF, v{-40}, -804.6084420137538, v{40.02496884720726}, v{-0.9993773316214086}},
 		{"log Φ at -1e9", graph.LogNormalCDF, v{-1e9}, -5e17, v{1e9}, v{-1}},
 		{"log Φ at +Inf", graph.LogNormalCDF, v{inf}, 0, v{0}, v{0}},
@@ -58,6 +60,9 @@ func TestSpecialPoints(t *testing.T) {
 		{"logaddexp with -Inf", ofTwo(graph.LogAddExp), v{-inf, 3}, 3, v{0, 1}, v{0, 0, 0}},
 		{"logsumexp at a tie", func(x node) node { return graph.LogSumExp(x) }, v{-900, -900}, -900 + math.Ln2, v{0.5, 0.5}, v{0.25, -0.25, 0.25}},
 		{"logsumexp with -Inf", func(x node) node { return graph.LogSumExp(x) }, v{2, -inf}, 2, v{1, 0}, v{0, 0, 0}},
+		{"logsumexp of an empty logsumexp", func(x node) node {
+			return graph.LogSumExp(graph.LogSumExp(graph.Add(x, graph.Const(x.Graph(), v{0, 0, -inf, -inf}, 2, 2)), -1))
+		}, v{1}, 1 + math.Ln2, v{1}, v{0}},
 		{"atan2 on an axis", ofTwo(graph.Atan2), v{1e-200, 0}, math.Pi / 2, v{0, -1e200}, nil},
 		{"det of zeros", det(2), v{0, 0, 0, 0}, 0, v{0, 0, 0, 0}, v{0, 0, 0, 0, -1, 0, 1, 0, 0, 0}},
 		{"det of rank 1", det(2), v{1, 2, 2, 4}, 0, v{4, -2, -2, 1}, v{0, 0, 0, 0, -1, 0, 1, 0, 0, 0}},
@@ -181,4 +186,31 @@ func TestAnInfiniteSlopeStaysInItsEntry(t *testing.T) {
 	var jacobian mat.Dense
 	require.NoError(t, compile(t, 2, graph.Sqrt).Jacobian(&jacobian, []float64{0, 4}))
 	require.Equal(t, []float64{inf, 0, 0, 0.25}, jacobian.RawMatrix().Data)
+}
+
+func TestEqualValuesCancelExactly(t *testing.T) {
+	aboveLeast := func(y node) node { return graph.Sub(y, graph.Min(y)) }
+	for name, f := range map[string]func(x, d node) node{
+		"scaled data":  func(_, d node) node { return aboveLeast(graph.Mul(0.1, d)) },
+		"shifted data": func(_, d node) node { return aboveLeast(graph.Add(graph.Mul(0.1, d), 0.037)) },
+		"sums of data": func(x, d node) node {
+			return aboveLeast(graph.MatMul(graph.Reshape(d, -1, 10), graph.Const(x.Graph(), series(10, math.Cos))))
+		},
+		"scaled by x": func(x, d node) node { return aboveLeast(graph.Mul(x, d)) },
+		"tied squares": func(x, d node) node {
+			return graph.Sub(graph.Square(graph.Abs(graph.Add(x, d))), graph.Square(graph.Add(x, d)))
+		},
+		"tied in order": func(x, d node) node {
+			y, n := graph.Mul(x, graph.CumSum(graph.Maximum(d, 0), 0)), d.Shape()[0]
+			return graph.Sub(graph.Slice(y, 0, 1, n), graph.Slice(y, 0, 0, n-1))
+		},
+	} {
+		for rows := 20; rows < 6000; rows += 370 {
+			got, err := compile(t, 1, func(x node) node {
+				return f(x, graph.Const(x.Graph(), series(rows, func(i float64) float64 { return math.Sin(i*i + float64(rows)) })))
+			}).Eval([]float64{1.3})
+			require.NoError(t, err)
+			require.Zero(t, slices.Min(got), "%s, %d rows", name, rows)
+		}
+	}
 }

@@ -52,7 +52,9 @@ func Lgamma(x *Node) *Node { return expr.Map("Lgamma", &ir.Lgamma, x) }
 func LogNormalCDF(x *Node) *Node { return expr.Map("LogNormalCDF", &ir.LogNormalCDF, x) }
 
 // Digamma returns the derivative of [Lgamma].
-func Digamma(x *Node) *Node { return expr.Map("Digamma", ir.Polygamma(0), x) }
+func Digamma(x *Node) *Node {
+	return unary("Digamma", func(x *ir.Node) *ir.Node { return ir.Polygamma.Of(0, x) }, x)
+}
 
 // Atan2 returns the angle of the point (x, y), in [−π, π].
 func Atan2[A, B Operand](y A, x B) *Node { return pointwise("Atan2", &ir.Atan2, y, x) }

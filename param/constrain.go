@@ -18,8 +18,9 @@ func Constrain(p Param, x []float64) (Values, error) {
 // Unconstrain returns the reals that p maps to y.
 //
 // For one set, y is Values, a number, slices of numbers nested to the set's
-// shape, a mat.Matrix or a tensor.Tensor. For a tuple it is Values, a slice with
-// one such item for each part, or, if the parts are named, a map from their names.
+// shape, a mat.Matrix (one column for a vector), a tensor.Tensor or the value of a
+// Gorgonia node. For a tuple it is Values, a slice with one such item for each
+// part, or, if the parts are named, a map from their names.
 //
 // A value outside the set or on its boundary is an error that gives the path and
 // the condition that fails. Equalities, such as symmetry or a sum of 1, need

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
 )
@@ -22,7 +24,7 @@ func readLeaf(y any, shape []int) ([]float64, error) {
 	case v.data == nil:
 		err = errors.New("the Values is empty")
 	}
-	if err == nil {
+	if err == nil && !isMatrixOf(y, shape) {
 		err = checkShape("a value", v.shape, shape)
 	}
 	if err != nil {
@@ -32,6 +34,18 @@ func readLeaf(y any, shape []int) ([]float64, error) {
 		return nil, within(numbers.FormatIndex(shape, i), fmt.Errorf("%v is not finite", v.data[i]))
 	}
 	return v.data, nil
+}
+
+// isMatrixOf reports whether y is an array of the given shape as gonum holds it,
+// and as [Values.Matrix] returns it: a vector is a column, and a scalar is 1×1.
+func isMatrixOf(y any, shape []int) bool {
+	m, ok := y.(mat.Matrix)
+	if !ok || len(shape) > 2 {
+		return false
+	}
+	rows, cols := m.Dims()
+	want := slices.Concat(shape, []int{1, 1})
+	return rows == want[0] && cols == want[1]
 }
 
 // readParts returns the item of y for each part of want, in order. If partial is

@@ -146,3 +146,14 @@ func TestUnderGorgonia(t *testing.T) {
 		}
 	}
 }
+
+func TestUnconstrainTakesWhatMatrixGives(t *testing.T) {
+	for _, p := range []param.Param{param.Real(), param.VectorSumZero(2), param.Real(param.Shape(3, 1)), param.MatrixSym(2)} {
+		x := []float64{1, 2, 3}[:p.Size()]
+		y, err := param.Constrain(p, x)
+		require.NoError(t, err)
+		back, err := param.Unconstrain(p, y.Matrix())
+		require.NoError(t, err)
+		require.InDeltaSlice(t, x, back, 1e-14)
+	}
+}

@@ -51,14 +51,14 @@ FAMILIES = {
     "Normal": ([], normal, LOCATED),
     "LogNormal": ([], lambda x, m, s: normal(log(x), m, s) - log(x), POSITIVE),
     "StudentsT": ([], lambda x, m, s, nu: student(1, ((x - m) / s) ** 2, 2 * log(s), nu),
-                  grid([0.2, 1.3, -40], [0.2], [1.7], [0.05, 1, 4.5, 19, 21, 250, 260, 1e5, 1e15]) + [(1e60, 0, 2, 3), (1e8, 0, 2, 1e12)]),
+                  grid([0.2, 1.3, -40], [0.2], [1.7], [1e-3, 0.05, 1, 4.5, 19, 21, 250, 260, 1e5, 1e15]) + [(1e6, 0, 2, 1e-8), (1e60, 0, 2, 3), (1e8, 0, 2, 1e12)]),
     "Exponential": ([], lambda x, r: log(r) - r * x, [(1.3, 0.4), (0, 2), (1e8, 1e-8), (1e6, 3)]),
     "Gamma": ([], lambda x, a, b: a * log(b) + (a - 1) * log(x) - b * x - lg(a),
               grid([1e-100, 1.3, 900], [1e-8, 0.4, 1, 7.5, 300], [0.3]) + [(a / 2 + a ** 0.5, a, 2) for a in (250, 260, 1e6, 1e15)]),
     "Weibull": ([], lambda x, k, l: log(k / l) + (k - 1) * log(x / l) - (x / l) ** k, WEIBULL),
     "Beta": ([], lambda x, a, b: lg(a + b) - lg(a) - lg(b) + (a - 1) * log(x) + (b - 1) * mp.log1p(-x),
-             grid([1e-30, 0.3, 1 - 1e-12], [1e-3, 1, 12.5], [0.4, 300]) +
-             [(0.25 + a ** -0.5 / 4, a, 3 * a) for a in (250, 1e6, 1e15)] + [(3e-15, 2, 1e15), (1e-12, 1010, 1e15)]),
+             grid([1e-30, 0.3, 1 - 1e-12], [1e-6, 1e-3, 1, 12.5], [0.4, 300]) +
+             [(0.25 + a ** -0.5 / 4, a, 3 * a) for a in (250, 1e6, 1e15)] + [(1e-30, 1e-12, 2.5), (3e-15, 2, 1e15), (1e-12, 1010, 1e15)]),
     "Gumbel": ([], lambda x, m, b: gev(x, m, b, 0), LOCATED + [(900, 0, 1)]),
     "GEV": ([], gev, grid([-2, 0.2, 3.1], [0.2], [1.7], [-0.4, -0.05, -1e-4, -1e-12, 0, 1e-300, 1e-8, 0.035, 0.04, 0.3]) +
             [(1e30, 0, 1, 2), (0.999, 0, 1, -1), (0.3, 0, 1, -2), (500, 0, 1, 1e-5)]),
@@ -87,7 +87,7 @@ FAMILIES = {
     "MultinomialLogit": ([0], lambda x, l: ways(x) + fsum(k * log_softmax(l, i) for i, k in enumerate(x)),
                          grid([[7, 0, 3], [5, 0, 0], [1e12, 1e12 + 1e6, 1e12]], SOFT)),
     "Dirichlet": ([], lambda x, a: lg(sum(a)) + fsum((s - 1) * log(v) - lg(s) for v, s in zip(x, a)),
-                  grid([[0.25, 0.125, 0.625]], [[1, 1, 1], [0.01, 3, 12], [2e12, 1e12 + 1e6, 5e12]]) + [([2 ** -50, 1 - 2 ** -49, 2 ** -50], [2, 1e15, 0.5])]),
+                  grid([[0.25, 0.125, 0.625]], [[1, 1, 1], [0.01, 3, 12], [2e12, 1e12 + 1e6, 5e12]]) + [([2 ** -50, 1 - 2 ** -49, 2 ** -50], [2, 1e15, 0.5]), ([2 ** -50, 1 - 2 ** -49, 2 ** -50], [1e-6, 300, 1e-9])]),
     "MultiNormal": ([], multi, grid(POINTS, [[0.1, 0.4]], [SIGMA])),
     "MultiNormalChol": ([], functools.partial(multi, factor=True), grid(POINTS, [[0.1, 0.4]], [CHOL])),
     "MultiStudentsT": ([], multi, grid(POINTS, [[0.1, 0.4]], [SIGMA], [3.5, 1e15])),

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"hash"
 	"hash/fnv"
-	"slices"
 	"sync/atomic"
 
 	"gorgonia.org/gorgonia"
@@ -25,10 +24,10 @@ func (o *op) WriteHash(h hash.Hash) {
 }
 
 func (o *op) takeSerial(g *gorgonia.ExprGraph, args []*gorgonia.Node) {
+	nodes := field[map[uint32]*gorgonia.Node](g, byHashField)
 	for taken := true; taken; {
 		o.serial = serials.Add(1)
-		code := o.nodeHash(args)
-		taken = slices.ContainsFunc(g.AllNodes(), func(n *gorgonia.Node) bool { return n.Hashcode() == code })
+		_, taken = nodes[o.nodeHash(args)]
 	}
 }
 

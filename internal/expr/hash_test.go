@@ -13,7 +13,7 @@ func TestNodeHashIsGorgonias(t *testing.T) {
 	g := gorgonia.NewGraph()
 	x, c := Input(g, "x"), Const(g, "Const", []float64{1, 2}, ir.Shape{1, 2})
 	for _, n := range []*gorgonia.Node{c, Map("Exp", &ir.Exp, x), Map("Add", &ir.Add, x, c)} {
-		require.Equal(t, n.Hashcode(), n.Op().(*op).nodeHash(children(n)))
+		require.Equal(t, n.Hashcode(), n.Op().(*op).nodeHash(Operands(n)))
 	}
 }
 

@@ -1,11 +1,23 @@
 package expr
 
-import "gorgonia.org/gorgonia"
+import (
+	"reflect"
 
-// Fixed returns a node of g that computes a formula of no arguments. Unlike [Const] it copies nothing.
-func Fixed(g *gorgonia.ExprGraph, name string, formula Formula) *gorgonia.Node {
-	return newNode(g, &op{name: name, formula: formula}, gorgonia.Nodes{gorgonia.NewConstant(0.0)})
+	"gorgonia.org/gorgonia"
+)
+
+// Fields of Gorgonia's that its methods give only unreliably, or by a search of the whole graph.
+var (
+	childrenField, _ = reflect.TypeFor[gorgonia.Node]().FieldByName("children")
+	byHashField, _   = reflect.TypeFor[gorgonia.ExprGraph]().FieldByName("byHash")
+)
+
+// field reads an unexported field of s.
+func field[T, S any](s *S, f reflect.StructField) T {
+	v := reflect.ValueOf(s).Elem().FieldByIndex(f.Index)
+	return *reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Interface().(*T)
 }
 
-// Operands returns the operands of n, which must not be changed.
-func Operands(n *gorgonia.Node) []*gorgonia.Node { return children(n) }
+// Operands returns the operands of n, which must not be changed. The graph's From
+// method would look n up in an index that is wrong once Grad has removed a node.
+func Operands(n *gorgonia.Node) []*gorgonia.Node { return field[gorgonia.Nodes](n, childrenField) }

@@ -2,7 +2,6 @@ package expr
 
 import (
 	"fmt"
-	"reflect"
 
 	"gorgonia.org/gorgonia"
 
@@ -14,15 +13,6 @@ import (
 func Input(g *gorgonia.ExprGraph, prefix string, shape ...int) *gorgonia.Node {
 	name := fmt.Sprintf("%s#%d", prefix, serials.Add(1))
 	return gorgonia.NewUniqueNode(gorgonia.WithType(typeOf(shape)), gorgonia.In(g), gorgonia.WithShape(shape...), gorgonia.WithName(name))
-}
-
-var childrenField, _ = reflect.TypeFor[gorgonia.Node]().FieldByName("children")
-
-// children returns the operands of n. It reads them from the node, because the
-// graph's From method looks n up in an index that is wrong once Grad has removed a node.
-func children(n *gorgonia.Node) []*gorgonia.Node {
-	field := reflect.ValueOf(n).Elem().FieldByIndex(childrenField.Index)
-	return reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem().Interface().(gorgonia.Nodes)
 }
 
 // Lowering reads Gorgonia nodes into one graph of primitives.
@@ -44,7 +34,7 @@ func (l *Lowering) Lower(n *gorgonia.Node) *ir.Node {
 		return m
 	}
 	var args []*ir.Node
-	for _, c := range children(n) {
+	for _, c := range Operands(n) {
 		args = append(args, l.Lower(c))
 	}
 	var m *ir.Node
@@ -76,7 +66,7 @@ func Captured(outputs, params []*gorgonia.Node) (captured []*gorgonia.Node) {
 		if seen || n.ID() < first {
 			return is
 		}
-		args := children(n)
+		args := Operands(n)
 		for _, c := range args {
 			is = visit(c) || is
 		}

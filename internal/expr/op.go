@@ -10,6 +10,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/numbers"
 )
 
 // Formula builds a result in g from the given arguments. It is called again
@@ -79,7 +80,7 @@ func isVariable(n *gorgonia.Node) bool {
 	if o, ours := n.Op().(*op); ours {
 		return slices.Contains(o.variable, true)
 	}
-	return n.Dtype() == tensor.Float64 && (n.Op() == nil || len(children(n)) > 0)
+	return n.Dtype() == tensor.Float64 && (n.Op() == nil || len(Operands(n)) > 0)
 }
 
 // Shape returns the shape of n, which must have one.
@@ -145,7 +146,7 @@ func (o *op) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
 func (o *op) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
 	f, inputs := o.instance(), make(map[*ir.Node][]float64)
 	for i, v := range values {
-		data, err := floats(v)
+		data, err := numbers.Entries(v)
 		if err != nil {
 			return nil, fmt.Errorf("%s: operand %d: %w", o.name, i+1, err)
 		}
@@ -161,5 +162,5 @@ func (o *op) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
 	if len(o.shape) == 0 {
 		return gorgonia.NewF64(result[0]), nil
 	}
-	return tensor.New(tensor.WithShape(o.shape...), tensor.WithBacking(slices.Clone(result))), nil
+	return numbers.Tensor(slices.Clone(result), o.shape), nil
 }

@@ -37,12 +37,7 @@ func (o *op) pullback(i int, selected bool) Formula {
 	return func(g *ir.Graph, args []*ir.Node) *ir.Node {
 		args, seed := slices.Clone(args[:len(args)-1]), args[len(args)-1]
 		args[i] = ir.Distinct(args[i])
-		seed = conform(seed, o.shape)
-		var live *ir.Node
-		if selected {
-			live = ir.Frozen(seed)
-		}
-		return ir.Pullback(o.formula(g, args), seed, live, args[i])[0]
+		return ir.Pullback(o.formula(g, args), conform(seed, o.shape), selected, args[i])[0]
 	}
 }
 
@@ -57,7 +52,7 @@ func selective(n *gorgonia.Node, seen map[*gorgonia.Node]bool) bool {
 		return false
 	}
 	seen[n] = true
-	return slices.ContainsFunc(children(n), func(c *gorgonia.Node) bool { return selective(c, seen) })
+	return slices.ContainsFunc(Operands(n), func(c *gorgonia.Node) bool { return selective(c, seen) })
 }
 
 // conform gives x the exact shape that Gorgonia's looser rules accept it for:

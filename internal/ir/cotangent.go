@@ -10,7 +10,7 @@ import "slices"
 // they are masked instead.
 type cotangent struct {
 	value *Node // broadcasts to the node
-	live  *Node // 0 where the entry is passed over; nil if none is
+	live  *Node // 0 where the entry is passed over, and positive elsewhere; nil if none is
 	clean bool  // value is already 0 where live is
 	part  *Node // if not nil, the slice of the node that this is about
 }

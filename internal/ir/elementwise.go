@@ -1,5 +1,7 @@
 package ir
 
+import "sync"
+
 // Elementwise is a primitive applied entry by entry to one, two or three
 // arguments, which are broadcast together. Its address is its identity: keep it
 // in a package variable, and assign that in an init function if its rule refers
@@ -28,6 +30,13 @@ func Unary(name string, f func(float64) float64, slope func(x, y *Node) *Node) E
 	return e
 }
 
+// composed is like [Unary], for a value that is made of other primitives.
+func composed(name string, value func(x *Node) *Node, slope func(x, y *Node) *Node) Elementwise {
+	e := Unary(name, nil, slope)
+	e.Scalar, e.Value = nil, func(args []*Node) *Node { return value(args[0]) }
+	return e
+}
+
 // Binary returns the primitive y = f(a, b) with derivatives da(a, b, y) and db(a, b, y).
 func Binary(name string, f func(a, b float64) float64, da, db func(a, b, y *Node) *Node) Elementwise {
 	e := Elementwise{Name: name, Scalar: func(a, b, _ float64) float64 { return f(a, b) }}
@@ -40,6 +49,21 @@ func Binary(name string, f func(a, b float64) float64, da, db func(a, b, y *Node
 		}
 	}
 	return e
+}
+
+// Family is a sequence of primitives, such as the derivatives of one function, each made at its first use.
+type Family struct {
+	Define  func(n int) Elementwise
+	members sync.Map
+}
+
+// Of applies member n.
+func (f *Family) Of(n int, args ...*Node) *Node {
+	e, ok := f.members.Load(n)
+	if !ok {
+		e, _ = f.members.LoadOrStore(n, new(f.Define(n)))
+	}
+	return e.(*Elementwise).Of(args...)
 }
 
 // on1 returns e with a vector kernel of one operand.

@@ -42,16 +42,12 @@ func init() {
 	Log1pExp = Unary("log1pexp", kernel.Log1pExpOf, func(x, _ *Node) *Node { return Expit.Of(x) }).on1(kernel.Log1pExp)
 	Expit = Unary("expit", kernel.ExpitOf, func(x, _ *Node) *Node { return expitSlope.Of(x) }).on1(kernel.Expit)
 	Tanh = Unary("tanh", kernel.TanhOf, func(x, _ *Node) *Node { return expitSlope.Of(x.Scale(2)).Scale(4) }).on1(kernel.Tanh)
-	expitSlope = Elementwise{
-		Name: "expitSlope",
-		Value: func(args []*Node) *Node {
-			e := Exp.Of(Abs.Of(args[0]).Neg())
+	expitSlope = composed("expitSlope",
+		func(x *Node) *Node {
+			e := Exp.Of(Abs.Of(x).Neg())
 			return e.Div(e.Shift(1).Mul(e.Shift(1)))
 		},
-		Partial: func(args []*Node, y *Node, _ int, g *Node) *Node {
-			return g.Mul(y.Mul(Tanh.Of(args[0].Scale(-0.5))))
-		},
-	}
+		func(x, y *Node) *Node { return y.Mul(Tanh.Of(x.Scale(-0.5))) })
 	Atanh = Unary("atanh", math.Atanh, func(x, _ *Node) *Node {
 		return x.Num(1).Div(x.Num(1).Sub(x).Mul(x.Shift(1)))
 	})

@@ -166,8 +166,10 @@ func Max(x *Node, axes ...int) *Node {
 // LogSumExp returns log Σ exp x along the given axes, keeping each with length 1.
 func LogSumExp(x *Node, axes ...int) *Node {
 	top := peak(x, axes...)
-	top = Where.Of(Less.Of(Abs.Of(top), x.Num(math.Inf(1))), top, x.Num(0))
-	return top.Add(Log.Of(Sum(Exp.Of(x.Sub(top)), axes...)))
+	shift := Where.Of(Less.Of(Abs.Of(top), x.Num(math.Inf(1))), top, x.Num(0))
+	// Where all terms are 0, adding 1 makes the derivatives 0, not 0/0.
+	empty := Equal.Of(top, x.Num(math.Inf(-1)))
+	return top.Add(Log.Of(Sum(Exp.Of(x.Sub(shift)), axes...).Add(empty)))
 }
 
 // CumSumOp is the running sum along an axis.

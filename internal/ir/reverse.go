@@ -4,8 +4,13 @@ import "slices"
 
 // Pullback differentiates in reverse mode. It returns the derivatives of
 // Σ seed·y with respect to each node of wrt, treating those as independent.
-// Entries of y where live is 0 are left out of the sum; live may be nil.
-func Pullback(y, seed, live *Node, wrt ...*Node) []*Node {
+// If selective is set, the entries of y where seed is 0 are left out of the sum,
+// so they may be NaN or infinite.
+func Pullback(y, seed *Node, selective bool, wrt ...*Node) []*Node {
+	var live *Node
+	if selective {
+		live = NotEqual.Of(seed, seed.Num(0))
+	}
 	pulled := pullback(y, cotangent{value: seed, live: live}, wrt)
 	grads := make([]*Node, len(wrt))
 	for i, g := range pulled {
@@ -15,7 +20,7 @@ func Pullback(y, seed, live *Node, wrt ...*Node) []*Node {
 }
 
 // Gradient returns the derivative of the scalar y with respect to x.
-func Gradient(y, x *Node) *Node { return Pullback(y, y.Num(1), nil, x)[0] }
+func Gradient(y, x *Node) *Node { return Pullback(y, y.Num(1), false, x)[0] }
 
 func pullback(y *Node, seed cotangent, wrt []*Node) []cotangent {
 	order, active := between(y, wrt)

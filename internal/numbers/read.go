@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 )
 
@@ -20,15 +21,28 @@ const (
 // Read copies v into a new row-major slice and returns that with its shape.
 //
 // v is a real number of any Go type, a mat.Vector (one axis), a mat.Matrix, a
-// tensor.Tensor, or nested slices or arrays of those. Ragged nesting, masked
-// entries and integers beyond ±2⁵³ are errors. NaN, infinities and axes of
-// length 0 are left for the caller to judge.
+// tensor.Tensor, a gorgonia.Scalar, or nested slices or arrays of those. Ragged
+// nesting, masked entries and integers beyond ±2⁵³ are errors. NaN, infinities and
+// axes of length 0 are left for the caller to judge.
 func Read(v any) (data []float64, shape []int, err error) {
 	var r reader
 	if shape, err = r.read(reflect.ValueOf(v)); err != nil {
 		return nil, nil, err
 	}
 	return r.data, shape, nil
+}
+
+// Entries is [Read] for the values of Gorgonia's nodes. It takes true and false
+// for 1 and 0, and its result may share memory with v.
+func Entries(v any) ([]float64, error) {
+	if t, ok := v.(*tensor.Dense); ok && t != nil && isRowMajor(t) {
+		if data, ok := t.Data().([]float64); ok {
+			return data, nil
+		}
+	}
+	r := reader{truths: true}
+	_, err := r.read(reflect.ValueOf(v))
+	return r.data, err
 }
 
 // IsNil reports whether v is nil or holds a nil pointer or function.
@@ -76,8 +90,9 @@ func unravel(shape []int, i int) []int {
 }
 
 type reader struct {
-	data  []float64
-	index []int // of the element being read
+	data   []float64
+	index  []int // of the element being read
+	truths bool  // booleans count as numbers
 }
 
 func (r *reader) errorf(format string, args ...any) error {
@@ -106,6 +121,11 @@ func (r *reader) read(v reflect.Value) ([]int, error) {
 		return nil, nil
 	case v.CanInt() || v.CanUint():
 		return nil, r.errorf("want an integer within ±2^53, which float64 holds exactly, got %v", v)
+	case r.truths && v.Kind() == reflect.Bool:
+		if v.Bool() {
+			return r.read(reflect.ValueOf(1))
+		}
+		return r.read(reflect.ValueOf(0))
 	}
 	switch a := v.Interface().(type) {
 	case []float64:
@@ -115,6 +135,8 @@ func (r *reader) read(v reflect.Value) ([]int, error) {
 		return r.readTensor(a)
 	case mat.Matrix:
 		return r.readMatrix(a), nil
+	case gorgonia.Scalar:
+		return r.read(reflect.ValueOf(a.Data()))
 	}
 	if v.Kind() == reflect.Slice || v.Kind() == reflect.Array {
 		return r.readSlice(v)
@@ -173,8 +195,7 @@ func (r *reader) readTensor(t tensor.Tensor) ([]int, error) {
 	if len(shape) == 0 {
 		return r.read(reflect.ValueOf(t.ScalarValue()))
 	}
-	if d, ok := t.(*tensor.Dense); ok && !d.RequiresIterator() && d.DataOrder().IsRowMajor() && d.DataSize() == count &&
-		slices.Equal(d.Strides(), t.Shape().CalcStrides()) {
+	if d, ok := t.(*tensor.Dense); ok && isRowMajor(d) {
 		_, err := r.read(reflect.ValueOf(d.Data()))
 		return shape, err
 	}
@@ -188,6 +209,12 @@ func (r *reader) readTensor(t tensor.Tensor) ([]int, error) {
 		}
 	}
 	return shape, nil
+}
+
+// isRowMajor reports whether the memory of t holds its entries in order, and nothing else.
+func isRowMajor(t *tensor.Dense) bool {
+	return t.Dims() > 0 && !t.RequiresIterator() && t.DataOrder().IsRowMajor() && t.DataSize() == t.Size() &&
+		slices.Equal(t.Strides(), t.Shape().CalcStrides())
 }
 
 // Tensor returns a tensor that takes over data. With no shape it is a scalar.

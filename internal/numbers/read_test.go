@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
 	"gorgonia.org/tensor"
 )
 
@@ -27,6 +28,7 @@ func TestRead(t *testing.T) {
 	}{
 		"int":               {3, []float64{3}, nil},
 		"float32":           {float32(0.5), []float64{0.5}, nil},
+		"Gorgonia's scalar": {gorgonia.NewF64(2), []float64{2}, nil},
 		"ints":              {[]uint8{1, 2}, []float64{1, 2}, []int{2}},
 		"empty":             {[]float64{}, nil, []int{0}},
 		"nested":            {[][]float64{{1, 2, 3}, {4, 5, 6}}, six(), []int{2, 3}},
@@ -79,4 +81,13 @@ func TestReadRefuses(t *testing.T) {
 		_, _, err := Read(in)
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+func TestOnlyEntriesTakesTruths(t *testing.T) {
+	truths := tensor.New(tensor.WithBacking([]bool{true, false}))
+	data, err := Entries(truths)
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1, 0}, data)
+	_, _, err = Read(truths)
+	assert.ErrorContains(t, err, "got bool")
 }

@@ -28,8 +28,9 @@ func (u *unroller) value(n *ir.Node) []float64 {
 }
 
 // evaluate plans n if it comes from large arrays, each of which the plain evaluator would store.
+// It plans a maximum too, which must equal one of the rows as a plan rounds them.
 func evaluate(n *ir.Node, constants Constants) ([]float64, error) {
-	if len(n.Args) == 0 || ir.Largest(n) <= maxWidth {
+	if _, isPeak := n.Op.(ir.PeakOp); len(n.Args) == 0 || !isPeak && ir.Largest(n) <= maxWidth {
 		return ir.Eval(n, nil)
 	}
 	u := newUnroller([]*ir.Node{n}, constants)

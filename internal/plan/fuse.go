@@ -2,11 +2,27 @@ package plan
 
 import "github.com/paramcook/paramcook/internal/ir"
 
-// product returns the factors of r if it is a product per row that nothing else uses.
+// A fused product is not rounded, so it would not cancel against a rounded copy of
+// itself, and √(y − min y) could be NaN. A product is therefore left alone if it has
+// another use, if it is of data alone and so may also be folded into a constant,
+// or if the other term may well equal it.
+
+// product returns the factors of r if it is a product per row that may be fused.
 // A single number comes first.
 func (e *emitter) product(r ref) (a, b ref, ok bool) {
 	a, b, ok = e.match(r, &ir.Mul)
-	return a, b, ok && e.perRow(r) && e.uses[r] == 1
+	return a, b, ok && e.perRow(r) && e.uses[r] == 1 && e.varies[r]
+}
+
+// mayCancel reports whether one of x and y is a maximum, or if one is taken from
+// the other, whether they are both squares or both multiples of one factor.
+func (e *emitter) mayCancel(x, y ref, isSum bool) bool {
+	if e.terms[x].kind == kindPeak || e.terms[y].kind == kindPeak {
+		return true
+	}
+	a, b, okX := e.match(x, &ir.Mul)
+	c, d, okY := e.match(y, &ir.Mul)
+	return !isSum && okX && okY && (a == c || b == d || a == b && c == d)
 }
 
 // fused returns one instruction for r if it is a product plus or minus another term.
@@ -17,6 +33,9 @@ func (e *emitter) fused(r ref) (instr, bool) {
 	x, y, isSum := e.match(r, &ir.Add)
 	if !isSum {
 		x, y, _ = e.match(r, &ir.Sub)
+	}
+	if e.mayCancel(x, y, isSum) {
+		return instr{}, false
 	}
 	productSign, otherSign := 1.0, 1.0
 	a, b, ok := e.product(y)

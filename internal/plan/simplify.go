@@ -8,7 +8,7 @@ import (
 
 // The rules in this file change no result, with two exceptions: a product with
 // an absent term is absent even if the other factor is not finite, and a factor
-// moved out of a sum is rounded once, not once per row.
+// moved out of a sum is applied once, so the sum must be in range without it.
 
 func (c *code) add(a, b ref) ref { return c.apply(&ir.Add, a, b) }
 func (c *code) sub(a, b ref) ref { return c.apply(&ir.Sub, a, b) }

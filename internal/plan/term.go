@@ -58,6 +58,7 @@ type array struct {
 type code struct {
 	terms     []term
 	stages    []int32 // the first stage in which each term is known
+	varies    []bool  // whether each term depends on an input
 	known     map[term]ref
 	arrays    []array
 	tables    []table
@@ -70,7 +71,7 @@ type function struct {
 }
 
 func newCode() *code {
-	return &code{terms: []term{{}}, stages: []int32{0}, known: make(map[term]ref, 256)}
+	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: make(map[term]ref, 256)}
 }
 
 // operands returns the terms that t is computed from.
@@ -95,22 +96,24 @@ func (c *code) intern(t term) ref {
 		return r
 	}
 	var stage int32
+	var varies bool
 	refs, n := c.operands(t)
 	for _, r := range refs[:n] {
-		stage = max(stage, c.stages[r])
+		stage, varies = max(stage, c.stages[r]), varies || c.varies[r]
 	}
 	if t.reduces() {
 		stage++
 	}
 	r := ref(len(c.terms))
 	c.terms, c.stages, c.known[t] = append(c.terms, t), append(c.stages, stage), r
+	c.varies = append(c.varies, varies)
 	return r
 }
 
 // addArray returns the term that stands for a.
 func (c *code) addArray(a array) ref {
 	r := c.intern(term{kind: kindArray, a: ref(len(c.arrays))})
-	c.arrays = append(c.arrays, a)
+	c.arrays, c.varies[r] = append(c.arrays, a), !a.node.Static
 	for _, arg := range a.args {
 		c.stages[r] = max(c.stages[r], c.stages[arg])
 	}

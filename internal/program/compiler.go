@@ -29,7 +29,7 @@ func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
 	gradient := sync.OnceValue(func() *ir.Node { return ir.Gradient(ir.Reshape(y), x) })
 	c.value = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y} })
 	c.gradient = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y, gradient()} })
-	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, seed, x) })
+	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, true, x) })
 	c.jacobian = c.columnsOf(func() *ir.Node { return y }, c.value, false)
 	c.hessian = c.columnsOf(gradient, c.gradient, true)
 	return c

@@ -41,6 +41,34 @@ func StirlingStep(n int, a, h, atA float64) float64 {
 	return step
 }
 
+// PolygammaStep returns Polygamma(n, a+h) − Polygamma(n, a) for a > 0 and h ≥ 0,
+// without cancellation however small h is.
+func PolygammaStep(n int, a, h float64) float64 {
+	if !(a > 0) {
+		return math.NaN()
+	}
+	sum := 0.0
+	for ; a < stirlingFrom; a++ {
+		sum += logStep(n+1, a, h)
+	}
+	return logStep(n, a, h) + StirlingStep(n+1, a, h, 0) - sum
+}
+
+// logStep returns derivative n in a of log(a+h) − log a.
+func logStep(n int, a, h float64) float64 {
+	if n == 0 {
+		if ratio := h / a; !math.IsInf(ratio, 0) {
+			return math.Log1p(ratio)
+		}
+		return math.Log(h) - math.Log(a)
+	}
+	kept, powers := a/(a+h), 0.0 // 1 − keptⁿ = (1 − kept)·powers
+	for range n {
+		powers = 1 + kept*powers
+	}
+	return float64(1-n%2*2) * factorialOverPower(n-1, a) * (h / (a + h)) * powers
+}
+
 // stirlingSeries returns P(u) − P(v), given also u − v, where P(1/a) holds the
 // powers of a in the asymptotic series of Stirling(n, a).
 func stirlingSeries(n int, u, v, gap float64) float64 {

@@ -29,3 +29,12 @@ func TestStirlingStepDoesNotCancel(t *testing.T) {
 		}
 	}
 }
+
+func TestPolygammaStepDoesNotCancel(t *testing.T) {
+	for _, a := range []float64{1e-6, 0.4, 9.5, 10, 300, 1e15} {
+		for n, unitStep := range []float64{1 / a, -1 / (a * a), 2 / (a * a * a)} {
+			assert.InEpsilon(t, unitStep, PolygammaStep(n, a, 1), 1e-14, "order %d at %v", n, a)
+			assert.InEpsilon(t, 1e-30*Polygamma(n+1, a), PolygammaStep(n, a, 1e-30), 1e-14, "order %d at %v", n, a)
+		}
+	}
+}
