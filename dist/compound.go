@@ -103,7 +103,7 @@ func compoundCross(h, m, a *ir.Node) *ir.Node { return excess(h, m, a).Mul(overS
 func logGap(h, m, a *ir.Node) *ir.Node {
 	const large = 128
 	w := excess(h, m, a)
-	rough := once(ir.Log1p.Of(h.Div(a))).Sub(ir.Log1p.Of(m.Div(a))).Sub(w)
+	rough := once(log1pRatio(h, a)).Sub(ir.Log1p.Of(m.Div(a))).Sub(w)
 	return refinedGap.Of(ir.Less.Of(a.Num(large), a).Add(isZero(h)), w, rough)
 }
 

@@ -192,3 +192,10 @@ func TestMixtureIgnoresTheDerivativesOfImpossibleComponents(t *testing.T) {
 		assert.InDeltaSlice(t, l.jet(t, alone, args), l.jet(t, mixture, args), 1e-13)
 	}
 }
+
+// As a shape a tends to 0, these densities tend to a/x times a factor that is simple here.
+func TestAShapeWhoseRatiosOverflow(t *testing.T) {
+	const a = 1e-300
+	require.InEpsilon(t, math.Log(a/1e-20)-1e-5, eval(t, families["Beta"], 1e-20, a, 1e15)[0], 1e-14)
+	require.InEpsilon(t, math.Log(a)-math.Log(1e15), eval(t, families["NegativeBinomial"], 1e15, 2, a)[0], 1e-14)
+}

@@ -40,7 +40,7 @@ func saddle(size, peak, dev, textbook *ir.Node) *ir.Node {
 
 // share returns −part·log(part/(part + rest)), which is 0 where part is.
 func share(part, rest *ir.Node) *ir.Node {
-	return ir.Where.Of(isZero(part), part.Num(0), part.Mul(ir.Log1p.Of(rest.Div(part))))
+	return ir.Where.Of(isZero(part), part.Num(0), part.Mul(log1pRatio(rest, part)))
 }
 
 // rests returns, for each of the parts along the last axis, the sum of the others.

@@ -20,6 +20,13 @@ func log(x *ir.Node) *ir.Node { return once(ir.Log.Of(x)) }
 // log1m returns log(1 − x).
 func log1m(x *ir.Node) *ir.Node { return once(ir.Log1p.Of(x.Neg())) }
 
+// log1pRatio returns log(1 + a/b), but stays finite where the ratio overflows. It
+// is for terms that are then negligible, such as that logarithm times b.
+func log1pRatio(a, b *ir.Node) *ir.Node {
+	ratio := a.Div(b)
+	return ir.Log1p.Of(ir.Where.Of(ir.Less.Of(a.Num(huge), ratio), a.Num(huge), ratio))
+}
+
 func oneMinus(x *ir.Node) *ir.Node { return x.Num(1).Sub(x) }
 
 // total adds along the last axis, and drops it.

@@ -15,7 +15,8 @@ import (
 // The arrays in xs must agree on their first axis, which is time; step gets one
 // entry of each, and may use any other node of the graph as well. It is called once.
 // Scan returns the states after each step, with time as a new first axis. To
-// keep something else from each step, such as its log-likelihood, make it part of the state.
+// keep something else from each step, such as its log-likelihood, make it part of the
+// state: a node that depends on the arguments of step cannot be compiled outside it.
 func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	switch {
 	case len(init) == 0:
@@ -28,10 +29,10 @@ func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	// The step is written out on the first entries, so that every node has a value under Gorgonia's machines.
 	var params []*Node
 	for _, s := range init {
-		params = append(params, unary("Scan", ir.Frozen, s))
+		params = append(params, expr.Placeholder("Scan", ir.Frozen, s))
 	}
 	for _, x := range xs {
-		params = append(params, unary("Scan", func(x *ir.Node) *ir.Node {
+		params = append(params, expr.Placeholder("Scan", func(x *ir.Node) *ir.Node {
 			return ir.Squeeze(ir.Slice(needAxes(x, 1), -len(x.Shape), 0, 1), -len(x.Shape))
 		}, x))
 		if x.Shape()[0] != xs[0].Shape()[0] {

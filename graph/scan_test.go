@@ -104,3 +104,15 @@ func TestTheGraphOfAScanDoesNotGrow(t *testing.T) {
 	}
 	require.Equal(t, size(10), size(10000))
 }
+
+func TestANodeOfTheStepCannotBeUsedOutsideIt(t *testing.T) {
+	_, err := graph.Compile(3, func(x node) node {
+		var term node
+		graph.Scan([]node{at(x, 0)}, []node{x}, func(s, row []node) []node {
+			term = graph.Mul(s[0], row[0])
+			return row
+		})
+		return term
+	})
+	require.ErrorContains(t, err, "Scan: a node of its step is used outside the step")
+}

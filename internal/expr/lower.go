@@ -39,6 +39,9 @@ func (l *Lowering) Lower(n *gorgonia.Node) *ir.Node {
 	}
 	var m *ir.Node
 	if o, ours := n.Op().(*op); ours {
+		if o.placeholder {
+			ir.Fail(o.name, "a node of its step is used outside the step; return it as part of the state")
+		}
 		m = o.formula(l.Graph, args)
 	} else {
 		m = lowerForeign(l.Graph, n, args)

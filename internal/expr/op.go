@@ -27,6 +27,8 @@ type op struct {
 	serial   uint32 // no other operation has it
 	// selective marks a gradient that is 0 wherever a selection has passed over an entry.
 	selective bool
+	// placeholder marks a node that a [Lowering] must be given, and cannot read.
+	placeholder bool
 }
 
 // Apply returns the node that computes formula from args. The name is the one
@@ -58,6 +60,14 @@ func Apply(name string, formula Formula, args ...*gorgonia.Node) *gorgonia.Node 
 // Map returns the node that applies the primitive e to args.
 func Map(name string, e *ir.Elementwise, args ...*gorgonia.Node) *gorgonia.Node {
 	return Apply(name, func(_ *ir.Graph, x []*ir.Node) *ir.Node { return e.Of(x...) }, args...)
+}
+
+// Placeholder returns a node that stands for an argument of a function, such as the
+// step of a recursion. Under Gorgonia's machines it has the value example(x).
+func Placeholder(name string, example func(x *ir.Node) *ir.Node, x *gorgonia.Node) *gorgonia.Node {
+	n := Apply(name, func(_ *ir.Graph, args []*ir.Node) *ir.Node { return example(args[0]) }, x)
+	n.Op().(*op).placeholder = true
+	return n
 }
 
 func newNode(g *gorgonia.ExprGraph, o *op, args []*gorgonia.Node) *gorgonia.Node {
