@@ -209,6 +209,24 @@ func (f *Fit) notConverged() error {
 	return fmt.Errorf("%w: the search is stuck in %s, where the log-likelihood may have a kink, an edge of its domain, or too much rounding error", ErrNotConverged, list(names))
 }
 
+// beyondEdge returns all reals at a point a little uphill from a stuck search,
+// if the log-likelihood is not finite there, and otherwise nil.
+func (f *Fit) beyondEdge() []float64 {
+	if f.end.interruption != nil || f.end.Status == optim.IterationLimit {
+		return nil
+	}
+	for _, part := range []float64{1e-9, 1e-6, 1e-3} {
+		x := slices.Clone(f.end.X)
+		for k, slope := range f.end.Gradient {
+			x[k] -= math.Copysign(part*x[k], slope)
+		}
+		if x = f.free.point(x); !finite(valueAt(f.objective, x)) {
+			return x
+		}
+	}
+	return nil
+}
+
 // list joins words as a sentence does.
 func list(words []string) string {
 	if len(words) > mostNames {

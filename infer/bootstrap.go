@@ -84,7 +84,7 @@ func (f *Fit) replicate(ctx context.Context, g objective) replicate {
 func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 	const most = 10_000_000
 	switch {
-	case f.err != nil || f.likelihood == nil:
+	case !f.fitted() || f.err != nil:
 		return nil, f.refusal()
 	case opts.Replicates < 0 || opts.Replicates > most:
 		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)

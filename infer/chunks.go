@@ -59,6 +59,9 @@ func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit
 	fit.objective, fit.options.Progress = g, nil
 	fit = fit.during(context.Background()) // it outlives ctx
 	l.objective = fit.objective
+	if fit.observed != nil && fit.observed.products != nil {
+		fit.observed.products.f = fit.freeObjective()
+	}
 	if fit.covariance == nil {
 		return fit, err
 	}

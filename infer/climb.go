@@ -23,7 +23,7 @@ const (
 type climber struct {
 	*evaluator
 	observations float64
-	retreated    bool
+	retreats     int
 }
 
 // climb searches from start and judges where it ends. Whenever the judgement
@@ -38,7 +38,7 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 		}
 		// A matrix cannot be empty, so a real that is not there stands in.
 		none := &covariance{root: mat.NewDense(1, 1, nil)}
-		return end, diagnosis{information: mat.NewSymDense(1, nil), observed: none, covariance: none}, c.err
+		return end, regularDiagnosis(mat.NewSymDense(1, nil), none), c.err
 	}
 	limit := opts.MaxIterations
 	for round := 0; ; round++ {

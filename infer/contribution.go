@@ -36,7 +36,7 @@ func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, op
 	if len(reals) != m.Params.Size() {
 		return Contribution{}, fmt.Errorf("infer: Contribution: there are %s, want %d", plural(len(reals), "real"), m.Params.Size())
 	}
-	if err := checkHessianSize(len(reals)); err != nil {
+	if err := checkHessianSize(len(reals), useProducts); err != nil {
 		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 	}
 	var sum *rowwise.Sum

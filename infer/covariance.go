@@ -11,8 +11,11 @@ import (
 // covariance is the covariance of the reals, held as a root R with V = R·Rᵀ.
 // A variance is then a sum of squares, which cannot cancel or turn negative.
 type covariance struct {
-	root  *mat.Dense
-	label string // what the summary calls it; "" for the inverse of the observed information
+	root *mat.Dense
+	// products replaces root in a large model, until [Fit.dense] forms that.
+	// Only times and stdErrs work with it.
+	products *products
+	label    string // what the summary calls it; "" for the inverse of the observed information
 }
 
 // invertInformation returns the inverse of an information matrix, or nil if
@@ -49,7 +52,12 @@ func (c *covariance) matrix() *mat.SymDense {
 }
 
 // times returns V·v.
-func (c *covariance) times(v []float64) []float64 { return mulVec(c.root, mulVec(c.root.T(), v)) }
+func (c *covariance) times(v []float64) []float64 {
+	if c.products != nil {
+		return c.products.inverseTimes(v)
+	}
+	return mulVec(c.root, mulVec(c.root.T(), v))
+}
 
 // distance returns the length in standard errors of the Newton step for a gradient.
 func (c *covariance) distance(gradient []float64) float64 {
@@ -74,8 +82,15 @@ func (c *covariance) rootOf(jacobian *mat.Dense) *mat.Dense {
 
 // stdErrs returns the standard errors of the quantities that have the given Jacobian.
 func (c *covariance) stdErrs(jacobian *mat.Dense) []float64 {
+	stdErrs := make([]float64, jacobian.RawMatrix().Rows)
+	if c.products != nil {
+		for i := range stdErrs {
+			row := jacobian.RawRowView(i)
+			stdErrs[i] = math.Sqrt(floats.Dot(row, c.times(row)))
+		}
+		return stdErrs
+	}
 	root := c.rootOf(jacobian)
-	stdErrs := make([]float64, root.RawMatrix().Rows)
 	for i := range stdErrs {
 		stdErrs[i] = floats.Norm(root.RawRowView(i), 2)
 	}

@@ -17,7 +17,7 @@ import (
 // as in complete separation; otherwise the maximum is one with no curvature.
 func (w *walker) examine(information *mat.SymDense) (d diagnosis, better []float64) {
 	n := len(w.origin.x)
-	d = diagnosis{information: information, observed: w.firm, covariance: w.firm}
+	d = regularDiagnosis(information, w.firm)
 	d.runaway, d.adrift = make([]float64, n), make([]bool, n)
 	var enclosed []int // places in w.loose
 	walks := make([][2]stroll, len(w.loose))

@@ -1,7 +1,9 @@
 package infer
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -10,7 +12,7 @@ import (
 
 // diagnosis is the judgement of an end point, over the reals that were searched.
 type diagnosis struct {
-	information *mat.SymDense // observed; nil if the search did not converge
+	information *mat.SymDense // observed; nil if the search did not converge, or in a large model
 	observed    *covariance   // its inverse on what is estimable; nil if there is none
 	covariance  *covariance   // the one in use: observed, or one made from it
 
@@ -34,6 +36,10 @@ type diagnosis struct {
 	unsettled []int // reals along which the likelihood still has a slope, if known
 }
 
+func regularDiagnosis(information *mat.SymDense, inverse *covariance) diagnosis {
+	return diagnosis{information: information, observed: inverse, covariance: inverse}
+}
+
 // verdict returns the error of package infer that applies, or nil.
 func (d diagnosis) verdict() error {
 	switch {
@@ -50,13 +56,24 @@ func (d diagnosis) verdict() error {
 // judge diagnoses an end point, which it may refine, or returns a better one to search from.
 func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 	s, information := end.sample(), end.Hessian
+	if information == nil && len(s.x) > matrixLimit && end.Status == optim.Converged {
+		if inverse := c.regularByProducts(s); inverse != nil {
+			return regularDiagnosis(nil, inverse), nil
+		}
+	}
+	if err := checkHessianSize(len(s.x), useProducts); err != nil && c.ok() {
+		c.err = fmt.Errorf("the search ended at no regular maximum, and to learn why, %w", err)
+	}
+	if c.err != nil {
+		return d, nil
+	}
 	if information == nil {
 		information = c.hessian(s.x)
 	}
 	spent := coarse(s.x, information, c.observations)
 	if end.Status == optim.Converged && !spent {
 		if inverse := c.regular(s, information); inverse != nil {
-			return diagnosis{information: information, observed: inverse, covariance: inverse}, nil
+			return regularDiagnosis(information, inverse), nil
 		}
 	}
 	noise := c.noise(s)
@@ -66,9 +83,9 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 			return d, nil
 		}
 	}
-	if noise > 1e-5 && !c.retreated {
-		c.retreated = true
+	if noise > 1e-5 && c.retreats < 3 {
 		if x := c.retreat(s, noise); x != nil {
+			c.retreats++
 			return d, x
 		}
 	}
@@ -100,11 +117,12 @@ func (c *climber) explore(end *endPoint, information *mat.SymDense, noise float6
 		better = w.origin.x
 	}
 	if better == nil && len(p.loose) == 0 && settled && end.Status != optim.IterationLimit {
-		return diagnosis{information: information, observed: p.firm, covariance: p.firm}, nil
+		return regularDiagnosis(information, p.firm), nil
 	}
 	// A search can also be stuck on a step that rounding has cut into the likelihood.
 	stuck := end.Status == optim.Stalled || end.Status == optim.Diverged
 	onStep := stuck && d.edges == nil && spacing(s.x, information) > 1e-8 && (better == nil || end.trail.endsNear(better))
+	onStep = onStep || better == nil && slices.ContainsFunc(p.loose, func(i int) bool { return c.saturated(s, i) })
 	if len(p.loose) > 0 && (better == nil && noise > 1e-3 || onStep) {
 		if d, ok := c.unbounded(end, information, p.loose); ok {
 			return d, nil

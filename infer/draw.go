@@ -76,7 +76,7 @@ func (s *starter) draw(rng *rand.Rand, k int, best attempt) []float64 {
 // its spread to the uncertainty that one observation would leave.
 func (s *starter) adopt(a attempt, c cloud) {
 	for k, i := range s.free.index {
-		if a.observed == nil || a.caught != nil && a.caught[k] || a.runaway != nil && a.runaway[k] != 0 {
+		if a.observed == nil || a.information == nil || a.caught != nil && a.caught[k] || a.runaway != nil && a.runaway[k] != 0 {
 			continue
 		}
 		width := math.Sqrt(max(1, s.observations) / a.information.At(k, k))

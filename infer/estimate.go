@@ -29,6 +29,10 @@ func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
+	}
 	q, err := f.entries()
 	if err != nil {
 		return nil, err
@@ -99,8 +103,9 @@ func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate
 // DeltaCovariance returns the covariance of the entries of a function of the
 // parameters, in Delta's order. It is an error if one of them is not estimable.
 func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, error) {
-	if f.covariance == nil {
-		return nil, f.refusal()
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
 	}
 	q, err := f.derived(of)
 	if err != nil {
@@ -124,7 +129,7 @@ func (f *Fit) checkIntervals(level float64) error {
 	if !(level > 0 && level < 1) {
 		return fmt.Errorf("infer: the level is %v, want a number between 0 and 1, such as 0.95", level)
 	}
-	if f.covariance == nil {
+	if f == nil || f.covariance == nil {
 		return f.refusal()
 	}
 	return nil

@@ -72,6 +72,16 @@ func (e *evaluator) noise(s sample) float64 {
 		}
 		noise = max(noise, change)
 	}
+	// Large terms that cancel can keep their rounding errors over such short
+	// moves. Over longer ones, the gradients say what the change should be.
+	for _, size := range []float64{1e-9, -1e-7, 1e-5, -1e-5} {
+		p := e.at(added(s.x, size, s.x))
+		move := added(p.x, -1, s.x)
+		first, last := floats.Dot(s.gradient, move), floats.Dot(p.gradient, move)
+		if stray := math.Abs(p.value-s.value-(first+last)/2) - math.Abs(first) - math.Abs(last); finite(stray) {
+			noise = max(noise, stray)
+		}
+	}
 	return noise
 }
 
@@ -84,4 +94,17 @@ func allFinite(v []float64) bool {
 // added returns x + t·v.
 func added(x []float64, t float64, v []float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(x)), x, t, v)
+}
+
+// divided returns the quotients v[i]/d[i].
+func divided(v, d []float64) []float64 { return floats.DivTo(make([]float64, len(v)), v, d) }
+
+// randomSigns returns n numbers of either sign. Their sizes, near 1, vary so
+// that equal entries of a matrix do not cancel.
+func randomSigns(n int, rng *rand.Rand) []float64 {
+	z := make([]float64, n)
+	for i := range z {
+		z[i] = math.Copysign(0.8+0.4*rng.Float64(), rng.Float64()-0.5)
+	}
+	return z
 }

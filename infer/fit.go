@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -33,36 +34,49 @@ type Fit struct {
 func (f *Fit) freeObjective() objective { return f.free.restrict(f.objective) }
 
 // LogLik returns the log-likelihood at the estimate.
-func (f *Fit) LogLik() float64 { return -f.end.Value }
+func (f *Fit) LogLik() float64 {
+	if !f.fitted() {
+		return math.NaN()
+	}
+	return -f.end.Value
+}
+
+// fitted reports whether f came from MLE.
+func (f *Fit) fitted() bool { return f != nil && f.likelihood != nil }
 
 // AIC returns Akaike's criterion, 2k − 2·LogLik. k is the number of free
 // parameters: a constrained one counts its reals, and a fixed one nothing. With
 // sampling weights, which give no true likelihood, it is NaN.
-func (f *Fit) AIC() float64 { return f.criterion(2) }
+func (f *Fit) AIC() float64 { return f.criterion(func(float64) float64 { return 2 }) }
 
 // BIC returns Schwarz's criterion, k·log(n) − 2·LogLik, with k as for AIC and n
 // the number of rows, each counted by its frequency weight. With sampling
 // weights, or with no data, it is NaN.
-func (f *Fit) BIC() float64 { return f.criterion(math.Log(f.likelihood.observations())) }
+func (f *Fit) BIC() float64 { return f.criterion(math.Log) }
 
-func (f *Fit) criterion(penalty float64) float64 {
-	if !finite(penalty) || f.likelihood.weights.Sampling != "" {
+func (f *Fit) criterion(penaltyFor func(observations float64) float64) float64 {
+	if !f.fitted() || f.likelihood.weights.Sampling != "" {
+		return math.NaN()
+	}
+	penalty := penaltyFor(f.likelihood.observations())
+	if !finite(penalty) {
 		return math.NaN()
 	}
 	return penalty*float64(len(f.free.index)) - 2*f.LogLik()
 }
 
 // Params returns the estimate.
-func (f *Fit) Params() param.Values { return f.params }
+func (f *Fit) Params() param.Values { return cmp.Or(f, &Fit{}).params }
 
 // Reals returns the estimate as the unconstrained reals of Model.Params.
-func (f *Fit) Reals() []float64 { return slices.Clone(f.reals) }
+func (f *Fit) Reals() []float64 { return slices.Clone(cmp.Or(f, &Fit{}).reals) }
 
 // Information returns the observed Fisher information of the reals: the negative
 // Hessian of the log-likelihood at the maximum. It is an error if none was reached.
 func (f *Fit) Information() (*mat.SymDense, error) {
-	if f.information == nil {
-		return nil, f.refusal()
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
 	}
 	return f.free.embed(f.information), nil
 }
@@ -71,15 +85,19 @@ func (f *Fit) Information() (*mat.SymDense, error) {
 // information unless another was chosen. It is 0 for those that are fixed. If
 // MLE returned an error, so does Covariance; see [Fit.DeltaCovariance].
 func (f *Fit) Covariance() (*mat.SymDense, error) {
-	if f.covariance == nil || f.err != nil {
-		return nil, f.refusal()
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
+	}
+	if f.err != nil {
+		return nil, f.err
 	}
 	return f.free.embed(f.covariance.matrix()), nil
 }
 
 // refusal returns the reason why the fit has no covariance.
 func (f *Fit) refusal() error {
-	if f.err == nil {
+	if f == nil || f.err == nil {
 		return errors.New("infer: the Fit did not come from MLE")
 	}
 	return f.err

@@ -121,6 +121,9 @@ func (r restricted) Gradient(dst, x []float64) (float64, error) {
 }
 
 func (r restricted) Hessian(dst *mat.SymDense, x []float64) error {
+	if err := checkHessianSize(r.f.Size(), useProducts); err != nil {
+		return err
+	}
 	all := mat.NewSymDense(r.f.Size(), nil)
 	if err := r.f.Hessian(all, r.free.point(x)); err != nil {
 		return err

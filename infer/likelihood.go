@@ -84,8 +84,8 @@ func (l *likelihood) blocks(ctx context.Context, order []int) rowwise.Blocks {
 	return rowwise.Split(l.table, l.weights, size, order)
 }
 
-// explain adds to err, which wraps optim.ErrStart, the row and the
-// operation that keep the log-likelihood from being finite at the reals x.
+// explain adds to err the row and the operation that keep the log-likelihood
+// from being finite at the reals x.
 func (l *likelihood) explain(ctx context.Context, err error, x []float64) error {
 	var cause string
 	if l.terms.Independent() == nil {

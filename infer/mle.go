@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/paramcook/paramcook/param"
 )
@@ -27,8 +28,17 @@ func MLE(ctx context.Context, m Model, data Data, opts *Options) (*Fit, error) {
 	if bad := (startError{}); errors.As(err, &bad) {
 		return nil, l.explain(ctx, err, bad.x)
 	}
-	if fit == nil || fit.covariance == nil {
-		return fit, err
+	if fit != nil && math.IsNaN(fit.end.Value) { // ctx was done before the first point
+		fit.end.Value = valueAt(l, fit.reals)
+	}
+	if fit == nil {
+		return nil, err
+	}
+	if fit.covariance == nil {
+		if x := fit.beyondEdge(); x != nil {
+			fit.err = l.explain(ctx, fmt.Errorf("%w; just beyond, it is not finite", err), x)
+		}
+		return fit, fit.err
 	}
 	if fit, err = l.defaultCovariance(ctx, fit); err != nil {
 		return nil, err
@@ -56,6 +66,9 @@ func fitObjective(ctx context.Context, l *likelihood, g objective, opts *Options
 func unfitted(l *likelihood, opts *Options) (blank *Fit, start []float64, given []bool, err error) {
 	if opts.Starts < 0 {
 		return nil, nil, nil, fmt.Errorf("infer: Options.Starts is %d, want at least 0", opts.Starts)
+	}
+	if err := checkHessianSize(l.model.Params.Size(), useProducts); err != nil && opts.SamplingWeights != "" {
+		return nil, nil, nil, fmt.Errorf("infer: sampling weights need the sandwich, and %w", err)
 	}
 	free, err := fixReals(l.model.Params, l.leaves, opts.Fixed)
 	if err != nil {

@@ -58,12 +58,27 @@ func (m Model) trace(t *table.Table) (*rowwise.Likelihood, error) {
 		if err != nil {
 			return nil, err
 		}
-		return m.LogLik(p, Columns{column}), nil
+		return withoutSpareAxes(m.LogLik(p, Columns{column}), t.Rows), nil
 	})
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
 	}
 	return terms, nil
+}
+
+// withoutSpareAxes drops the axes of length 1 from a log-likelihood that is one
+// value per row or a total, as one made from a matrix of one column is.
+func withoutSpareAxes(y *graph.Node, rows int) *graph.Node {
+	if y == nil || y.Dims() == 0 {
+		return y
+	}
+	switch shape, count := y.Shape(), numbers.Count(y.Shape()); {
+	case shape[0] == rows && count == rows && len(shape) > 1:
+		return graph.Reshape(y, rows)
+	case shape[0] != rows && count == 1:
+		return graph.Reshape(y)
+	}
+	return y
 }
 
 // layout checks the model and describes its parameters.

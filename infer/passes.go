@@ -2,14 +2,12 @@ package infer
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/program"
 	"github.com/paramcook/paramcook/internal/rowwise"
 )
 
@@ -74,7 +72,7 @@ func (p *passes) Gradient(dst, x []float64) (float64, error) {
 }
 
 func (p *passes) Hessian(dst *mat.SymDense, x []float64) error {
-	if err := checkHessianSize(len(x)); err != nil {
+	if err := checkHessianSize(len(x), useProducts); err != nil {
 		return err
 	}
 	s, err := p.at(x, true)
@@ -97,13 +95,6 @@ func (p *passes) HessianVec(dst, x, v []float64) error {
 		floats.Scale(-1, dst)
 	}
 	return err
-}
-
-func checkHessianSize(reals int) error {
-	if reals > program.MaxDense/reals {
-		return fmt.Errorf("a Hessian of %d reals passes the limit of %d GiB; Model.Compile gives a program whose HessianVec needs no matrix", reals, program.MaxDense*8>>30)
-	}
-	return nil
 }
 
 // broken is the objective of chunks that could not be read.

@@ -121,7 +121,7 @@ func (f *Fit) derivedProgram(of func(param.Nodes) *graph.Node) (quantities, *gra
 // log-likelihood mean nothing to a method.
 func (f *Fit) needLikelihood(method string) error {
 	switch {
-	case f.covariance == nil:
+	case f == nil || f.covariance == nil:
 		return f.refusal()
 	case f.unbounded:
 		return fmt.Errorf("%w; %s needs a likelihood that has a maximum", f.err, method)

@@ -95,11 +95,7 @@ func spacing(x []float64, information *mat.SymDense) float64 {
 // holds reports whether c inverts the curvature at s, to the given relative
 // error, over one of the steps. It moves along all columns of c's root at once.
 func (e *evaluator) holds(s sample, c *covariance, tolerance float64, steps []float64) bool {
-	rng := rand.New(rand.NewPCG(1, 1))
-	z := make([]float64, c.root.RawMatrix().Cols)
-	for i := range z {
-		z[i] = math.Copysign(0.8+0.4*rng.Float64(), rng.Float64()-0.5)
-	}
+	z := randomSigns(c.root.RawMatrix().Cols, rand.New(rand.NewPCG(1, 1)))
 	direction := mulVec(c.root, z)
 	return slices.ContainsFunc(steps, func(h float64) bool {
 		p := e.at(added(s.x, h, direction))

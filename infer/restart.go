@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -91,6 +90,28 @@ func (s *starter) scan() []float64 {
 	return best
 }
 
+// nudge returns a point beside a start at which the log-likelihood is NaN, if
+// that is a hole in its domain, as a shape of 0 is for the extreme-value and
+// Box–Cox formulas. Otherwise it returns nil.
+func (s *starter) nudge() []float64 {
+	direction := make([]float64, len(s.start))
+	for _, i := range s.free.index {
+		if !s.given[i] {
+			direction[i] = 1 + 0.3*math.Sin(float64(i))
+		}
+	}
+	e := &evaluator{ctx: s.ctx, f: s.f}
+	defined := func(step float64) bool { return !math.IsNaN(e.at(s.free.pick(added(s.start, step, direction))).value) }
+	if !defined(1e-12) || !defined(-1e-12) {
+		return nil
+	}
+	step := 0.1
+	for step > 1e-11 && !defined(step) {
+		step /= 10
+	}
+	return added(s.start, step, direction)
+}
+
 // withinPrecision draws a start in from where the terms of the likelihood cancel
 // to rounding error, as those of a huge number of degrees of freedom can.
 func (s *starter) withinPrecision(x []float64) []float64 {
@@ -107,24 +128,6 @@ func (s *starter) withinPrecision(x []float64) []float64 {
 			}
 		}
 		break
-	}
-	return x
-}
-
-// acrossSeams returns a start on the other side of each sphere's seam that a
-// has run into, or nil if there is none. The map ends there, but the sphere goes on.
-func (s *starter) acrossSeams(a attempt) (x []float64) {
-	for k, sign := range a.runaway {
-		i := s.free.index[k]
-		if sign == 0 || !slices.ContainsFunc(s.leaves, func(leaf layout.Leaf) bool {
-			return leaf.Surface && i >= leaf.Offset && i < leaf.Offset+leaf.Size
-		}) {
-			continue
-		}
-		if x == nil {
-			x = s.free.point(a.end.X)
-		}
-		x[i] = -3 * sign
 	}
 	return x
 }

@@ -22,8 +22,9 @@ import (
 // error if an entry is not estimable, or if a combination of them that has no
 // variance is not 0.
 func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
-	if f.covariance == nil {
-		return Test{}, f.refusal()
+	f, err := f.dense()
+	if err != nil {
+		return Test{}, err
 	}
 	q, program, err := f.derivedProgram(of)
 	if err != nil {

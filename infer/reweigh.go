@@ -23,8 +23,9 @@ func (f *Fit) withInformation(information mat.Symmetric, label string) (*Fit, er
 // R·Rᵀ is the inverse of the observed information. Working through R removes
 // the units of the reals, and leaves out what is not estimable.
 func (f *Fit) withPower(m mat.Symmetric, power float64, label string) (*Fit, error) {
-	if f.observed == nil {
-		return nil, f.refusal()
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
 	}
 	if len(f.free.index) == 0 {
 		return f, nil

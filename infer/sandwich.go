@@ -39,7 +39,7 @@ func (l *likelihood) defaultCovariance(ctx context.Context, f *Fit) (*Fit, error
 // OuterProduct returns the same estimate with the covariance (Σ sᵢsᵢᵀ)⁻¹, where sᵢ
 // is the score of observation i. The rows must be independent, without sampling weights.
 func (f *Fit) OuterProduct() (*Fit, error) {
-	if f.likelihood != nil && f.likelihood.weights.Sampling != "" {
+	if f.fitted() && f.likelihood.weights.Sampling != "" {
 		return nil, errors.New("infer: OuterProduct does not hold with sampling weights; use Sandwich or ClusterSandwich")
 	}
 	information, err := f.scoreProducts(context.Background(), "OuterProduct")
@@ -91,8 +91,8 @@ func sortedRows(labels []float64) []int {
 
 // needScores returns the reason, if any, why a method cannot use the scores of f.
 func (f *Fit) needScores(method string) error {
-	if f.covariance == nil {
-		return f.refusal()
+	if _, err := f.dense(); err != nil {
+		return err
 	}
 	if err := f.likelihood.needIndependent(method); err != nil {
 		return err

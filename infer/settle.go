@@ -64,25 +64,3 @@ func valueAt(g objective, x []float64) float64 {
 	}
 	return value
 }
-
-// acrossSeam returns other reals for the point at which a search ended, or nil.
-// An angle of a sphere has no true boundary: its two tails meet at a seam.
-func (f *Fit) acrossSeam(g objective, end endPoint, d diagnosis) []float64 {
-	var across []float64
-	for _, leaf := range f.likelihood.leaves {
-		for k, sign := range d.runaway {
-			if i := f.free.index[k] - leaf.Offset; sign == 0 || !leaf.Surface || i < 0 || i >= leaf.Size {
-				continue
-			}
-			x := slices.Clone(end.X)
-			x[k] = -x[k]
-			if math.Abs(valueAt(g, x)-end.Value) < 1e-3 {
-				if across == nil {
-					across = slices.Clone(end.X)
-				}
-				across[k] = x[k]
-			}
-		}
-	}
-	return across
-}

@@ -92,11 +92,11 @@ func (s *starter) best() (attempt, error) {
 		best = s.recover(best)
 		s.opts.Method = asked
 	}
-	if cheap && !spare && best.doubtful() && !best.unbounded && best.end.interruption == nil {
+	if cheap && !spare && best.doubtful() && best.end.interruption == nil {
 		best = s.recoverGiven(best)
 	}
 	if s.opts.MaxIterations == 0 {
-		best = s.challenge(best, s.acrossSeams(best), maxRounds)
+		best = s.crossSeams(best)
 	}
 	rng := rand.New(rand.NewPCG(s.seed, 0))
 	for k := 1; k < s.starts && n > 0 && best.end.interruption == nil; k++ {
@@ -109,13 +109,24 @@ func (s *starter) best() (attempt, error) {
 func (s *starter) first(rounds int) (attempt, error) {
 	a, err := s.climb(s.withinPrecision(s.start), rounds)
 	var bad startError
-	// NaN points to a fault in the model, which another start would only hide.
-	if !errors.As(err, &bad) || math.IsNaN(bad.logLik) {
+	if !errors.As(err, &bad) {
 		return a, err
+	}
+	// NaN points to a fault in the model, which another start would only hide,
+	// unless the start is the one point at which a formula is 0/0.
+	if math.IsNaN(bad.logLik) {
+		x := s.nudge()
+		if x == nil {
+			return a, err
+		}
+		s.start = x
+		if a, err = s.climb(x, rounds); !errors.As(err, new(startError)) {
+			return a, err
+		}
 	}
 	x := s.scan()
 	if x == nil {
-		return a, err
+		return a, bad
 	}
 	s.start = x
 	if a, err = s.climb(x, maxRounds); err != nil || a.rank() < 2 && a.end.interruption == nil && finite(bad.logLik) {
@@ -136,7 +147,7 @@ func (s *starter) frail(a attempt) bool {
 			continue
 		}
 		for k, i := range s.free.index {
-			if i >= leaf.Offset && i < leaf.Offset+leaf.Size && math.Abs(a.end.X[k]) > 2 && a.observed.stdErrOfReal(k) > 0.3 {
+			if owns(leaf, i) && math.Abs(a.end.X[k]) > 2 && a.observed.stdErrOfReal(k) > 0.3 {
 				return true
 			}
 		}
@@ -172,13 +183,16 @@ func (s *starter) recover(first attempt) attempt {
 // from there in stages, and then from the default start if the search is lost.
 // Only a point that is as good can replace the first.
 func (s *starter) recoverGiven(first attempt) attempt {
-	limit := first.end.Value + 100*(&evaluator{ctx: s.ctx, f: s.f}).noise(first.end.sample())
+	limit := first.end.Value
+	if !first.unbounded {
+		limit += 100 * (&evaluator{ctx: s.ctx, f: s.f}).noise(first.end.sample())
+	}
 	best := first
 	for _, start := range []func() []float64{s.stages, s.leaves.Start} {
 		if next := s.challenge(best, start(), maxRounds); next.end.Value <= limit || next.end.interruption != nil {
 			best = next
 		}
-		if best.rank() > 0 {
+		if best.rank() == 2 {
 			break
 		}
 	}

@@ -93,6 +93,11 @@ func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (sign
 			}
 		}
 	}
+	for i, v := range s.x {
+		if e.saturated(s, i) {
+			signs[i], caught[i] = math.Copysign(1, v), true
+		}
+	}
 	if !slices.Contains(caught, true) {
 		return nil, nil
 	}
@@ -149,15 +154,35 @@ func (e *evaluator) stillGrows(s sample, i int) bool {
 	return near > 1 && math.Abs(e.at(x).value-s.value-2*near) < 0.05*near
 }
 
+// saturated reports whether real i has taken its parameter as near to a bound
+// as float64 can go: the slope is still steep, but the value no longer follows it.
+func (e *evaluator) saturated(s sample, i int) bool {
+	outwards := -math.Copysign(1, s.x[i]) * s.gradient[i]
+	if size := math.Abs(s.x[i]); size < 10 || size > 50 || !(outwards > 0.1) {
+		return false
+	}
+	return slices.ContainsFunc([]float64{1e-3, -1e-3}, func(step float64) bool {
+		x := slices.Clone(s.x)
+		x[i] += step
+		return math.Abs(e.at(x).value-s.value) < 1e-6*outwards
+	})
+}
+
 // retreat returns s with each large real shrunk for as long as that lessens the
 // rounding error in the objective, or nil if it does not. Terms that cancel far
 // out in a tail can hide the way back.
 func (e *evaluator) retreat(s sample, noise float64) (x []float64) {
 	for i := range s.x {
 		limit := s.value + 100*noise + 1
-		for math.Abs(s.x[i]) > 1e5 && noise > 1e-9 {
+		for noise > 1e-9 {
 			next := slices.Clone(s.x)
-			next[i] /= 100
+			if size := math.Abs(next[i]); size > 1e5 {
+				next[i] /= 100
+			} else if size > 15 && size < 50 { // perhaps a logarithm
+				next[i] -= math.Copysign(math.Log(100), next[i])
+			} else {
+				break
+			}
 			p := e.at(next)
 			less := e.noise(p)
 			if !(p.finite() && p.value < limit && less < noise/3) {

@@ -91,7 +91,7 @@ func (w *walker) walkBy(r route, length float64, settle func(sample) (sample, bo
 		switch {
 		case s.outcome == improved && !(p.finite() && p.value < s.end.value-w.gain):
 			return s, false
-		case p.finite() && rise < -w.gain && -rise > 5*w.noise(p):
+		case p.finite() && rise < -w.gain && -rise > 5*w.noise(p) && !w.pastPrecision(s.flat, p):
 			s.outcome, s.end, s.flat, near = improved, p, p, distance
 		case settled && math.Abs(rise) < w.level:
 			s.flat, near = p, distance
@@ -109,6 +109,22 @@ func (w *walker) walkBy(r route, length float64, settle func(sample) (sample, bo
 	}
 	s.whole = s.outcome == stayedFlat && near >= length
 	return s, s.outcome == stayedFlat && !s.whole
+}
+
+// pastPrecision reports whether rounding error on the way out from one point
+// to the next explains the gain there. Where all digits of some terms have
+// cancelled, the objective is smooth again, but wrong.
+func (w *walker) pastPrecision(from, to sample) bool {
+	if w.alone || !slices.ContainsFunc(w.loose, func(i int) bool { return math.Abs(to.x[i]) > max(20, math.Abs(from.x[i])) }) {
+		return false
+	}
+	for part := 0.0; part < 1; part += 0.125 {
+		p := w.at(added(from.x, part, added(to.x, -1, from.x)))
+		if noise := w.noise(p); p.finite() && finite(noise) && 20*noise > w.origin.value-to.value+math.Abs(p.value)*1e-6 {
+			return true
+		}
+	}
+	return false
 }
 
 // onset tells how the objective has come to rise at p.

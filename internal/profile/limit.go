@@ -62,7 +62,7 @@ func (m *march) reaches(limit float64) bool {
 	switch {
 	case m.outer.x != nil:
 		return false
-	case m.levelled, len(m.Ties) > 0 && p.rise < 10*flat && floats.Norm(p.x, math.Inf(1)) > large:
+	case m.levelled, len(m.Ties) > 0 && p.rise < 10*flat && floats.Norm(p.x, math.Inf(1)) > math.Log(large):
 		return true
 	case p.value == m.origin.value: // where the slope is 0 for another reason
 		return len(m.Ties) > 0 && way < 1e-3*m.scale

@@ -11,6 +11,9 @@ import (
 // large is the size of a variable above which terms of the loss may have begun to cancel.
 const large = 1e4
 
+// mostLog is the logarithm of a size at which they have lost nearly all digits.
+const mostLog = 30
+
 // solve minimises a penalty. It tries a guess if that looks better than the safe
 // point, then that point, and then the same drawn back from its flat tails.
 func (s *side) solve(f penalty, guess, safe point) point {
@@ -74,7 +77,8 @@ func (s *side) drawBack(p point, allowed float64) []float64 {
 func (s *side) rough(x []float64) bool {
 	grown := false
 	for i, v := range x {
-		grown = grown || math.Abs(v) > max(large, 1.5*math.Abs(s.Estimate[i]))
+		size, was := math.Abs(v), math.Abs(s.Estimate[i])
+		grown = grown || size > max(large, 1.5*was) || size > max(math.Log(large), was+0.5) && was < mostLog
 	}
 	if !grown {
 		return false
@@ -86,6 +90,12 @@ func (s *side) rough(x []float64) bool {
 	for i, v := range x {
 		short[i] = math.Copysign(min(math.Abs(v), max(1e13, math.Abs(s.Estimate[i]))), v)
 	}
+	shorter := slices.Clone(short) // for variables that are logarithms
+	for i, v := range x {
+		if math.Abs(s.Estimate[i]) < mostLog {
+			shorter[i] = math.Copysign(min(math.Abs(v), mostLog), v)
+		}
+	}
 	noisy := func(x []float64) bool { return s.noise(s.Loss, x) > s.tolerable+1e6*eps*math.Abs(s.at(x).rise) }
-	return noisy(x) || !slices.Equal(x, short) && noisy(short)
+	return noisy(x) || !slices.Equal(x, short) && noisy(short) || !slices.Equal(short, shorter) && noisy(shorter)
 }
