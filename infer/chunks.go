@@ -44,7 +44,7 @@ func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit
 	}
 	g := &passes{ctx: ctx, likelihood: l}
 	if newton, ok := own.Method.(optim.Newton); ok {
-		g.eager = g.Size() <= cmp.Or(newton.DenseLimit, 500)
+		g.eager = g.Size() <= cmp.Or(newton.DenseLimit, denseLimit)
 		newton.Refresh = true
 		own.Method = newton
 	}

@@ -1,22 +1,15 @@
 // Package infer fits a model to data by maximum likelihood, and gives standard
 // errors, confidence intervals and tests.
 //
+// # Fits
+//
 // A [Model] is a parametrization and a log-likelihood. [MLE] maximises the
 // log-likelihood over the parametrization's unconstrained reals, with no
 // log-Jacobian added, and returns a [Fit]. Printing a Fit gives a summary.
-// [Options] can fix parameters, weight rows, and search from several starts.
-// [MLEChunks] fits data too large for memory.
+// [Options] can fix parameters, search from several starts, and give the rows
+// frequency or sampling weights.
 //
-// # Inference
-//
-// The covariance of the reals is the inverse of the observed information, unless
-// [Fit.Sandwich], [Fit.ClusterSandwich] or [Fit.OuterProduct] replaces it. The
-// delta method carries it to the parameters ([Fit.Estimates], [Fit.RangeEstimates])
-// or to any function of them ([Fit.Delta], [Fit.DeltaCovariance]). [Fit.Profile]
-// and [Fit.Bootstrap] give intervals that do not rest on a linear approximation.
-// [Fit.WaldTest], [Fit.LikelihoodRatioTest], [Fit.AIC] and [Fit.BIC] compare models.
-//
-// # When there is no answer
+// # Failures
 //
 // A nil error from MLE means an interior, identified maximum, though perhaps a
 // local one. Otherwise the best point found comes with an error that names the
@@ -26,7 +19,7 @@
 //     under separation or with a variance of 0.
 //   - [ErrNotIdentified]: the likelihood is as high along a line or curve, or
 //     has no curvature at its maximum.
-//   - [ErrNotConverged]: the search was cut short, or is stuck.
+//   - [ErrNotConverged]: the search was cut short, or is stuck, as at a kink.
 //
 // After the first two, whatever is still estimable keeps its standard error,
 // and the rest has NaN. After the third there are no intervals.
@@ -34,11 +27,32 @@
 // None of this depends on the units of the data or the parameters. Information
 // counts as singular if, scaled to a unit diagonal, its condition number is
 // above about 10¹³. An estimate can count as at a boundary if the log-likelihood
-// there is lower by less than about 10⁻¹⁰.
+// there is lower by less than about 10⁻¹⁰. A maximum exactly where a map is
+// singular also fails: on a sphere's seam, or at the centre of a ball of three
+// or more dimensions that lacks param.Exact.
 //
-// # Large models
+// # Covariances and intervals
 //
-// Above 500 reals, the search uses only products of the Hessian with vectors.
-// The covariance still takes one dense matrix, so memory grows with the square
-// of the number of reals.
+// The covariance of the reals is the inverse of the observed information, unless
+// [Fit.Sandwich], [Fit.ClusterSandwich] or [Fit.OuterProduct] replaces it. The
+// delta method carries it to the parameters ([Fit.Estimates], [Fit.RangeEstimates])
+// or to any function of them ([Fit.Delta], [Fit.DeltaCovariance]).
+//
+// Two kinds of interval do not rest on a linear approximation: [Fit.Profile]
+// follows the likelihood, also to a boundary, and [Fit.Bootstrap] refits resamples.
+//
+// # Tests
+//
+// [Fit.WaldTest] tests restrictions with the fit's covariance.
+// [Fit.LikelihoodRatioTest], [Fit.AIC] and [Fit.BIC] compare fits.
+//
+// # Many rows, many parameters
+//
+// [MLEChunks] fits data too large for memory in a few passes.
+// [Model.Contribution] is one chunk's share of a pass, to compute elsewhere.
+//
+// Above 500 reals the search uses only products of the Hessian with vectors, and
+// above 4,000 so do the check of a maximum, Fit.Delta and Fit.Profile. Other
+// methods form the matrix, and are refused at once if it would pass 2 GiB, which
+// is 16,384 reals. Beyond that, a boundary or a ridge is reported as ErrNotConverged.
 package infer

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/paramcook/paramcook/graph"
 )
 
 // loss is why a quantity has no standard error.
@@ -21,8 +19,7 @@ const (
 
 // markLost finds the quantities that a degenerate fit does not determine:
 // those that differ between points at which the likelihood is as high.
-// program computes them from all reals.
-func (f *Fit) markLost(q *quantities, program *graph.Program) error {
+func (f *Fit) markLost(q *quantities) error {
 	q.lost, q.loss = make([]bool, len(q.values)), make([]loss, len(q.values))
 	if f.observed == nil || f.verdict() == nil {
 		return nil
@@ -32,7 +29,7 @@ func (f *Fit) markLost(q *quantities, program *graph.Program) error {
 	q.before = slices.Clone(q.values)
 	for why, witnesses := range map[loss][]witness{atBoundary: f.edges, undetermined: f.ties} {
 		for _, w := range witnesses {
-			values, err := program.Eval(f.free.point(w.x))
+			values, err := q.program.Eval(f.free.point(w.x))
 			if err != nil {
 				return err
 			}
@@ -83,7 +80,7 @@ func (f *Fit) markLost(q *quantities, program *graph.Program) error {
 			x[k] = 0.3 + 0.1*math.Sin(float64(k))
 		}
 	}
-	values, err := program.Eval(f.free.point(x))
+	values, err := q.program.Eval(f.free.point(x))
 	for i, v := range values {
 		if !(math.Abs(v-q.values[i]) <= 8*eps*math.Abs(v)) {
 			mark(i, dependent)

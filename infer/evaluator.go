@@ -85,6 +85,15 @@ func (e *evaluator) noise(s sample) float64 {
 	return noise
 }
 
+// valueAt returns NaN after an error, which the next search meets again.
+func valueAt(g objective, x []float64) float64 {
+	value, err := g.Gradient(make([]float64, len(x)), x)
+	if err != nil {
+		return math.NaN()
+	}
+	return value
+}
+
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 func allFinite(v []float64) bool {

@@ -98,23 +98,3 @@ func (m Model) layout() (layout.Layout, error) {
 	}
 	return leaves, nil
 }
-
-// compileOver compiles a function of the parameters as a function of p's reals.
-func compileOver(p param.Param, f func(x *graph.Node, p param.Nodes) (*graph.Node, error)) (*graph.Program, error) {
-	var failure error
-	program, err := graph.Compile(p.Size(), func(x *graph.Node) *graph.Node {
-		var nodes param.Nodes
-		var y *graph.Node
-		if nodes, failure = p.Reals1dToParams(x); failure == nil {
-			y, failure = f(x, nodes)
-		}
-		if failure != nil {
-			return x
-		}
-		return y
-	})
-	if failure != nil {
-		return nil, failure
-	}
-	return program, err
-}

@@ -71,7 +71,7 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	if err := f.needLikelihood("a profile"); err != nil {
 		return Estimate{}, nil, err
 	}
-	q, program, err := f.derivedProgram(of)
+	q, err := f.derived(of)
 	if err != nil {
 		return Estimate{}, nil, err
 	}
@@ -86,7 +86,7 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	}
 
 	problem := &profile.Problem{
-		Loss: f.during(ctx).freeObjective(), Of: f.free.restrict(program),
+		Loss: f.during(ctx).freeObjective(), Of: f.free.restrict(q.program),
 		Estimate: f.end.X, Least: f.end.Value,
 		Minimize: func(g profile.Function, start []float64) ([]float64, bool, error) { return f.settle(ctx, g, start) },
 	}
@@ -102,19 +102,6 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	}
 	estimate.Lower, estimate.Upper = min(interval.Lower, estimate.Value), max(interval.Upper, estimate.Value)
 	return estimate, interval, nil
-}
-
-// derivedProgram is derived, with the program that computes the function from all reals.
-func (f *Fit) derivedProgram(of func(param.Nodes) *graph.Node) (quantities, *graph.Program, error) {
-	q, err := f.derived(of)
-	if err != nil {
-		return q, nil, err
-	}
-	program, err := compileOver(f.likelihood.model.Params, func(_ *graph.Node, p param.Nodes) (*graph.Node, error) { return of(p), nil })
-	if err != nil {
-		return q, nil, fmt.Errorf("infer: the function of the parameters: %w", err)
-	}
-	return q, program, nil
 }
 
 // needLikelihood returns the reason, if any, why differences from the fit's

@@ -13,6 +13,7 @@ import (
 
 // quantities is a function of the parameters, flattened and linearised at the estimate.
 type quantities struct {
+	program  *graph.Program // computes them from all reals
 	names    []string
 	values   []float64
 	jacobian *mat.Dense // with respect to the free reals
@@ -61,18 +62,47 @@ func (f *Fit) derived(of func(param.Nodes) *graph.Node) (quantities, error) {
 
 // linearize returns the values and the Jacobian of a function, without names.
 func (f *Fit) linearize(of func(param.Nodes) (*graph.Node, error)) (q quantities, err error) {
-	program, err := compileOver(f.likelihood.model.Params, func(_ *graph.Node, p param.Nodes) (*graph.Node, error) { return of(p) })
-	if err != nil {
+	if q.program, err = compileOver(f.likelihood.model.Params, of); err != nil {
 		return q, err
 	}
-	if q.values, err = program.Eval(f.reals); err != nil {
+	if q.values, err = q.program.Eval(f.reals); err != nil {
 		return q, err
 	}
 	var jacobian mat.Dense
-	if err := program.Jacobian(&jacobian, f.reals); err != nil {
+	if err := q.program.Jacobian(&jacobian, f.reals); err != nil {
 		return q, err
 	}
 	q.jacobian = f.free.columns(&jacobian)
-	err = f.markLost(&q, program)
+	err = f.markLost(&q)
 	return q, err
+}
+
+// allEntries lays the entries of the parameters end to end.
+func allEntries(p param.Nodes) *graph.Node {
+	leaves, _ := layout.Flatten(p)
+	parts := make([]*graph.Node, len(leaves))
+	for i, leaf := range leaves {
+		parts[i] = graph.Reshape(leaf.Node(), -1)
+	}
+	return graph.Concat(0, parts...)
+}
+
+// compileOver compiles a function of the parameters as a function of p's reals.
+func compileOver(p param.Param, f func(param.Nodes) (*graph.Node, error)) (*graph.Program, error) {
+	var failure error
+	program, err := graph.Compile(p.Size(), func(x *graph.Node) *graph.Node {
+		var nodes param.Nodes
+		var y *graph.Node
+		if nodes, failure = p.Reals1dToParams(x); failure == nil {
+			y, failure = f(nodes)
+		}
+		if failure != nil {
+			return x
+		}
+		return y
+	})
+	if failure != nil {
+		return nil, failure
+	}
+	return program, err
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -22,9 +23,9 @@ func (f *Fit) sandwich(ctx context.Context) (*Fit, error) {
 		return nil, err
 	}
 	if f.likelihood.weights.Sampling != "" {
-		return f.withMeat(meat, "design-based sandwich")
+		return f.withPower(meat, 1, "design-based sandwich")
 	}
-	return f.withMeat(meat, "sandwich (HC0)")
+	return f.withPower(meat, 1, "sandwich (HC0)")
 }
 
 // defaultCovariance returns f with the covariance that MLE gives by default.
@@ -46,7 +47,7 @@ func (f *Fit) OuterProduct() (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.withInformation(information, "outer product of scores")
+	return f.withPower(information, -1, "outer product of scores")
 }
 
 // ClusterSandwich is [Fit.Sandwich] for rows that may be correlated within
@@ -76,7 +77,7 @@ func (f *Fit) ClusterSandwich(column string) (*Fit, error) {
 		return nil, fmt.Errorf("infer: ClusterSandwich: column %q has %s, want at least 2", column, plural(clusters, "cluster"))
 	}
 	meat.ScaleSym(float64(clusters)/float64(clusters-1), meat)
-	return f.withMeat(meat, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column))
+	return f.withPower(meat, 1, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column))
 }
 
 // sortedRows returns the rows in the order of their labels.
@@ -112,4 +113,38 @@ func (f *Fit) scoreProducts(ctx context.Context, method string) (*mat.SymDense, 
 		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}
 	return products, nil
+}
+
+// withPower returns a copy of f with the covariance R·(RᵀMR)^power·Rᵀ, where
+// R·Rᵀ is the inverse of the observed information, and M is over all reals. A
+// power of 1 gives the sandwich around M, and −1 the inverse of M. Working through
+// R removes the units of the reals, and leaves out what is not estimable.
+func (f *Fit) withPower(m mat.Symmetric, power float64, label string) (*Fit, error) {
+	f, err := f.dense()
+	if err != nil {
+		return nil, err
+	}
+	if len(f.free.index) == 0 {
+		return f, nil
+	}
+	var free mat.SymDense
+	free.SubsetSym(m, f.free.index)
+	var product mat.Dense
+	product.Product(f.observed.root.T(), &free, f.observed.root)
+	k, _ := product.Dims()
+	var eigen mat.EigenSym
+	if !finite(mat.Sum(&product)) || !eigen.Factorize(mat.NewSymDense(k, product.RawMatrix().Data), true) {
+		return nil, fmt.Errorf("infer: no covariance (%s): its matrix is not finite", label)
+	}
+	values := eigen.Values(nil)
+	if power < 0 && !(values[0] > 1e-10*values[k-1]) {
+		return nil, fmt.Errorf("infer: no covariance (%s): its matrix is singular", label)
+	}
+	var vectors, root mat.Dense
+	eigen.VectorsTo(&vectors)
+	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Pow(max(values[j], 0), power/2) }, &vectors)
+	root.Mul(f.observed.root, &vectors)
+	fit := *f
+	fit.covariance = &covariance{root: &root, label: label}
+	return &fit, nil
 }

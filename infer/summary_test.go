@@ -90,7 +90,7 @@ func TestSummarySaysWhatHappened(t *testing.T) {
 	canceled, cancel := context.WithCancel(t.Context())
 	cancel()
 	summary := say(canceled, infer.Options{Fixed: map[string]any{"sigma": 0.3}})
-	assert.Contains(t, summary, "Log-likelihood: not computed\nNo standard errors, because the fit did not converge: the search was interrupted (context canceled).\n")
+	assert.Contains(t, summary, "Log-likelihood: -211.851\nNo standard errors, because the fit did not converge: the search was interrupted (context canceled).\n")
 	assert.Regexp(t, `sigma +0\.3  fixed\n`, summary)
 	late, cancel := context.WithDeadline(t.Context(), time.Time{})
 	defer cancel()

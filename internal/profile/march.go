@@ -165,7 +165,7 @@ func (m *march) advance(q point) {
 
 // improves reports whether q has a lower loss than the estimate, and if so sets m.err.
 func (m *march) improves(q point) bool {
-	if !(q.rise < -flat) || q.rough || finite(q.rise) && -q.rise < flat+20*m.noise(m.Loss, q.x) || !m.ok() {
+	if !(q.rise < -flat) || m.rough(q.x) || finite(q.rise) && -q.rise < flat+20*m.noise(m.Loss, q.x) || !m.ok() {
 		return false
 	}
 	m.err = &Lower{Value: m.sign * q.value, By: -q.rise}

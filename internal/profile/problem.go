@@ -103,7 +103,7 @@ func (s *side) noise(f Function, x []float64) float64 {
 	value, gradient := s.eval(f, x)
 	rng := rand.New(rand.NewPCG(1, 1))
 	noise := 8 * eps * math.Abs(value)
-	for _, size := range []float64{8 * eps, 1e-13, 1e-10, 1e-7, 1e-5} {
+	for _, size := range []float64{8 * eps, 1e-13, 1e-10, 1e-9, 1e-8, 1e-7, 3e-7, 1e-6, 3e-6, 1e-5} {
 		y := slices.Clone(x)
 		for i, v := range y {
 			y[i] += v * size * rng.NormFloat64()

@@ -86,16 +86,16 @@ func (s *side) rough(x []float64) bool {
 	if s.tolerable == 0 {
 		s.tolerable = max(3*flat, 10*s.noise(s.Loss, s.Estimate))
 	}
-	short := slices.Clone(x)
-	for i, v := range x {
-		short[i] = math.Copysign(min(math.Abs(v), max(1e13, math.Abs(s.Estimate[i]))), v)
-	}
-	shorter := slices.Clone(short) // for variables that are logarithms
-	for i, v := range x {
-		if math.Abs(s.Estimate[i]) < mostLog {
-			shorter[i] = math.Copysign(min(math.Abs(v), mostLog), v)
+	var last []float64
+	for _, most := range []float64{math.Inf(1), 1e13, mostLog, mostLog - 4} {
+		short := slices.Clone(x)
+		for i, v := range x {
+			short[i] = math.Copysign(min(math.Abs(v), max(most, math.Abs(s.Estimate[i]))), v)
 		}
+		if !slices.Equal(short, last) && s.noise(s.Loss, short) > s.tolerable+1e6*eps*math.Abs(s.at(short).rise) {
+			return true
+		}
+		last = short
 	}
-	noisy := func(x []float64) bool { return s.noise(s.Loss, x) > s.tolerable+1e6*eps*math.Abs(s.at(x).rise) }
-	return noisy(x) || !slices.Equal(x, short) && noisy(short) || !slices.Equal(short, shorter) && noisy(shorter)
+	return false
 }

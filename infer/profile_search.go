@@ -3,7 +3,6 @@ package infer
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/optim"
@@ -54,13 +53,4 @@ func (f *Fit) outsideTails(g objective, x []float64) freeReals {
 		return freeExcept(x, held)
 	}
 	return freeExcept(shallow, held)
-}
-
-// valueAt returns NaN after an error, which the next search meets again.
-func valueAt(g objective, x []float64) float64 {
-	value, err := g.Gradient(make([]float64, len(x)), x)
-	if err != nil {
-		return math.NaN()
-	}
-	return value
 }

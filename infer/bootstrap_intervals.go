@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -58,7 +57,7 @@ func (b *Bootstrap) Estimates(level float64) ([]Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.percentiles(q, allEntries, level)
+	return b.percentiles(q, level)
 }
 
 // Of is like [Bootstrap.Estimates] for a function of the parameters, as [Fit.Delta]
@@ -71,7 +70,7 @@ func (b *Bootstrap) Of(of func(param.Nodes) *graph.Node, level float64) ([]Estim
 	if err != nil {
 		return nil, err
 	}
-	return b.percentiles(q, of, level)
+	return b.percentiles(q, level)
 }
 
 // rank returns the position of the lower end among the sorted replicates, from 0.
@@ -97,18 +96,14 @@ func (b *Bootstrap) check(level float64) error {
 	return nil
 }
 
-// percentiles returns the estimates of the function of, which q describes.
-func (b *Bootstrap) percentiles(q quantities, of func(param.Nodes) *graph.Node, level float64) ([]Estimate, error) {
-	program, err := compileOver(b.fit.likelihood.model.Params, func(_ *graph.Node, p param.Nodes) (*graph.Node, error) { return of(p), nil })
-	if err != nil {
-		return nil, fmt.Errorf("infer: the function of the parameters: %w", err)
-	}
+// percentiles returns the estimates of q.
+func (b *Bootstrap) percentiles(q quantities, level float64) ([]Estimate, error) {
 	draws := make([][]float64, len(q.values))
 	for _, r := range b.replicates {
 		if r.err != nil {
 			continue
 		}
-		values, err := program.Eval(r.reals)
+		values, err := q.program.Eval(r.reals)
 		if err != nil {
 			return nil, fmt.Errorf("infer: the function of the parameters: %w", err)
 		}
@@ -120,8 +115,8 @@ func (b *Bootstrap) percentiles(q quantities, of func(param.Nodes) *graph.Node, 
 	}
 	estimates := make([]Estimate, len(draws))
 	for i, sorted := range draws {
-		if !finite(q.values[i]) {
-			return nil, fmt.Errorf("infer: %s is %v at the estimate, want a finite number", q.names[i], q.values[i])
+		if err := q.check(i, 0); err != nil {
+			return nil, err
 		}
 		e := Estimate{Name: q.names[i], Value: q.values[i], StdErr: math.Inf(1), Lower: math.Inf(-1), Upper: math.Inf(1)}
 		if rank := b.rank(level) - float64(len(b.replicates)-len(sorted)); rank >= 0 {
@@ -146,14 +141,4 @@ func interpolate(sorted []float64, position float64) float64 {
 		return below
 	}
 	return (1-fraction)*below + fraction*sorted[int(whole)+1]
-}
-
-// allEntries lays the entries of the parameters end to end.
-func allEntries(p param.Nodes) *graph.Node {
-	leaves, _ := layout.Flatten(p)
-	parts := make([]*graph.Node, len(leaves))
-	for i, leaf := range leaves {
-		parts[i] = graph.Reshape(leaf.Node(), -1)
-	}
-	return graph.Concat(0, parts...)
 }

@@ -26,7 +26,7 @@ func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
 	if err != nil {
 		return Test{}, err
 	}
-	q, program, err := f.derivedProgram(of)
+	q, err := f.derived(of)
 	if err != nil {
 		return Test{}, err
 	}
@@ -39,7 +39,7 @@ func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
 	// A short step is needed where a function bends fast, and a long one where it is coarse.
 	varies := make([]bool, len(q.values))
 	for _, h := range []float64{1e-2, 1e-6} {
-		if err := f.markVarying(varies, q, program, h); err != nil {
+		if err := f.markVarying(varies, q, h); err != nil {
 			return Test{}, err
 		}
 	}
@@ -90,7 +90,7 @@ func quadraticForm(root *mat.Dense, scores []float64) (Test, error) {
 
 // markVarying marks the quantities that change, over h standard errors, as
 // their derivatives say. Those of a simplex's sum are only rounding error.
-func (f *Fit) markVarying(varies []bool, q quantities, program *graph.Program, h float64) error {
+func (f *Fit) markVarying(varies []bool, q quantities, h float64) error {
 	rng := rand.New(rand.NewPCG(1, 1))
 	said, stray := make([]float64, len(q.values)), make([]float64, len(q.values))
 	for range 4 {
@@ -99,11 +99,11 @@ func (f *Fit) markVarying(varies []bool, q quantities, program *graph.Program, h
 			z[i] = rng.NormFloat64() / math.Sqrt(float64(len(z)))
 		}
 		step := mulVec(f.observed.root, z)
-		ahead, err := program.Eval(f.free.point(added(f.end.X, h, step)))
+		ahead, err := q.program.Eval(f.free.point(added(f.end.X, h, step)))
 		if err != nil {
 			return err
 		}
-		behind, err := program.Eval(f.free.point(added(f.end.X, -h, step)))
+		behind, err := q.program.Eval(f.free.point(added(f.end.X, -h, step)))
 		if err != nil {
 			return err
 		}

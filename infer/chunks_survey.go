@@ -58,7 +58,7 @@ func (s *survey) fit() (*Fit, error) {
 }
 
 func usable(s *rowwise.Sum) bool {
-	return finite(s.Value()) && !slices.ContainsFunc(s.Gradient, func(v float64) bool { return !finite(v) })
+	return finite(s.Value()) && allFinite(s.Gradient)
 }
 
 func (s *survey) pass() error {
