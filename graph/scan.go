@@ -17,6 +17,9 @@ import (
 // Scan returns the states after each step, with time as a new first axis. To
 // keep something else from each step, such as its log-likelihood, make it part of the
 // state: a node that depends on the arguments of step cannot be compiled outside it.
+//
+// A selection from the result passes over whole steps only. To keep NaN in one entry
+// of the state out of the derivatives, as with series of unequal lengths, select inside the step.
 func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	switch {
 	case len(init) == 0:
