@@ -15,8 +15,12 @@ const (
 	// towards a boundary, and for good after maxIterations.
 	stint         = 100
 	maxIterations = 3000
+	// adamStint is how many passes Adam has before Newton's method takes over.
+	adamStint = 300
 	// maxRounds limits how often a search is resumed.
 	maxRounds = 60
+	// maxRetreats limits how often it is taken back from rounding error.
+	maxRetreats = 5
 )
 
 // climber takes one start to a judged end point.
@@ -45,6 +49,8 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 		_, newton := opts.Method.(optim.Newton)
 		if limit == 0 && (newton || opts.Method == nil) && len(start) <= denseLimit {
 			opts.MaxIterations = max(stint, min(end.Iterations/2, maxIterations/4))
+		} else if _, adam := opts.Method.(optim.Adam); adam && limit == 0 && len(start) <= denseLimit {
+			opts.MaxIterations = adamStint
 		}
 		next, err := search(ctx, f, start, &opts)
 		if err != nil {

@@ -83,11 +83,15 @@ func (c *climber) judge(end *endPoint) (d diagnosis, better []float64) {
 			return d, nil
 		}
 	}
-	if noise > 1e-5 && c.retreats < 3 {
-		if x := c.retreat(s, noise); x != nil {
+	rough, roughness, cancelled := c.roughBehind(s, information, noise)
+	if roughness > 1e-5 && c.retreats < maxRetreats {
+		if x := c.retreat(rough, roughness); x != nil {
 			c.retreats++
 			return d, x
 		}
+	}
+	if cancelled != nil {
+		return diagnosis{unsettled: cancelled}, nil
 	}
 
 	return c.explore(end, information, noise)

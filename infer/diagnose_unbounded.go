@@ -168,32 +168,6 @@ func (e *evaluator) saturated(s sample, i int) bool {
 	})
 }
 
-// retreat returns s with each large real shrunk for as long as that lessens the
-// rounding error in the objective, or nil if it does not. Terms that cancel far
-// out in a tail can hide the way back.
-func (e *evaluator) retreat(s sample, noise float64) (x []float64) {
-	for i := range s.x {
-		limit := s.value + 100*noise + 1
-		for noise > 1e-9 {
-			next := slices.Clone(s.x)
-			if size := math.Abs(next[i]); size > 1e5 {
-				next[i] /= 100
-			} else if size > 15 && size < 50 { // perhaps a logarithm
-				next[i] -= math.Copysign(math.Log(100), next[i])
-			} else {
-				break
-			}
-			p := e.at(next)
-			less := e.noise(p)
-			if !(p.finite() && p.value < limit && less < noise/3) {
-				break
-			}
-			s, noise, x = p, less, next
-		}
-	}
-	return x
-}
-
 // endsNear reports whether x is no real advance on the end of the trail.
 func (t trail) endsNear(x []float64) bool {
 	for i, v := range t[len(t)-1].x {

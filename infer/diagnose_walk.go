@@ -111,22 +111,6 @@ func (w *walker) walkBy(r route, length float64, settle func(sample) (sample, bo
 	return s, s.outcome == stayedFlat && !s.whole
 }
 
-// pastPrecision reports whether rounding error on the way out from one point
-// to the next explains the gain there. Where all digits of some terms have
-// cancelled, the objective is smooth again, but wrong.
-func (w *walker) pastPrecision(from, to sample) bool {
-	if w.alone || !slices.ContainsFunc(w.loose, func(i int) bool { return math.Abs(to.x[i]) > max(20, math.Abs(from.x[i])) }) {
-		return false
-	}
-	for part := 0.0; part < 1; part += 0.125 {
-		p := w.at(added(from.x, part, added(to.x, -1, from.x)))
-		if noise := w.noise(p); p.finite() && finite(noise) && 20*noise > w.origin.value-to.value+math.Abs(p.value)*1e-6 {
-			return true
-		}
-	}
-	return false
-}
-
 // onset tells how the objective has come to rise at p.
 func (w *walker) onset(p sample, settle func(sample) (sample, bool)) outcome {
 	rise := p.value - w.origin.value

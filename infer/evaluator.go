@@ -56,35 +56,6 @@ func (e *evaluator) hessian(x []float64) *mat.SymDense {
 	return h
 }
 
-// noise returns how much the value changes when s moves in its last digits.
-// It is +Inf if that leaves the domain.
-func (e *evaluator) noise(s sample) float64 {
-	rng := rand.New(rand.NewPCG(1, 1))
-	noise := 8 * eps * math.Abs(s.value)
-	for _, size := range []float64{2 * eps, 4 * eps, 4 * eps, 8 * eps, 8 * eps, 16 * eps} {
-		x := slices.Clone(s.x)
-		for i, v := range x {
-			x[i] += v * size * rng.NormFloat64()
-		}
-		change := math.Abs(e.at(x).value - s.value)
-		if !finite(change) {
-			return math.Inf(1)
-		}
-		noise = max(noise, change)
-	}
-	// Large terms that cancel can keep their rounding errors over such short
-	// moves. Over longer ones, the gradients say what the change should be.
-	for _, size := range []float64{1e-9, -1e-7, 1e-5, -1e-5} {
-		p := e.at(added(s.x, size, s.x))
-		move := added(p.x, -1, s.x)
-		first, last := floats.Dot(s.gradient, move), floats.Dot(p.gradient, move)
-		if stray := math.Abs(p.value-s.value-(first+last)/2) - math.Abs(first) - math.Abs(last); finite(stray) {
-			noise = max(noise, stray)
-		}
-	}
-	return noise
-}
-
 // valueAt returns NaN after an error, which the next search meets again.
 func valueAt(g objective, x []float64) float64 {
 	value, err := g.Gradient(make([]float64, len(x)), x)

@@ -23,9 +23,10 @@ func TestBoundaryWhereTermsCancelInAnExponentialTail(t *testing.T) {
 		set   param.Param
 		size  func(*graph.Node) *graph.Node
 		limit float64
+		far   float64 // where no digit is left
 	}{
-		"logarithm":  {param.Real(), graph.Exp, math.Inf(1)},
-		"dispersion": {param.RealPositive(), func(a *graph.Node) *graph.Node { return graph.Div(1, a) }, 0},
+		"logarithm":  {param.Real(), graph.Exp, math.Inf(1), 60},
+		"dispersion": {param.RealPositive(), func(a *graph.Node) *graph.Node { return graph.Div(1, a) }, 0, 1e-25},
 	} {
 		m := infer.Model{
 			Params: param.NamedTuple(param.Field("mean", param.RealPositive()), param.Field("k", c.set)),
@@ -39,14 +40,18 @@ func TestBoundaryWhereTermsCancelInAnExponentialTail(t *testing.T) {
 		for _, y := range [][]float64{{2, 2, 3, 3}, {1, 1, 1}, {100, 101, 99, 103}} {
 			total, n := floats.Sum(y), float64(len(y))
 			fit, err := infer.MLE(t.Context(), m, infer.Data{"y": y}, nil)
-			require.ErrorIs(t, err, infer.ErrBoundary, name, y)
+			require.ErrorIs(t, err, infer.ErrBoundary, "%s %v", name, y)
 			assert.InDelta(t, total*math.Log(total/n)-total, fit.LogLik(), 1e-3, "Poisson's")
 			estimates, err := fit.Estimates(0.95)
 			require.NoError(t, err)
 			assert.InEpsilon(t, math.Sqrt(total)/n, estimates[0].StdErr, 1e-5)
 			e, err := fit.Profile(t.Context(), func(p param.Nodes) *graph.Node { return p.Get("k") }, 0.95)
-			require.NoError(t, err, name, y)
+			require.NoError(t, err, "%s %v", name, y)
 			assert.Contains(t, []float64{e.Lower, e.Upper}, c.limit)
+
+			far, err := infer.MLE(t.Context(), m, infer.Data{"y": y}, &infer.Options{Start: map[string]any{"k": c.far}})
+			require.ErrorIs(t, err, infer.ErrBoundary, "%s %v", name, y)
+			assert.InDelta(t, fit.LogLik(), far.LogLik(), 1e-3)
 		}
 	}
 }

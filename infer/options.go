@@ -28,7 +28,8 @@ type Options struct {
 	// Method is optim.Newton{} by default. If another ends short of a maximum
 	// before MaxIterations, Newton's method goes on from there.
 	Method optim.Method
-	// MaxIterations limits the search from each start; see optim.Settings for the defaults.
+	// MaxIterations limits the search from each start. The defaults are those of
+	// optim.Settings, but Adam hands over after 300 unless there are over 500 reals.
 	MaxIterations int
 	// Progress is called after each iteration, counted over all starts.
 	Progress func(Progress)

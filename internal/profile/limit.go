@@ -45,6 +45,14 @@ func (m *march) swamped(q point) float64 {
 		return math.NaN()
 	}
 	heading := m.heading(m.inner.x, q.x)
+	if floats.Norm(heading, 1) == 0 { // a short step in a logarithm
+		heading = m.heading(make([]float64, len(q.x)), q.x)
+		for i, v := range q.x {
+			if heading[i] /= 4; math.Abs(v) < math.Log(large) {
+				heading[i] = 0
+			}
+		}
+	}
 	for i, v := range heading {
 		if v*q.x[i] < 0 {
 			return math.NaN()
@@ -62,7 +70,7 @@ func (m *march) reaches(limit float64) bool {
 	switch {
 	case m.outer.x != nil:
 		return false
-	case m.levelled, len(m.Ties) > 0 && p.rise < 10*flat && floats.Norm(p.x, math.Inf(1)) > math.Log(large):
+	case m.levelled, len(m.Ties) > 0 && p.rise < 1e-3*m.cut && floats.Norm(p.x, math.Inf(1)) > math.Log(large):
 		return true
 	case p.value == m.origin.value: // where the slope is 0 for another reason
 		return len(m.Ties) > 0 && way < 1e-3*m.scale

@@ -30,11 +30,10 @@ func (s *side) solve(f penalty, guess, safe point) point {
 			}
 			return false
 		}
-		if !settled {
+		p := s.at(x)
+		if p.rough = s.rough(x); !settled || p.rough {
 			s.failures++
 		}
-		p := s.at(x)
-		p.rough = s.rough(x)
 		p.settled, p.slope = settled && !p.rough, -f.pull(s.sign*p.value)/math.Abs(f.unit)
 		if p.finite() && (!best.finite() || best.rough || !p.rough && cost(p) < cost(best)+10*flat) {
 			best = p
