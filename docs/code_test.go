@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/paramcook/paramcook/internal/fixture"
 )
 
 func pages(t *testing.T) map[string]string {
@@ -32,8 +34,8 @@ func squeeze(text string) string {
 	return strings.Join(strings.Fields(strings.ReplaceAll(text, "//", " ")), " ")
 }
 
-// A block of Go in the manual is either a whole program, which is run here from
-// the module's root, or a quotation from the module's code or tested Examples.
+// A block of Go in the manual is either a whole program, which is run here,
+// or a quotation from the module's code or tested Examples.
 func TestCodeInTheManual(t *testing.T) {
 	var sources strings.Builder
 	require.NoError(t, filepath.WalkDir("..", func(path string, _ fs.DirEntry, err error) error {
@@ -58,12 +60,17 @@ func TestCodeInTheManual(t *testing.T) {
 	}
 }
 
+// run builds a program against this module, and runs it in a folder that holds the tutorial's data.
 func run(t *testing.T, program string) string {
-	path := filepath.Join(t.TempDir(), "main.go")
-	require.NoError(t, os.WriteFile(path, []byte(program), 0o644))
-	cmd := exec.Command("go", "run", path)
-	cmd.Dir = ".."
-	output, err := cmd.CombinedOutput()
+	folder := t.TempDir()
+	source, binary := filepath.Join(folder, "main.go"), filepath.Join(folder, "main.exe")
+	require.NoError(t, os.WriteFile(source, []byte(program), 0o644))
+	require.NoError(t, os.WriteFile(filepath.Join(folder, "portpirie.csv"), fixture.Bytes(t, "portpirie.csv"), 0o644))
+	output, err := exec.Command("go", "build", "-o", binary, source).CombinedOutput()
+	require.NoError(t, err, "%s", output)
+	cmd := exec.Command(binary)
+	cmd.Dir = folder
+	output, err = cmd.CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	return string(output)
 }
