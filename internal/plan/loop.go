@@ -3,8 +3,8 @@ package plan
 import (
 	"math"
 	"runtime"
-	"sync"
 	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"github.com/paramcook/paramcook/internal/kernel"
@@ -31,6 +31,10 @@ type result struct{ slot, acc int32 }
 // minParallel is the least number of chunks worth waking another thread for.
 const minParallel = 4
 
+// linger is how long a helper stays after a run, in case another follows, as it
+// does in a fit. Waking a thread takes about as long.
+const linger = 100 * time.Microsecond
+
 // crew runs a loop in one machine.
 type crew struct {
 	loop     *loop
@@ -38,15 +42,19 @@ type crew struct {
 	partials [][]float64 // by chunk
 	errs     []error     // by chunk
 	workers  []*worker
-	next     atomic.Int32
-	busy     sync.WaitGroup
+	runs     int
+	// A worker touches the machine only between claiming a chunk and finishing
+	// it, so a run need not wait for a helper that comes too late to get one.
+	unclaimed, unfinished atomic.Int32
 }
 
 // worker is one thread's share of a crew.
 type worker struct {
 	*crew
 	registers [][]float64
-	help      func() // kept, so that starting its goroutine allocates nothing
+	filled    int         // the run whose numbers the registers were filled with
+	helping   atomic.Bool // its goroutine is running
+	help      func()      // kept, so that starting its goroutine allocates nothing
 }
 
 func (l *loop) bind(m *Machine) func() error {
@@ -73,8 +81,12 @@ func (c *crew) hire() {
 	views := len(c.loop.views)
 	w := &worker{crew: c, registers: append(make([][]float64, views), aligned(c.loop.registers-views, c.loop.tile)...)}
 	w.help = func() {
-		w.work()
-		c.busy.Done()
+		for idle := time.Now(); time.Since(idle) < linger; runtime.Gosched() {
+			if w.work() {
+				idle = time.Now()
+			}
+		}
+		w.helping.Store(false)
 	}
 	c.workers = append(c.workers, w)
 }
@@ -87,13 +99,18 @@ func (c *crew) run() error {
 	for len(c.workers) < threads {
 		c.hire()
 	}
-	c.next.Store(0)
+	c.runs++
+	c.unfinished.Store(int32(len(c.partials)))
+	c.unclaimed.Store(int32(len(c.partials)))
 	for _, w := range c.workers[1:threads] {
-		c.busy.Add(1)
-		go w.help()
+		if w.helping.CompareAndSwap(false, true) {
+			go w.help()
+		}
 	}
 	c.workers[0].work()
-	c.busy.Wait()
+	for c.unfinished.Load() > 0 {
+		runtime.Gosched()
+	}
 	for _, err := range c.errs {
 		if err != nil {
 			return err
@@ -103,28 +120,34 @@ func (c *crew) run() error {
 	return nil
 }
 
-// work runs chunks until none is left.
-func (w *worker) work() {
-	l := w.loop
-	for _, in := range l.fills {
-		kernel.Fill(w.registers[in.dst], w.machine.numbers[in.numbers[0]])
+// work runs chunks until none is left, and reports whether it got any.
+func (w *worker) work() (worked bool) {
+	for left := w.unclaimed.Load(); left > 0; left = w.unclaimed.Load() {
+		if w.unclaimed.CompareAndSwap(left, left-1) {
+			i := len(w.partials) - int(left)
+			w.errs[i], worked = w.runChunk(i), true
+			w.unfinished.Add(-1)
+		}
 	}
-	for {
-		i := int(w.next.Add(1)) - 1
-		if i >= len(w.partials) {
-			return
+	return worked
+}
+
+func (w *worker) runChunk(i int) (err error) {
+	l, acc := w.loop, w.partials[i]
+	if w.filled != w.runs {
+		for _, in := range l.fills {
+			kernel.Fill(w.registers[in.dst], w.machine.numbers[in.numbers[0]])
 		}
-		acc := w.partials[i]
-		clear(acc)
-		for _, at := range l.peaks {
-			acc[at] = math.Inf(-1)
-		}
-		var err error
-		for start, end := i*l.chunk, min((i+1)*l.chunk, l.rows); start < end && err == nil; start += l.tile {
-			err = w.runTile(start, min(l.tile, end-start), acc)
-		}
-		w.errs[i] = err
+		w.filled = w.runs
 	}
+	clear(acc)
+	for _, at := range l.peaks {
+		acc[at] = math.Inf(-1)
+	}
+	for start, end := i*l.chunk, min((i+1)*l.chunk, l.rows); start < end && err == nil; start += l.tile {
+		err = w.runTile(start, min(l.tile, end-start), acc)
+	}
+	return err
 }
 
 // collect combines the chunks in order and hands out the results.
