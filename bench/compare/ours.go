@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"runtime"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -34,7 +35,7 @@ func measureOurs(b benchmark, problem workload.Problem) (result, error) {
 		_, err = fit.Estimates(0.95)
 		return err
 	}
-	for _, job := range []struct {
+	jobs := []struct {
 		name    string
 		threads int
 		run     func() error
@@ -45,7 +46,10 @@ func measureOurs(b benchmark, problem workload.Problem) (result, error) {
 		{"hessian", 1, hessian, true},
 		{"hessian2", 2, hessian, runtime.NumCPU() > 1},
 		{"fit", 1, fit, b.core},
-	} {
+	}
+	// The jobs take turns, so that a slow spell of the machine does not skew the ratio of two.
+	const rounds = 3
+	for _, job := range slices.Repeat(jobs, rounds) {
 		if !job.wanted {
 			continue
 		}
@@ -54,7 +58,7 @@ func measureOurs(b benchmark, problem workload.Problem) (result, error) {
 		if err != nil {
 			return nil, err
 		}
-		r[job.name+"-time"] = []float64{seconds}
+		r[job.name+"-time"] = append(r[job.name+"-time"], seconds)
 	}
 	r["hessian"] = mat.DenseCopyOf(&h).RawMatrix().Data
 	return r, nil

@@ -129,10 +129,14 @@ func (p program) measure(home string, b benchmark, problem workload.Problem, fol
 	return r, err
 }
 
-// command runs args on one thread and returns the standard output.
+// environment keeps a peer to one thread, and has glibc hold on to freed memory:
+// PyTorch would otherwise spend much of its time in page faults.
+var environment = []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=17179869184"}
+
+// command runs args and returns the standard output.
 func command(dir string, args ...string) (string, error) {
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), environment...)
 	output, err := cmd.Output()
 	if exit, ok := err.(*exec.ExitError); ok {
 		err = fmt.Errorf("%w\n%s", err, exit.Stderr)

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,10 +49,10 @@ func (r result) agreesWith(ours result) error {
 	return nil
 }
 
-// time returns the seconds that the named work took, or NaN if it was not run.
+// time returns the median seconds that the named work took, or NaN if it was not run.
 func (r result) time(work string) float64 {
 	if t := r[work+"-time"]; t != nil {
-		return t[0]
+		return slices.Sorted(slices.Values(t))[len(t)/2]
 	}
 	return math.NaN()
 }

@@ -29,7 +29,7 @@ type loop struct {
 type result struct{ slot, acc int32 }
 
 // minParallel is the least number of chunks worth waking another thread for.
-const minParallel = 4
+const minParallel = 8
 
 // linger is how long a helper stays after a run, in case another follows, as it
 // does in a fit. Waking a thread takes about as long.
