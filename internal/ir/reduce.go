@@ -43,16 +43,6 @@ func (s Shape) Axes() []int {
 // Total returns the sum of all entries as a scalar.
 func Total(x *Node) *Node { return Reshape(Sum(x, x.Shape.Axes()...)) }
 
-// sumTo undoes broadcasting: it adds x along the axes where shape has length 1.
-func sumTo(x *Node, shape Shape) *Node {
-	if slices.Equal(x.Shape, shape) {
-		return x
-	}
-	x = Broadcast(x, Joint(x.Shape, shape))
-	axes := slices.DeleteFunc(x.Shape.Axes(), func(axis int) bool { return shape.Len(axis) > 1 })
-	return Reshape(Sum(x, axes...), shape...)
-}
-
 // Kernel adds.
 func (o SumOp) Kernel(n *Node) Kernel {
 	if _, length, inner := n.Args[0].Shape.Split(o.Axis); inner == 1 {
