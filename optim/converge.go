@@ -88,7 +88,7 @@ func (s *search) verdict(m model, n newtonStep, p pace) Status {
 	switch {
 	case !s.stationary(m, n, p) || !s.convex(m, p):
 		return running
-	case s.recedes(m, n):
+	case s.recedes(m, n) || s.underflowed(m, n):
 		return Diverged
 	}
 	return Converged
@@ -127,4 +127,50 @@ func (s *search) recedes(m model, n newtonStep) bool {
 	// Go far enough for the model to rise clear of rounding error.
 	p := s.along(max(32, 1e-5*math.Sqrt(s.unit()/curvature)), step)
 	return p.finite() && p.value <= s.at.value+s.noise() && floats.Dot(step, p.gradient) <= curvature
+}
+
+// underflowed reports whether some variables have gone so far into a flat tail
+// that their slope and curvature are too small for float64. On the way back to
+// the start, the slope then returns through the smallest numbers, which it does
+// not at the end of a stretch that is truly level.
+func (s *search) underflowed(m model, n newtonStep) bool {
+	const tiny = 1e-290
+	if _, dense := m.(*denseModel); !dense && !n.singular {
+		return false
+	}
+	back := make([]float64, len(s.at.x))
+	for i, slope := range s.at.gradient {
+		if math.Abs(slope) < tiny {
+			back[i] = s.start[i] - s.at.x[i]
+		}
+	}
+	if floats.Norm(back, 1) == 0 {
+		return false
+	}
+	for i, change := range m.times(back) {
+		if !(math.Abs(change) < tiny*math.Abs(back[i])) {
+			back[i] = 0
+		}
+	}
+	if floats.Norm(back, 1) == 0 {
+		return false
+	}
+	level, sloping := 0.0, 1.0
+	for t := 0.0; sloping-level > 1e-15; t = (level + sloping) / 2 {
+		var steepest float64
+		for i, slope := range s.along(t, back).gradient {
+			if back[i] != 0 {
+				steepest = max(steepest, math.Abs(slope))
+			}
+		}
+		switch {
+		case steepest == 0:
+			level = t
+		case steepest < tiny:
+			return true
+		default:
+			sloping = t
+		}
+	}
+	return false
 }

@@ -2,6 +2,7 @@ package optim_test
 
 import (
 	"fmt"
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -202,4 +203,38 @@ func TestAdamOnBatches(t *testing.T) {
 	assert.Positive(t, r.batches)
 	assert.Equal(t, x, fit(1))
 	assert.NotEqual(t, x, fit(2))
+}
+
+func TestTailThatUnderflows(t *testing.T) {
+	tail := smooth(func(x []float64) (float64, []float64, []float64) {
+		e := math.Exp(x[0])
+		return e + x[1]*x[1], []float64{e, 2 * x[1]}, []float64{e, 0, 0, 2}
+	})
+	hinge := smooth(func(x []float64) (float64, []float64, []float64) {
+		a := max(x[0], 0)
+		return a*a + x[1]*x[1], []float64{2 * a, 2 * x[1]}, []float64{2 * math.Ceil(min(a, 1)), 0, 0, 2}
+	})
+	for _, method := range []optim.Method{optim.Newton{}, optim.LBFGS{}} {
+		for _, start := range [][]float64{{0, 0}, {0, 1}, {1, 1}, {3, -2}, {-5, 10}, {20, 0.1}, {-30, 100}} {
+			for _, f := range []optim.Objective{tail.objective(2), optim.Func(2, tail.gradient, nil)} {
+				if _, curved := f.(optim.HessianObjective); curved || method != (optim.Newton{}) {
+					result, err := optim.Minimize(t.Context(), f, start, &optim.Settings{Method: method})
+					assert.ErrorIs(t, err, optim.ErrNotConverged)
+					assert.Equal(t, optim.Diverged, result.Status, "%T from %v to %v", method, start, result.X)
+				}
+			}
+		}
+		assert.InDelta(t, 0, minimum(t, hinge.objective(2), method, 3, 1).Value, 1e-15, "a level stretch is a minimum")
+	}
+}
+
+func TestNilArguments(t *testing.T) {
+	f := scalar(func(x float64) (_, _, _ float64) { return x * x, 2 * x, 2 }).objective(1)
+	var none context.Context
+	_, err := optim.Minimize(none, f, []float64{1}, nil)
+	assert.ErrorContains(t, err, "the context is nil")
+	for _, method := range []optim.Method{(*optim.Newton)(nil), (*optim.LBFGS)(nil)} {
+		_, err = optim.Minimize(t.Context(), f, []float64{1}, &optim.Settings{Method: method})
+		assert.ErrorContains(t, err, "Method is a nil *optim.")
+	}
 }

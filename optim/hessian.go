@@ -87,8 +87,15 @@ func (s *search) differenceProduct(x, v []float64) []float64 {
 			t, narrowed = t/100, true
 			continue
 		}
-		floats.Scale(0.5/t, floats.SubTo(product, ahead.gradient, behind.gradient))
-		if narrowed || t*t*math.Abs(floats.Dot(product, v)) >= 1e-15*s.unit() {
+		change := added(ahead.gradient, -1, behind.gradient)
+		rise := floats.Dot(change, v)
+		clean := t*math.Abs(rise)/2 >= 1e-15*s.unit()
+		// A widening that reaches out of a flat tail finds curvature on one side only.
+		if clean && allFinite(product) && math.Abs(2*floats.Dot(added(ahead.gradient, -1, s.at.gradient), v)-rise) > 0.9*math.Abs(rise) {
+			break
+		}
+		floats.ScaleTo(product, 0.5/t, change)
+		if narrowed || clean {
 			break
 		}
 		t *= 1000

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 )
 
@@ -78,6 +79,8 @@ func Minimize(ctx context.Context, f Objective, start []float64, settings *Setti
 // configure checks the arguments of Minimize and fills in the defaults.
 func (s *search) configure(start []float64) error {
 	switch {
+	case s.ctx == nil:
+		return errors.New("optim: the context is nil; context.Background() sets no limit")
 	case s.f == nil:
 		return errors.New("optim: the objective is nil")
 	case s.f.Size() < 1:
@@ -100,6 +103,9 @@ func (s *search) configure(start []float64) error {
 		if hasCurvature(s.f) {
 			s.Method = Newton{}
 		}
+	}
+	if v := reflect.ValueOf(s.Method); v.Kind() == reflect.Pointer && v.IsNil() {
+		return fmt.Errorf("optim: Method is a nil %T, want a value such as optim.Newton{}", s.Method)
 	}
 	return s.Method.check(s.f)
 }
