@@ -31,6 +31,9 @@ type BootstrapOptions struct {
 //
 // The rows must be independent and in memory, and MLE must have returned no error.
 func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	if opts == nil {
 		opts = &BootstrapOptions{}
 	}

@@ -31,6 +31,9 @@ type Chunks = iter.Seq2[Data, error]
 //
 // The Fit keeps chunks, and methods that need the data make further passes, one at a time.
 func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	own := *cmp.Or(opts, &Options{})
 	if _, ok := own.Method.(optim.Adam); ok {
 		return nil, errors.New("infer: Options.Method is Adam, whose mini-batches need the data in memory; for chunks, use Newton or LBFGS")

@@ -2,6 +2,7 @@ package infer
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -19,6 +20,8 @@ const (
 	adamStint = 300
 	// maxRounds limits how often a search is resumed.
 	maxRounds = 60
+	// patientRounds limits how often a search is resumed because the walks cannot see its gains.
+	patientRounds = 6
 	// maxRetreats limits how often it is taken back from rounding error.
 	maxRetreats = 5
 )
@@ -70,6 +73,10 @@ func climb(ctx context.Context, f objective, start []float64, opts Options, obse
 		}
 		// Just short of a regular maximum, the walks find a fall on both sides and nothing better.
 		if better == nil && paused && d.unsettled == nil && (d.observed == nil || d.enclosed && d.verdict() != ErrBoundary) {
+			better = end.X
+		}
+		// So small an objective looks level to the walks, though the search may be closing in on a regular maximum.
+		if better == nil && paused && round < patientRounds && !d.unbounded && math.Abs(end.Value) < leastRise {
 			better = end.X
 		}
 		if better == nil {

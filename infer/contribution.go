@@ -29,6 +29,9 @@ type Contribution struct {
 // m.Params. The rows must be independent. Of opts, which may be nil, it reads only
 // the weights; sampling weights keep their scale, since the mean of all is not known.
 func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, opts *Options) (Contribution, error) {
+	if ctx == nil {
+		return Contribution{}, errNilContext
+	}
 	l, err := bindChunks(m, func(yield func(Data, error) bool) { yield(chunk, nil) }, cmp.Or(opts, &Options{}))
 	if err != nil {
 		return Contribution{}, err

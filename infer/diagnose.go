@@ -23,6 +23,8 @@ type diagnosis struct {
 	// its growth has caught have no covariance.
 	unbounded bool
 	caught    []bool
+	// walled says that the end point lies where the formula overflows in rows that have levelled off.
+	walled bool
 
 	// ridges are directions in which the likelihood is flat. Each has a 1 for
 	// the one real of adrift that it moves.

@@ -55,10 +55,29 @@ func (e *evaluator) regular(s sample, information *mat.SymDense) *covariance {
 			remaining = max(remaining, c.distance(stray))
 		}
 	}
-	if !e.holds(s, c, 0.05, testSteps(max(fineStep, 100*spacing(s.x, information)), remaining)) {
+	least := 100 * spacing(s.x, information)
+	if !e.holds(s, c, 0.05, testSteps(max(fineStep, least), remaining)) && !e.holdsNearby(s, information, c, least) {
 		return nil
 	}
 	return c
+}
+
+// holdsNearby is the test for a likelihood so shallow that even fineStep is a
+// long way. Only rounding error and the distance that remains limit its steps,
+// so a constant factor of the log-likelihood makes no difference to it.
+func (e *evaluator) holdsNearby(s sample, information *mat.SymDense, c *covariance, least float64) bool {
+	remaining := c.distance(s.gradient)
+	if !(max(least, 20*remaining) < fineStep) {
+		return false
+	}
+	for _, stray := range e.strays(s, information) {
+		remaining = max(remaining, c.distance(stray))
+	}
+	var steps []float64
+	for h := max(least, 20*remaining); h > 0 && h < fineStep && len(steps) < 4; h *= 10 {
+		steps = append(steps, h)
+	}
+	return e.holds(s, c, 0.05, steps)
 }
 
 // farOut reports whether some real is large, and its standard error much larger.

@@ -99,9 +99,37 @@ func (e *evaluator) runaways(t trail, s sample, information *mat.SymDense) (sign
 		}
 	}
 	if !slices.Contains(caught, true) {
-		return nil, nil
+		return e.jointRunaways(t, s, information, pinned)
 	}
 	return signs, caught
+}
+
+// jointRunaways is runaways for reals that sharpen the likelihood only together,
+// as a gamma's shape and scale do. One of them must be huge, and its last
+// hundredfold growth must have paid.
+func (e *evaluator) jointRunaways(t trail, s sample, information *mat.SymDense, pinned func(int) bool) (signs []float64, caught []bool) {
+	for _, p := range slices.Backward(t) {
+		var grown bool
+		for i, v := range s.x {
+			grown = grown || math.Abs(v) > 1e11 && math.Abs(v) > 100*math.Abs(p.x[i]) && math.Abs(p.x[i]) > 1e6
+		}
+		if !grown {
+			continue
+		}
+		sharp := blunted(information, e.hessian(p.x))
+		if !(p.value-s.value > 1) || !slices.ContainsFunc(sharp, pinned) {
+			break
+		}
+		signs, caught = make([]float64, len(s.x)), make([]bool, len(s.x))
+		for i, v := range s.x {
+			if travel(p.x[i], v) > 1 {
+				signs[i] = math.Copysign(1, v-p.x[i])
+			}
+			caught[i] = signs[i] != 0 || slices.Contains(sharp, i)
+		}
+		return signs, caught
+	}
+	return nil, nil
 }
 
 // blunted returns the reals that have much less curvature in after than in before.

@@ -15,6 +15,9 @@ const searchLimit = 60
 // mostNoise is the largest rounding error in the objective through which a walk can see.
 const mostNoise = 0.2
 
+// leastRise is the smallest rise of the objective that a walk can see.
+const leastRise = 1e-6
+
 // walker explores the profile of the objective over the loose reals: it moves
 // them, and lets the firm ones follow to their maximum.
 type walker struct {
@@ -29,7 +32,7 @@ type walker struct {
 
 func newWalker(e *evaluator, p partition, s sample, noise float64) *walker {
 	noise = min(noise, mostNoise)
-	w := &walker{evaluator: e, partition: p, origin: s, level: max(1e-6, 30*noise), gain: max(1e-8, 10*noise)}
+	w := &walker{evaluator: e, partition: p, origin: s, level: max(leastRise, 30*noise), gain: max(1e-8, 10*noise)}
 	for i := range s.x {
 		w.stdErrs = append(w.stdErrs, p.firm.stdErrOfReal(i))
 	}

@@ -24,6 +24,10 @@
 // After the first two, whatever is still estimable keeps its standard error,
 // and the rest has NaN. After the third there are no intervals.
 //
+// A formula such as log(1 + exp η) can overflow on the way to a boundary. MLE
+// then holds the rows that have levelled off at their limits, and goes on. Such
+// a fit has no profile or sandwich; the densities of package dist need no such help.
+//
 // None of this depends on the units of the data or the parameters. Information
 // counts as singular if, scaled to a unit diagonal, its condition number is
 // above about 10¹³. An estimate can count as at a boundary if the log-likelihood

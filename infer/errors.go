@@ -13,3 +13,5 @@ var (
 	// ErrNotIdentified means that the data do not determine some combination of the parameters.
 	ErrNotIdentified = errors.New("infer: the parameters are not identified")
 )
+
+var errNilContext = errors.New("infer: the context is nil; context.Background() sets no limit")

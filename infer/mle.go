@@ -17,6 +17,9 @@ import (
 // With any other error, which is one of the model, data, options or start, the
 // Fit is nil.
 func MLE(ctx context.Context, m Model, data Data, opts *Options) (*Fit, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	if opts == nil {
 		opts = &Options{}
 	}
@@ -34,9 +37,9 @@ func MLE(ctx context.Context, m Model, data Data, opts *Options) (*Fit, error) {
 	if fit == nil {
 		return nil, err
 	}
-	if fit.covariance == nil {
+	if fit = fit.pastWall(ctx); fit.covariance == nil {
 		if x := fit.beyondEdge(); x != nil {
-			fit.err = l.explain(ctx, fmt.Errorf("%w; just beyond, it is not finite", err), x)
+			fit.err = l.explain(ctx, fmt.Errorf("%w; just beyond, it is not finite", fit.err), x)
 		}
 		return fit, fit.err
 	}

@@ -65,11 +65,17 @@ func (f *Fit) ProfileCurve(ctx context.Context, of func(param.Nodes) *graph.Node
 }
 
 func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, level float64) (Estimate, *profile.Interval, error) {
+	if ctx == nil {
+		return Estimate{}, nil, errNilContext
+	}
 	if err := f.checkIntervals(level); err != nil {
 		return Estimate{}, nil, err
 	}
 	if err := f.needLikelihood("a profile"); err != nil {
 		return Estimate{}, nil, err
+	}
+	if f.walled {
+		return Estimate{}, nil, f.overflowed("a profile")
 	}
 	q, err := f.derived(of)
 	if err != nil {

@@ -98,6 +98,9 @@ func (f *Fit) needScores(method string) error {
 	if err := f.likelihood.needIndependent(method); err != nil {
 		return err
 	}
+	if f.walled {
+		return f.overflowed(method)
+	}
 	if f.likelihood.observations() < 2 {
 		return fmt.Errorf("infer: %s needs at least 2 observations, but the data have 1", method)
 	}
