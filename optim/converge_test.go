@@ -1,8 +1,8 @@
 package optim_test
 
 import (
-	"fmt"
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
