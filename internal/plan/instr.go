@@ -74,6 +74,7 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		in := &w.loop.views[i]
 		r[in.dst] = arrays[in.array][in.offset+start:]
 	}
+	var x, y [4][]float64
 	for i := range w.loop.body {
 		in := &w.loop.body[i]
 		var dst, a []float64
@@ -117,9 +118,11 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		case opAffine:
 			kernel.Affine(dst, in.sign[0]*v[in.numbers[0]], a, in.sign[1]*v[in.numbers[1]])
 		case opAxpy4:
-			s := [4]float64{v[in.numbers[0]], v[in.numbers[1]], v[in.numbers[2]], v[in.numbers[3]]}
-			x := w.four(in.in, n)
-			kernel.Axpy4(dst, &s, &x, r[in.in[4]])
+			var s [4]float64
+			for j := range s {
+				s[j] = v[in.numbers[j]]
+			}
+			kernel.Axpy4(dst, &s, four(&x, r, in.in, n), r[in.in[4]])
 		case opSum:
 			acc[in.acc] += kernel.Sum(a)
 		case opPeak:
@@ -127,11 +130,9 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		case opDot:
 			acc[in.acc] += kernel.Dot(a, r[in.in[1]])
 		case opDot4:
-			y := w.four(in.in[1:], n)
-			kernel.Dot4((*[4]float64)(acc[in.acc:]), a, &y)
+			kernel.Dot4((*[4]float64)(acc[in.acc:]), a, four(&y, r, in.in[1:], n))
 		case opDot4x4:
-			x, y := w.four(in.in, n), w.four(in.in[4:], n)
-			kernel.Dot4x4((*[16]float64)(acc[in.acc:]), &x, &y)
+			kernel.Dot4x4((*[16]float64)(acc[in.acc:]), four(&x, r, in.in, n), four(&y, r, in.in[4:], n))
 		default:
 			if err := w.move(in, start, dst, a, acc); err != nil {
 				return err
@@ -141,9 +142,13 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 	return nil
 }
 
-func (w *worker) four(in []int32, n int) [4][]float64 {
-	r := w.registers
-	return [4][]float64{r[in[0]][:n], r[in[1]][:n], r[in[2]][:n], r[in[3]][:n]}
+// four fills dst with the first four registers of in. It does so in place,
+// because copying an array that was just written stalls the processor.
+func four(dst *[4][]float64, registers [][]float64, in []int32, n int) *[4][]float64 {
+	for i, at := range in[:4] {
+		dst[i] = registers[at][:n]
+	}
+	return dst
 }
 
 // move runs an instruction that moves entries between registers and arrays.
