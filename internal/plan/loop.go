@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"math/bits"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -45,13 +46,15 @@ type crew struct {
 	runs     int
 	// A worker touches the machine only between claiming a chunk and finishing
 	// it, so a run need not wait for a helper that comes too late to get one.
-	unclaimed, unfinished atomic.Int32
+	unclaimed  []atomic.Bool // by chunk
+	unfinished atomic.Int32
 }
 
 // worker is one thread's share of a crew.
 type worker struct {
 	*crew
 	registers [][]float64
+	home      int         // its first chunk; going on from there, it reads memory in order
 	filled    int         // the run whose numbers the registers were filled with
 	helping   atomic.Bool // its goroutine is running
 	help      func()      // kept, so that starting its goroutine allocates nothing
@@ -60,6 +63,7 @@ type worker struct {
 func (l *loop) bind(m *Machine) func() error {
 	chunks := ceilDiv(l.rows, l.chunk)
 	c := &crew{loop: l, machine: m, partials: aligned(chunks, l.accumulators), errs: make([]error, chunks)}
+	c.unclaimed = make([]atomic.Bool, chunks)
 	return c.run
 }
 
@@ -80,6 +84,8 @@ func aligned(count, n int) [][]float64 {
 func (c *crew) hire() {
 	views := len(c.loop.views)
 	w := &worker{crew: c, registers: append(make([][]float64, views), aligned(c.loop.registers-views, c.loop.tile)...)}
+	// Bit reversal spreads any number of workers over the chunks: 0, 1/2, 1/4, 3/4, …
+	w.home = int(bits.Reverse8(uint8(len(c.workers)))) * len(c.partials) >> 8
 	w.help = func() {
 		for idle := time.Now(); time.Since(idle) < linger; runtime.Gosched() {
 			if w.work() {
@@ -101,7 +107,9 @@ func (c *crew) run() error {
 	}
 	c.runs++
 	c.unfinished.Store(int32(len(c.partials)))
-	c.unclaimed.Store(int32(len(c.partials)))
+	for i := range c.unclaimed {
+		c.unclaimed[i].Store(true)
+	}
 	for _, w := range c.workers[1:threads] {
 		if w.helping.CompareAndSwap(false, true) {
 			go w.help()
@@ -122,9 +130,8 @@ func (c *crew) run() error {
 
 // work runs chunks until none is left, and reports whether it got any.
 func (w *worker) work() (worked bool) {
-	for left := w.unclaimed.Load(); left > 0; left = w.unclaimed.Load() {
-		if w.unclaimed.CompareAndSwap(left, left-1) {
-			i := len(w.partials) - int(left)
+	for step := 0; step < len(w.partials) && w.unfinished.Load() > 0; step++ {
+		if i := (w.home + step) % len(w.partials); w.unclaimed[i].Load() && w.unclaimed[i].Swap(false) {
 			w.errs[i], worked = w.runChunk(i), true
 			w.unfinished.Add(-1)
 		}
