@@ -7,7 +7,7 @@ check: ## run everything that continuous integration does
 	.ci/run
 
 generate: ## rewrite the vector kernels from their generator
-	go generate ./internal/kernel
+	go generate ./internal/numeric/kernel
 
 bench: ## time paramcook beside TMB, PyTorch, C and Gorgonia
 	go run ./bench/compare

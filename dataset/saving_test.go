@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/paramcook/paramcook/dataset"
-	"github.com/paramcook/paramcook/internal/fixture"
+	"github.com/paramcook/paramcook/internal/testkit/fixture"
 )
 
 func replace(pairs ...string) func(string) string { return strings.NewReplacer(pairs...).Replace }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Vector is a node with vectors along its last axis, or one vector of plain numbers.

@@ -2,8 +2,8 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // Beta returns the log-density at 0 ≤ x ≤ 1 of the beta distribution with shapes

@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Bernoulli returns the log-probability of x, which is 1 with probability
@@ -12,7 +12,7 @@ func Bernoulli[X, P graph.Operand](x X, p P) *graph.Node {
 		x, p := args[0], args[1]
 		s.require(isBinary(x))
 		return withSlopes(ir.Where.Of(x, log(p), log1m(p)), trialSlopes(x, oneMinus(x), p))
-	}, scalar("x", x, ir.Frozen), scalar("p", p, probability))
+	}, scalar("x", x, ir.StopGradient), scalar("p", p, probability))
 }
 
 // BernoulliLogit is [Bernoulli] with p = 1/(1 + exp(−logit)). It stays accurate
@@ -22,7 +22,7 @@ func BernoulliLogit[X, L graph.Operand](x X, logit L) *graph.Node {
 		x, logit := args[0], args[1]
 		s.require(isBinary(x))
 		return ir.Log1pExp.Of(once(oneMinus(x.Scale(2))).Mul(logit)).Neg()
-	}, scalar("x", x, ir.Frozen), scalar("logit", logit, nil))
+	}, scalar("x", x, ir.StopGradient), scalar("logit", logit, nil))
 }
 
 // Binomial returns the log-probability of x successes in n trials, each with
@@ -33,7 +33,7 @@ func Binomial[X, N, P graph.Operand](x X, n N, p P) *graph.Node {
 		failures := n.Sub(x)
 		powers := ir.XLogY.Of(x, p).Add(ir.MulZero.Of(failures, log1m(p)))
 		return withSlopes(binomialValue(s, x, n, p, oneMinus(p), powers), trialSlopes(x, failures, p))
-	}, scalar("x", x, ir.Frozen), scalar("n", n, count), scalar("p", p, probability))
+	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("p", p, probability))
 }
 
 // BinomialLogit is [Binomial] with p = 1/(1 + exp(−logit)). It stays accurate
@@ -46,7 +46,7 @@ func BinomialLogit[X, N, L graph.Operand](x X, n N, logit L) *graph.Node {
 		powers := n.Mul(ir.Log1pExp.Of(size.Neg())).Add(ir.MulZero.Of(unlikely, size)).Neg()
 		model := x.Mul(ir.Log1pExp.Of(logit.Neg())).Add(failures.Mul(ir.Log1pExp.Of(logit))).Neg()
 		return withSlopes(binomialValue(s, x, n, ir.Expit.Of(logit), ir.Expit.Of(logit.Neg()), powers), model)
-	}, scalar("x", x, ir.Frozen), scalar("n", n, count), scalar("logit", logit, nil))
+	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("logit", logit, nil))
 }
 
 // trialSlopes has the derivatives in p of the log-probability of the given outcomes.

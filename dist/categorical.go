@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Categorical returns log p[x], where p holds probabilities that add up to 1.
@@ -11,7 +11,7 @@ func Categorical[X graph.Operand, P Vector](x X, p P) *graph.Node {
 	return density("Categorical", func(s *support, args []*ir.Node) *ir.Node {
 		p := pick(s, args[0], args[1])
 		return withSlopes(log(p), log(nonzero(p)))
-	}, scalar("x", x, ir.Frozen), vector("p", p, simplex))
+	}, scalar("x", x, ir.StopGradient), vector("p", p, simplex))
 }
 
 // CategoricalLogit is [Categorical] with p proportional to exp(logits). It stays
@@ -19,7 +19,7 @@ func Categorical[X graph.Operand, P Vector](x X, p P) *graph.Node {
 func CategoricalLogit[X graph.Operand, L Vector](x X, logits L) *graph.Node {
 	return density("CategoricalLogit", func(s *support, args []*ir.Node) *ir.Node {
 		return pick(s, args[0], args[1])
-	}, scalar("x", x, ir.Frozen), vector("logits", logits, logSoftmax))
+	}, scalar("x", x, ir.StopGradient), vector("logits", logits, logSoftmax))
 }
 
 // Multinomial returns the log-probability of the vector of counts x, from as many
@@ -28,7 +28,7 @@ func Multinomial[X, P Vector](x X, p P) *graph.Node {
 	return density("Multinomial", func(s *support, args []*ir.Node) *ir.Node {
 		x, p := args[0], args[1]
 		return withSlopes(multinomialValue(s, x, p, ir.XLogY.Of(x, p)), total(x.Mul(log(nonzero(p)))))
-	}, vector("x", x, ir.Frozen), vector("p", p, simplex))
+	}, vector("x", x, ir.StopGradient), vector("p", p, simplex))
 }
 
 // MultinomialLogit is [Multinomial] with p proportional to exp(logits), as in [CategoricalLogit].
@@ -37,7 +37,7 @@ func MultinomialLogit[X, L Vector](x X, logits L) *graph.Node {
 		x, logP := args[0], args[1]
 		powers := x.Mul(ir.Where.Of(x, logP, ir.Larger.Of(logP, x.Num(0)))) // 0·(−Inf) is 0, but 0·NaN is NaN
 		return withSlopes(multinomialValue(s, x, ir.Exp.Of(logP), powers), total(x.Mul(logP)))
-	}, vector("x", x, ir.Frozen), vector("logits", logits, logSoftmax))
+	}, vector("x", x, ir.StopGradient), vector("logits", logits, logSoftmax))
 }
 
 // pick returns entry x of the vectors in table.

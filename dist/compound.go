@@ -3,9 +3,9 @@ package dist
 import (
 	"math"
 
-	"github.com/paramcook/paramcook/internal/ir"
-	"github.com/paramcook/paramcook/internal/kernel"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // Student's and the negative binomial distribution are the normal and the Poisson
@@ -33,7 +33,7 @@ func stirlingStep(order int, a, h *ir.Node) *ir.Node {
 		table := stirlingStep(order, ir.Reshape(a), h.Graph.Ints(int(top)+1, func(i int) int { return i }))
 		return ir.Reshape(ir.Gather(table, -1, ir.Reshape(h, h.Size())), ir.Joint(h.Shape, a.Shape)...)
 	}
-	return stirlingSteps.Of(order, a, h, ir.Frozen(stirling.Of(order, a)))
+	return stirlingSteps.Of(order, a, h, ir.StopGradient(stirling.Of(order, a)))
 }
 
 func init() {

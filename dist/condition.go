@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // A condition is 1 or 0 at each entry. One on fixed data is tried when the

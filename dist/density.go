@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // formula returns a log-density from its checked arguments, and tells s of the
@@ -86,5 +86,5 @@ func (s support) apply(y *ir.Node, args []argument, values []*ir.Node) *ir.Node 
 	for i, a := range args {
 		other = ir.Where.Of(every(isNumber(values[i]), a.rank), other, y.Num(math.NaN()))
 	}
-	return ir.Where.Of(covered, y, ir.Frozen(other))
+	return ir.Where.Of(covered, y, ir.StopGradient(other))
 }

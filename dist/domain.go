@@ -3,7 +3,7 @@ package dist
 import (
 	"math"
 
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // The functions of this file check a parameter, at its own shape. They return it
@@ -25,7 +25,7 @@ func positive(x *ir.Node) *ir.Node    { return nanUnless(within(x, tiny, huge), 
 func nonNegative(x *ir.Node) *ir.Node { return nanUnless(within(x, 0, huge), x, 0) }
 func probability(x *ir.Node) *ir.Node { return nanUnless(within(x, 0, 1), x, 0) }
 func simplex(x *ir.Node) *ir.Node     { return nanUnless(isSimplex(x), x, 1) }
-func count(x *ir.Node) *ir.Node       { return ir.Frozen(nanUnless(isCount(x), x, 0)) }
+func count(x *ir.Node) *ir.Node       { return ir.StopGradient(nanUnless(isCount(x), x, 0)) }
 
 // positiveOrInf checks a parameter in which the distribution has a limit at
 // infinity. A number at which that limit is reached stands in for all greater ones.

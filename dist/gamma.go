@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Exponential returns the log-density at x ≥ 0 of the exponential distribution

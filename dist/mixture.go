@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Mixture returns log Σₖ weights[k]·exp(components[k]), the log-density of a finite
@@ -22,7 +22,7 @@ func mixture(s *support, args []*ir.Node) *ir.Node {
 	components, weights := args[0], args[1]
 	logWeights := log(ir.Where.Of(weights, ir.Larger.Of(weights, weights.Num(least)), weights))
 	ceiling := ir.Where.Of(isZero(weights), weights.Num(huge), weights.Num(inf)) // for a weight of 0 to cancel
-	top := ir.Frozen(ir.Max(logWeights.Sub(ir.Larger.Of(components.Neg(), ceiling.Neg())), -1))
+	top := ir.StopGradient(ir.Max(logWeights.Sub(ir.Larger.Of(components.Neg(), ceiling.Neg())), -1))
 	shift := ir.Squeeze(top, -1)
 	s.add(isFinite(shift), shift)
 

@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Poisson returns the log-probability of the count x under the Poisson
@@ -12,7 +12,7 @@ func Poisson[X, L graph.Operand](x X, lambda L) *graph.Node {
 		x, lambda := args[0], args[1]
 		s.require(isCount(x))
 		return withSlopes(poissonValue(x, lambda, ir.XLogY.Of(x, lambda)), x.Mul(log(nonzero(lambda))).Sub(lambda))
-	}, scalar("x", x, ir.Frozen), scalar("lambda", lambda, nonNegative))
+	}, scalar("x", x, ir.StopGradient), scalar("lambda", lambda, nonNegative))
 }
 
 // PoissonLog is [Poisson] with lambda = exp(logLambda), as in a regression.
@@ -23,7 +23,7 @@ func PoissonLog[X, L graph.Operand](x X, logLambda L) *graph.Node {
 		s.require(isCount(x))
 		lambda := ir.Exp.Of(logLambda)
 		return withSlopes(poissonValue(x, lambda, ir.MulZero.Of(x, logLambda)), x.Mul(logLambda).Sub(lambda))
-	}, scalar("x", x, ir.Frozen), scalar("logLambda", logLambda, nil))
+	}, scalar("x", x, ir.StopGradient), scalar("logLambda", logLambda, nil))
 }
 
 // NegativeBinomial returns the log-probability of the count x under the negative
@@ -33,7 +33,7 @@ func NegativeBinomial[X, M, S graph.Operand](x X, mu M, size S) *graph.Node {
 	return density("NegativeBinomial", func(s *support, args []*ir.Node) *ir.Node {
 		s.require(isCount(args[0]))
 		return negativeBinomial.Of(args...)
-	}, scalar("x", x, ir.Frozen), scalar("mu", mu, nonNegative), scalar("size", size, positiveOrInf))
+	}, scalar("x", x, ir.StopGradient), scalar("mu", mu, nonNegative), scalar("size", size, positiveOrInf))
 }
 
 // poissonValue returns the log-probability, given power = log lambdaˣ.

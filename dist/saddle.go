@@ -1,8 +1,8 @@
 package dist
 
 import (
-	"github.com/paramcook/paramcook/internal/ir"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // At a large count or shape n, the textbook formulas take a value of order log n

@@ -1,6 +1,6 @@
 package dist
 
-import "github.com/paramcook/paramcook/internal/ir"
+import "github.com/paramcook/paramcook/internal/compiler/ir"
 
 // Far in the tail, Student's log-density is ν·log σ − (ν+1)·log |r| and a constant,
 // where r = x − μ. Its mixed derivative in r and σ all but vanishes there, while

@@ -2,7 +2,7 @@ package dist
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // NormalLogSurvival returns log P(X > x) for the distribution of [Normal]: the

@@ -1,6 +1,6 @@
 package dist
 
-import "github.com/paramcook/paramcook/internal/ir"
+import "github.com/paramcook/paramcook/internal/compiler/ir"
 
 const logSqrt2Pi = 0.918938533204672741780329736405617639861
 

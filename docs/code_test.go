@@ -11,7 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/paramcook/paramcook/internal/fixture"
+	"github.com/paramcook/paramcook/internal/testkit/fixture"
 )
 
 func pages(t *testing.T) map[string]string {

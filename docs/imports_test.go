@@ -19,7 +19,7 @@ func dependencies(t *testing.T, pkg string) []string {
 
 func TestImportsPointOneWay(t *testing.T) {
 	layers := []string{"dataset", "infer", "dist", "param", "functions", "optim", "graph",
-		"internal/expr", "internal/program", "internal/plan", "internal/ir", "internal/kernel"}
+		"internal/compiler/expr", "internal/compiler/program", "internal/compiler/plan", "internal/compiler/ir", "internal/numeric/kernel"}
 	for i, pkg := range layers {
 		for _, dep := range dependencies(t, pkg) {
 			name, ours := strings.CutPrefix(dep, module)

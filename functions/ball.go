@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/mapparts"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // RealsToBall maps n reals into the open unit ball of n entries. It is the
@@ -17,8 +17,8 @@ func RealsToBall(x *graph.Node) *graph.Node {
 	if n < 3 {
 		return RealsToExactBall(x)
 	}
-	g := formula.ToPolar(formula.LogisticToNormal(x))
-	return g.Resize(graph.Div(graph.LogNormalCDF(formula.Chi(n).Score(g.LogNorm)), n))
+	g := mapparts.ToPolar(mapparts.LogisticToNormal(x))
+	return g.Resize(graph.Div(graph.LogNormalCDF(mapparts.Chi(n).Score(g.LogNorm)), n))
 }
 
 // BallToReals inverts RealsToBall.
@@ -27,8 +27,8 @@ func BallToReals(y *graph.Node) *graph.Node {
 	if n < 3 {
 		return ExactBallToReals(y)
 	}
-	p := formula.ToPolar(y)
-	return normalToLogistic(p.Resize(formula.Chi(n).LogNorm(formula.LogNormalQuantile(graph.Mul(n, p.LogNorm)))))
+	p := mapparts.ToPolar(y)
+	return normalToLogistic(p.Resize(mapparts.Chi(n).LogNorm(mapparts.LogNormalQuantile(graph.Mul(n, p.LogNorm)))))
 }
 
 // RealsToExactBall maps n reals into the open unit ball of n entries: with
@@ -41,8 +41,8 @@ func RealsToExactBall(x *graph.Node) *graph.Node {
 		return Tanh(graph.Mul(0.5, x))
 	}
 	a := float64(n) / 2
-	g := formula.LogisticToNormal(x)
-	ratio := formula.LogGammaRatio(a, graph.Mul(0.5, formula.Total(graph.Square(g))))
+	g := mapparts.LogisticToNormal(x)
+	ratio := mapparts.LogGammaRatio(a, graph.Mul(0.5, mapparts.Total(graph.Square(g))))
 	return graph.Mul(g, graph.Exp(graph.Div(graph.Sub(ratio, special.Lgamma(a+1)+a*math.Ln2), n)))
 }
 
@@ -52,7 +52,7 @@ func ExactBallToReals(y *graph.Node) *graph.Node {
 	if n == 1 {
 		return graph.Mul(2, Arctanh(y))
 	}
-	ratio := formula.GammaQuantileRatio(float64(n)/2, formula.Total(graph.Square(y)))
+	ratio := mapparts.GammaQuantileRatio(float64(n)/2, mapparts.Total(graph.Square(y)))
 	return normalToLogistic(graph.Mul(y, graph.Exp(graph.Mul(0.5, graph.Add(ratio, math.Ln2)))))
 }
 

@@ -2,7 +2,7 @@ package functions
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // RealsToCorrMatrix maps n(n−1)/2 reals to the n×n correlation matrix L·Lᵀ,
@@ -10,8 +10,8 @@ import (
 func RealsToCorrMatrix(x *graph.Node) *graph.Node {
 	n := side("RealsToCorrMatrix", x) + 1
 	l := RealsToCorrCholesky(x)
-	products := formula.Flat(graph.MatMul(l, graph.Transpose(l)))
-	return formula.Unpack(formula.Append(products, 1), n, func(i, j int) int {
+	products := mapparts.Flat(graph.MatMul(l, graph.Transpose(l)))
+	return mapparts.Unpack(mapparts.Append(products, 1), n, func(i, j int) int {
 		if i == j {
 			return n * n
 		}
@@ -30,20 +30,20 @@ func CorrMatrixToReals(m *graph.Node) *graph.Node {
 // next i reals.
 func RealsToCorrCholesky(x *graph.Node) *graph.Node {
 	n := side("RealsToCorrCholesky", x) + 1
-	zero := formula.Triangular(n - 1) // the place of a 0 put after the packed entries; a 1 may follow
-	t := graph.Div(x, formula.FactorSpreads(x, n))
-	sines := formula.Unpack(formula.Append(formula.Append(graph.Sin(formula.Angle(t)), 0), 1), n, func(i, j int) int {
+	zero := mapparts.Triangular(n - 1) // the place of a 0 put after the packed entries; a 1 may follow
+	t := graph.Div(x, mapparts.FactorSpreads(x, n))
+	sines := mapparts.Unpack(mapparts.Append(mapparts.Append(graph.Sin(mapparts.Angle(t)), 0), 1), n, func(i, j int) int {
 		switch {
 		case j < i:
-			return formula.StrictIndex(i, j)
+			return mapparts.StrictIndex(i, j)
 		case j == i:
 			return zero + 1
 		}
 		return zero
 	})
-	logCosines := formula.Unpack(formula.Append(formula.LogCosAngle(t), 0), n, func(i, j int) int {
+	logCosines := mapparts.Unpack(mapparts.Append(mapparts.LogCosAngle(t), 0), n, func(i, j int) int {
 		if 0 < j && j <= i {
-			return formula.StrictIndex(i, j-1)
+			return mapparts.StrictIndex(i, j-1)
 		}
 		return zero
 	})
@@ -53,6 +53,6 @@ func RealsToCorrCholesky(x *graph.Node) *graph.Node {
 // CorrCholeskyToReals inverts RealsToCorrCholesky.
 func CorrCholeskyToReals(l *graph.Node) *graph.Node {
 	n := order("CorrCholeskyToReals", l, 2)
-	norms := suffixNorms(l, func(sums *graph.Node) *graph.Node { return formula.PackStrict(sums, 1) })
-	return graph.Mul(invertAngle(formula.PackStrict(l, 0), norms), formula.FactorSpreads(l, n))
+	norms := suffixNorms(l, func(sums *graph.Node) *graph.Node { return mapparts.PackStrict(sums, 1) })
+	return graph.Mul(invertAngle(mapparts.PackStrict(l, 0), norms), mapparts.FactorSpreads(l, n))
 }

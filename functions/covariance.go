@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // RealsToSPDMatrix maps n(n+1)/2 reals to the symmetric positive definite n×n
@@ -25,17 +25,17 @@ func SPDMatrixToReals(m *graph.Node) *graph.Node {
 // others fill the triangle below it row by row, and row i is divided by √(i+1).
 func RealsToSPDCholesky(x *graph.Node) *graph.Node {
 	n := side("RealsToSPDCholesky", x)
-	size := formula.Triangular(n)
+	size := mapparts.Triangular(n)
 	entries := Log1pExp(graph.Slice(x, -1, 0, n))
 	if n > 1 {
 		entries = graph.Div(graph.Concat(-1, entries, graph.Slice(x, -1, n, size)), rowDivisors(x, n))
 	}
-	return formula.Unpack(formula.Append(entries, 0), n, func(i, j int) int {
+	return mapparts.Unpack(mapparts.Append(entries, 0), n, func(i, j int) int {
 		switch {
 		case i == j:
 			return i
 		case i > j:
-			return n + formula.StrictIndex(i, j)
+			return n + mapparts.StrictIndex(i, j)
 		}
 		return size
 	})
@@ -47,17 +47,17 @@ func SPDCholeskyToReals(l *graph.Node) *graph.Node {
 	if n == 1 {
 		return LogExpm1(graph.Diagonal(l))
 	}
-	entries := graph.Mul(graph.Concat(-1, graph.Diagonal(l), formula.PackStrict(l, 0)), rowDivisors(l, n))
-	return graph.Concat(-1, LogExpm1(graph.Slice(entries, -1, 0, n)), graph.Slice(entries, -1, n, formula.Triangular(n)))
+	entries := graph.Mul(graph.Concat(-1, graph.Diagonal(l), mapparts.PackStrict(l, 0)), rowDivisors(l, n))
+	return graph.Concat(-1, LogExpm1(graph.Slice(entries, -1, 0, n)), graph.Slice(entries, -1, n, mapparts.Triangular(n)))
 }
 
 // rowDivisors returns √(i+1) for the row i of each real.
 func rowDivisors(x *graph.Node, n int) *graph.Node {
-	divisors := make([]float64, n, formula.Triangular(n))
+	divisors := make([]float64, n, mapparts.Triangular(n))
 	for i := range n {
 		divisors[i] = math.Sqrt(float64(i + 1))
 	}
-	for i := range formula.StrictLower(n) {
+	for i := range mapparts.StrictLower(n) {
 		divisors = append(divisors, divisors[i])
 	}
 	return graph.Const(x.Graph(), divisors)

@@ -2,7 +2,7 @@ package functions
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // RealsToDiagMatrix maps n reals to the n×n matrix with that diagonal.
@@ -31,25 +31,25 @@ func DiagPDMatrixToReals(m *graph.Node) *graph.Node {
 
 // RealsToSymMatrix maps n(n+1)/2 reals to the symmetric n×n matrix whose lower triangle they are, row by row.
 func RealsToSymMatrix(x *graph.Node) *graph.Node {
-	return formula.Unpack(x, side("RealsToSymMatrix", x), func(i, j int) int {
-		return formula.Triangular(max(i, j)) + min(i, j)
+	return mapparts.Unpack(x, side("RealsToSymMatrix", x), func(i, j int) int {
+		return mapparts.Triangular(max(i, j)) + min(i, j)
 	})
 }
 
 // SymMatrixToReals inverts RealsToSymMatrix. It reads only the lower triangle.
 func SymMatrixToReals(m *graph.Node) *graph.Node {
 	n := order("SymMatrixToReals", m, 1)
-	index := make([]int, 0, formula.Triangular(n))
-	for i, j := range formula.StrictLower(n + 1) {
+	index := make([]int, 0, mapparts.Triangular(n))
+	for i, j := range mapparts.StrictLower(n + 1) {
 		index = append(index, (i-1)*n+j)
 	}
-	return graph.Gather(formula.Flat(m), -1, index)
+	return graph.Gather(mapparts.Flat(m), -1, index)
 }
 
 // gram returns L·Lᵀ, symmetric to the last bit in whatever order the product is summed.
 func gram(l *graph.Node) *graph.Node {
-	_, n := formula.Split(l)
-	return formula.Unpack(formula.Flat(graph.MatMul(l, graph.Transpose(l))), n, func(i, j int) int {
+	_, n := mapparts.Split(l)
+	return mapparts.Unpack(mapparts.Flat(graph.MatMul(l, graph.Transpose(l))), n, func(i, j int) int {
 		return max(i, j)*n + min(i, j)
 	})
 }

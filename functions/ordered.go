@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/mapparts"
 	"github.com/paramcook/paramcook/internal/numbers"
 )
 
@@ -14,7 +14,7 @@ func RealsToOrdered(x *graph.Node) *graph.Node {
 	if length("RealsToOrdered", x, 1) == 1 {
 		return x
 	}
-	return graph.CumSum(graph.Concat(-1, graph.Slice(x, -1, 0, 1), Log1pExp(formula.Rest(x))), -1)
+	return graph.CumSum(graph.Concat(-1, graph.Slice(x, -1, 0, 1), Log1pExp(mapparts.Rest(x))), -1)
 }
 
 // OrderedToReals inverts RealsToOrdered.
@@ -34,7 +34,7 @@ func RealsToOrderedPositive(x *graph.Node) *graph.Node {
 // OrderedPositiveToReals inverts RealsToOrderedPositive.
 func OrderedPositiveToReals(y *graph.Node) *graph.Node {
 	length("OrderedPositiveToReals", y, 1)
-	return LogExpm1(gaps(formula.Prepend(0, y)))
+	return LogExpm1(gaps(mapparts.Prepend(0, y)))
 }
 
 // RealsToOrderedBounded maps n reals to n increasing entries between lower and
@@ -53,7 +53,7 @@ func RealsToOrderedBounded[A, B graph.Operand](x *graph.Node, lower A, upper B) 
 // OrderedBoundedToReals inverts RealsToOrderedBounded.
 func OrderedBoundedToReals[A, B graph.Operand](y *graph.Node, lower A, upper B) *graph.Node {
 	length("OrderedBoundedToReals", y, 1)
-	batch, _ := formula.Split(y)
+	batch, _ := mapparts.Split(y)
 	a := graph.BroadcastTo(vectorBound("OrderedBoundedToReals", y, lower), append(batch, 1)...)
 	b := graph.BroadcastTo(vectorBound("OrderedBoundedToReals", y, upper), append(batch, 1)...)
 	return SimplexToReals(gaps(graph.Concat(-1, a, y, b)))
@@ -68,4 +68,4 @@ func vectorBound[V graph.Operand](op string, x *graph.Node, v V) *graph.Node {
 	return bound
 }
 
-func gaps(y *graph.Node) *graph.Node { return graph.Sub(formula.Rest(y), formula.Init(y)) }
+func gaps(y *graph.Node) *graph.Node { return graph.Sub(mapparts.Rest(y), mapparts.Init(y)) }

@@ -2,14 +2,14 @@ package functions
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // Log1pExp returns log(1 + eˣ), which maps the reals onto (0, ∞).
 func Log1pExp(x *graph.Node) *graph.Node { return graph.Log1pExp(x) }
 
 // LogExpm1 returns log(eʸ − 1), the inverse of Log1pExp.
-func LogExpm1(y *graph.Node) *graph.Node { return formula.LogExpm1(y) }
+func LogExpm1(y *graph.Node) *graph.Node { return mapparts.LogExpm1(y) }
 
 // Softplus returns scale·log(1 + eˣ). The scale is positive, and best of the order of the result.
 func Softplus[S graph.Operand](x *graph.Node, scale S) *graph.Node {
@@ -22,7 +22,7 @@ func SoftplusInv[S graph.Operand](y *graph.Node, scale S) *graph.Node {
 }
 
 // Expit returns 1/(1 + e⁻ˣ), which maps the reals onto (0, 1).
-func Expit(x *graph.Node) *graph.Node { return formula.Expit(x) }
+func Expit(x *graph.Node) *graph.Node { return mapparts.Expit(x) }
 
 // Logit returns log(y/(1 − y)), the inverse of Expit.
 func Logit(y *graph.Node) *graph.Node { return IntervalToReals(y, 0, 1) }
@@ -31,7 +31,7 @@ func Logit(y *graph.Node) *graph.Node { return IntervalToReals(y, 0, 1) }
 func Tanh(x *graph.Node) *graph.Node { return graph.Tanh(x) }
 
 // Arctanh inverts Tanh.
-func Arctanh(y *graph.Node) *graph.Node { return formula.Arctanh(y) }
+func Arctanh(y *graph.Node) *graph.Node { return mapparts.Arctanh(y) }
 
 // RealsToInterval returns lower + (upper − lower)·Expit(x). It measures from
 // the nearest of the two ends and the middle, so that a result near zero keeps

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/mapparts"
 	"github.com/paramcook/paramcook/internal/numbers"
 )
 
@@ -39,7 +39,7 @@ func order(op string, m *graph.Node, atLeast int) int {
 func side(op string, x *graph.Node) int {
 	size := length(op, x, 1)
 	n := int(math.Sqrt(float64(2 * size)))
-	if formula.Triangular(n) != size {
+	if mapparts.Triangular(n) != size {
 		ir.Fail(op, "want a last axis that fills a triangle (1, 3, 6, 10, …), got shape %s", numbers.FormatShape(x.Shape()))
 	}
 	return n

@@ -2,7 +2,7 @@ package functions
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // RealsToStationary maps p reals to the coefficients φ₁ … φₚ of a stationary
@@ -26,7 +26,7 @@ func RealsToStationary(x *graph.Node) *graph.Node {
 func StationaryToReals(phi *graph.Node) *graph.Node {
 	partial := make([]*graph.Node, length("StationaryToReals", phi, 1))
 	for k := len(partial) - 1; k > 0; k-- {
-		r, rest := formula.Last(phi), formula.Init(phi)
+		r, rest := mapparts.Last(phi), mapparts.Init(phi)
 		partial[k] = r
 		phi = graph.Div(graph.Add(rest, graph.Mul(r, graph.Flip(rest, -1))), graph.Mul(graph.Sub(1, r), graph.Add(1, r)))
 	}

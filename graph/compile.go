@@ -6,9 +6,9 @@ import (
 
 	"gorgonia.org/gorgonia"
 
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
-	"github.com/paramcook/paramcook/internal/program"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/compiler/program"
 )
 
 // Compile returns the program that computes f. It calls f once, with a vector of

@@ -1,6 +1,6 @@
 package graph
 
-import "github.com/paramcook/paramcook/internal/ir"
+import "github.com/paramcook/paramcook/internal/compiler/ir"
 
 // MatMul returns the matrix product, as NumPy's matmul does: a vector counts as
 // one row on the left and as one column on the right, and that axis is dropped again.

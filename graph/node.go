@@ -3,8 +3,8 @@ package graph
 import (
 	"gorgonia.org/gorgonia"
 
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Node is an array in a Gorgonia expression graph.

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/program"
+	"github.com/paramcook/paramcook/internal/compiler/program"
 )
 
 // Program is a compiled function of a vector x, with exact derivatives.

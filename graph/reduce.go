@@ -3,7 +3,7 @@ package graph
 import (
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Sum adds x along the given axes, and drops them. With no axes it adds all entries.

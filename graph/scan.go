@@ -3,8 +3,8 @@ package graph
 import (
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Scan runs a recursion over a series, in a graph whose size does not depend on its length:
@@ -32,7 +32,7 @@ func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	// The step is written out on the first entries, so that every node has a value under Gorgonia's machines.
 	var params []*Node
 	for _, s := range init {
-		params = append(params, expr.Placeholder("Scan", ir.Frozen, s))
+		params = append(params, expr.Placeholder("Scan", ir.StopGradient, s))
 	}
 	for _, x := range xs {
 		params = append(params, expr.Placeholder("Scan", func(x *ir.Node) *ir.Node {

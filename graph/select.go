@@ -1,6 +1,6 @@
 package graph
 
-import "github.com/paramcook/paramcook/internal/ir"
+import "github.com/paramcook/paramcook/internal/compiler/ir"
 
 // Where returns a where cond is not 0, and b elsewhere. The entries that it
 // passes over have no effect on values or derivatives, even if they are NaN or infinite.

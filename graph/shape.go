@@ -3,8 +3,8 @@ package graph
 import (
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Reshape returns the entries of x under another shape. One length may be −1,

@@ -1,8 +1,8 @@
 package graph
 
 import (
-	"github.com/paramcook/paramcook/internal/expr"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Exp returns eˣ.

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/optim"
 )
 

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/paramcook/paramcook/internal/rowwise"
-	"github.com/paramcook/paramcook/internal/table"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/optim"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
 )
 
 // passes is the objective of data in chunks. Each new point costs a pass over

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
 )
 
 // survey is the first pass over chunks. It evaluates a first guess, which is

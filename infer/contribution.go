@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
 )
 
 // Contribution is what some rows add to a log-likelihood and its derivatives at

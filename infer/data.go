@@ -2,7 +2,7 @@ package infer
 
 import (
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Data holds the observations by name. A column is a []float64, []int,

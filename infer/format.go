@@ -9,7 +9,7 @@ import (
 
 	"github.com/rivo/uniseg"
 
-	"github.com/paramcook/paramcook/internal/digits"
+	"github.com/paramcook/paramcook/internal/display/digits"
 )
 
 // formatEstimate writes a value, its standard error and its interval to the

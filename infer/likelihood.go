@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/table"
+	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/layout"
-	"github.com/paramcook/paramcook/internal/program"
-	"github.com/paramcook/paramcook/internal/rowwise"
-	"github.com/paramcook/paramcook/internal/table"
 )
 
 // likelihood is a model bound to data. As an objective it is the negative

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/program"
+	"github.com/paramcook/paramcook/internal/compiler/program"
 )
 
 // matrixLimit is the most reals for which a regular maximum is judged by a dense matrix.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/fittest"
-	"github.com/paramcook/paramcook/internal/fixture"
+	"github.com/paramcook/paramcook/internal/testkit/fittest"
+	"github.com/paramcook/paramcook/internal/testkit/fixture"
 	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )

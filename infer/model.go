@@ -5,10 +5,10 @@ import (
 	"fmt"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
-	"github.com/paramcook/paramcook/internal/rowwise"
-	"github.com/paramcook/paramcook/internal/table"
 	"github.com/paramcook/paramcook/param"
 )
 

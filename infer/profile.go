@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/profile"
+	"github.com/paramcook/paramcook/infer/internal/profile"
 	"github.com/paramcook/paramcook/param"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/paramcook/paramcook/internal/digits"
+	"github.com/paramcook/paramcook/internal/display/digits"
 	"github.com/paramcook/paramcook/internal/layout"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/mapparts"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // VectorBall is dim entries of norm below 1, from dim reals. It takes Radius and Exact.
@@ -23,7 +23,7 @@ func VectorBall(dim int, opts ...Option) Param {
 		block: n, shape: []int{n},
 		forward: functions.RealsToExactBall, inverse: functions.ExactBallToReals,
 		// Logistic reals give a uniform point, so the Jacobian is their density times the ball's volume.
-		logDet: formula.LogLogistic, logFactor: half*math.Log(math.Pi) - special.Lgamma(half+1),
+		logDet: mapparts.LogLogistic, logFactor: half*math.Log(math.Pi) - special.Lgamma(half+1),
 		bounds: withinRadius(radius),
 		check: func(element int, y []float64) error {
 			if r := norm(y); r >= radius.at(element) {
@@ -44,10 +44,10 @@ func VectorBall(dim int, opts ...Option) Param {
 // step from x to g has the slopes logistic(x)/φ(g), and the step from r = ‖g‖ to
 // Φ(w)^(1/n) has the determinant φ(w)·(dw/d log r)/(n·rⁿ).
 func ballLogDet(x *graph.Node) *graph.Node {
-	_, n := formula.Split(x)
-	g := formula.LogisticToNormal(x)
-	entries := formula.Total(graph.Add(formula.LogLogistic(x), graph.Mul(0.5, graph.Square(g))))
-	p, chi := formula.ToPolar(g), formula.Chi(n)
+	_, n := mapparts.Split(x)
+	g := mapparts.LogisticToNormal(x)
+	entries := mapparts.Total(graph.Add(mapparts.LogLogistic(x), graph.Mul(0.5, graph.Square(g))))
+	p, chi := mapparts.ToPolar(g), mapparts.Chi(n)
 	radial := graph.Sub(chi.LogSlope(p.LogNorm), graph.Add(graph.Mul(0.5, graph.Square(chi.Score(p.LogNorm))), graph.Mul(n, p.LogNorm)))
 	return graph.Where(p.Origin, -inf, graph.Add(entries, radial))
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // MatrixCorrelation is a positive definite dim×dim matrix with a diagonal of
@@ -15,7 +15,7 @@ func MatrixCorrelation(dim int, opts ...Option) Param {
 	c := newCall("MatrixCorrelation", []any{dim}, opts)
 	n := c.dim(dim, 2, 2)
 	return matrix(c, n, set{
-		block: formula.Triangular(n - 1), forward: functions.RealsToCorrMatrix, inverse: functions.CorrMatrixToReals,
+		block: mapparts.Triangular(n - 1), forward: functions.RealsToCorrMatrix, inverse: functions.CorrMatrixToReals,
 		symmetric: true, singular: errors.New(notPositiveDefinite),
 		// The step from L to L·Lᵀ has the determinant ∏ Lᵢᵢⁿ⁻¹⁻ⁱ, and Lᵢᵢ is the product of the cosines of row i.
 		logDet: factorLogDet(n, func(i int) int { return n - 1 - i }),
@@ -35,7 +35,7 @@ func MatrixCorrelationCholesky(dim int, opts ...Option) Param {
 	c := newCall("MatrixCorrelationCholesky", []any{dim}, opts)
 	n := c.dim(dim, 2, 2)
 	return matrix(c, n, set{
-		block: formula.Triangular(n - 1), forward: functions.RealsToCorrCholesky, inverse: functions.CorrCholeskyToReals,
+		block: mapparts.Triangular(n - 1), forward: functions.RealsToCorrCholesky, inverse: functions.CorrCholeskyToReals,
 		logDet: factorLogDet(n, func(int) int { return 0 }),
 	}, pattern{below: span{-1, 1}, on: span{0, 1}, above: fixedZero, corner: true}, func(m square) error {
 		if err := m.checkFactor(); err != nil {
@@ -54,7 +54,7 @@ func MatrixCorrelationCholesky(dim int, opts ...Option) Param {
 // the cosine of angle (i, j) has the power i − j, with extra(i) added to that power.
 func factorLogDet(n int, extra func(i int) int) mapping {
 	return func(x *graph.Node) *graph.Node {
-		powers := formula.StrictTable(x, n, func(i, j int) float64 { return float64(i - j + extra(i)) })
-		return formula.AngleLogDet(x, formula.FactorSpreads(x, n), powers)
+		powers := mapparts.StrictTable(x, n, func(i, j int) float64 { return float64(i - j + extra(i)) })
+		return mapparts.AngleLogDet(x, mapparts.FactorSpreads(x, n), powers)
 	}
 }

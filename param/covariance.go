@@ -7,7 +7,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // MatrixSymPosDef is a symmetric positive definite dim×dim matrix, from
@@ -18,13 +18,13 @@ func MatrixSymPosDef(dim int, opts ...Option) Param {
 	n := c.dim(dim, 1, 2)
 	scale := c.diagonalScale(n)
 	s := set{
-		block: formula.Triangular(n), forward: functions.RealsToSPDMatrix, inverse: functions.SPDMatrixToReals,
+		block: mapparts.Triangular(n), forward: functions.RealsToSPDMatrix, inverse: functions.SPDMatrixToReals,
 		symmetric: true, singular: errors.New(notPositiveDefinite),
 		// The step from L to L·Lᵀ has the determinant 2ⁿ·∏ Lⱼⱼⁿ⁻ʲ.
 		logDet: func(x *graph.Node) *graph.Node {
 			diagonal := graph.Slice(x, -1, 0, n)
-			powers := formula.Table(x, n, func(j int) float64 { return float64(n - j) })
-			return graph.Add(formula.LogExpit(diagonal), graph.Mul(powers, formula.LogLog1pExp(diagonal)))
+			powers := mapparts.Table(x, n, func(j int) float64 { return float64(n - j) })
+			return graph.Add(mapparts.LogExpit(diagonal), graph.Mul(powers, mapparts.LogLog1pExp(diagonal)))
 		},
 	}
 	s.logFactor = float64(n)*math.Ln2 + float64(s.block)*scale.meanLog()
@@ -49,8 +49,8 @@ func MatrixSymPosDefCholesky(dim int, opts ...Option) Param {
 	n := c.dim(dim, 1, 2)
 	scale := c.diagonalScale(n)
 	s := set{
-		block: formula.Triangular(n), forward: functions.RealsToSPDCholesky, inverse: functions.SPDCholeskyToReals,
-		logDet: func(x *graph.Node) *graph.Node { return formula.LogExpit(graph.Slice(x, -1, 0, n)) },
+		block: mapparts.Triangular(n), forward: functions.RealsToSPDCholesky, inverse: functions.SPDCholeskyToReals,
+		logDet: func(x *graph.Node) *graph.Node { return mapparts.LogExpit(graph.Slice(x, -1, 0, n)) },
 	}
 	rows := max(n, len(scale))
 	for r := range rows { // the i+1 entries of row i are multiplied by √(sᵢ/(i+1))

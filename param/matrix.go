@@ -5,7 +5,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // MatrixDiag is a diagonal dim×dim matrix, whose diagonal is the dim reals.
@@ -25,7 +25,7 @@ func MatrixDiagPosDef(dim int, opts ...Option) Param {
 	scale := c.diagonalScale(n)
 	return matrix(c, n, set{
 		block: n, forward: functions.RealsToDiagPDMatrix, inverse: functions.DiagPDMatrixToReals, symmetric: true,
-		logDet: formula.LogExpit, logFactor: float64(n) * scale.meanLog(),
+		logDet: mapparts.LogExpit, logFactor: float64(n) * scale.meanLog(),
 	}.scaledBy(scale, scale.rows),
 		pattern{below: fixedZero, on: positive, above: fixedZero},
 		func(m square) error { return cmp.Or(m.checkDiagonal(), m.checkPositiveDiagonal(notPositiveDefinite)) })
@@ -36,7 +36,7 @@ func MatrixSym(dim int, opts ...Option) Param {
 	c := newCall("MatrixSym", []any{dim}, opts)
 	n := c.dim(dim, 1, 2)
 	return matrix(c, n, set{
-		block: formula.Triangular(n), forward: functions.RealsToSymMatrix, inverse: functions.SymMatrixToReals, symmetric: true,
+		block: mapparts.Triangular(n), forward: functions.RealsToSymMatrix, inverse: functions.SymMatrixToReals, symmetric: true,
 	}, pattern{below: unbounded, on: unbounded, above: unbounded}, square.checkSymmetric)
 }
 
@@ -81,7 +81,7 @@ func (c *call) diagonalScale(n int) table { return c.factor(optScale, n, c.count
 
 // rows returns a diagonalScale as a scalar or as columns that broadcast against the matrices m.
 func (t table) rows(m *graph.Node) *graph.Node {
-	_, n := formula.Split(m)
+	_, n := mapparts.Split(m)
 	switch len(t) {
 	case 1:
 		return graph.Scalar(m.Graph(), t[0])

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/ir"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // Nodes is a constrained value in a graph: a leaf that holds one node, or a tuple of Nodes.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // VectorOrdered is dim strictly increasing entries, from dim reals.
@@ -14,7 +14,7 @@ func VectorOrdered(dim int, opts ...Option) Param {
 	c := newCall("VectorOrdered", []any{dim}, opts, optLoc, optScale)
 	s := set{block: c.dim(dim, 1, 1), forward: functions.RealsToOrdered, inverse: functions.OrderedToReals}
 	if s.block > 1 {
-		s.logDet = func(x *graph.Node) *graph.Node { return formula.LogExpit(formula.Rest(x)) }
+		s.logDet = func(x *graph.Node) *graph.Node { return mapparts.LogExpit(mapparts.Rest(x)) }
 	}
 	return ordered(c, s.affine(c.loc(), c.scale()), table{-inf}, table{inf})
 }
@@ -26,7 +26,7 @@ func VectorOrderedPositive(dim int, opts ...Option) Param {
 	return ordered(c, set{
 		block:   c.dim(dim, 1, 1),
 		forward: functions.RealsToOrderedPositive, inverse: functions.OrderedPositiveToReals,
-		logDet: formula.LogExpit,
+		logDet: mapparts.LogExpit,
 	}.scaled(c.scale()), table{0}, table{inf})
 }
 
@@ -42,7 +42,7 @@ func VectorOrderedBounded[B Bound](dim int, lower, upper B, opts ...Option) Para
 		block:     n,
 		forward:   func(x *graph.Node) *graph.Node { return functions.RealsToOrderedBounded(x, low.node(x), high.node(x)) },
 		inverse:   func(y *graph.Node) *graph.Node { return functions.OrderedBoundedToReals(y, low.node(y), high.node(y)) },
-		logDet:    formula.LogLogistic,
+		logDet:    mapparts.LogLogistic,
 		logFactor: logSimplexVolume(n) + float64(n)*widths(low, high).meanLog(),
 	}, low, high)
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // Real is any real number: y = loc + scale·x. It takes Loc and Scale.
@@ -53,7 +53,7 @@ func RealBounded[B Bound](lower, upper B, opts ...Option) Param {
 }
 
 func above(c *call, lower table) Param {
-	s := set{forward: functions.Log1pExp, inverse: functions.LogExpm1, block: 1, logDet: formula.LogExpit}
+	s := set{forward: functions.Log1pExp, inverse: functions.LogExpm1, block: 1, logDet: mapparts.LogExpit}
 	return interval(c, s.affine(lower, c.scale()), lower, table{inf})
 }
 
@@ -62,7 +62,7 @@ func below(c *call, upper table) Param {
 		block:   1,
 		forward: func(x *graph.Node) *graph.Node { return graph.Neg(functions.Log1pExp(x)) },
 		inverse: func(y *graph.Node) *graph.Node { return functions.LogExpm1(graph.Neg(y)) },
-		logDet:  formula.LogExpit,
+		logDet:  mapparts.LogExpit,
 	}
 	return interval(c, s.affine(upper, c.scale()), table{-inf}, upper)
 }
@@ -77,7 +77,7 @@ func between(c *call, lower, upper table) Param {
 			return functions.RealsToInterval(x, lower.node(x), upper.node(x))
 		},
 		inverse:   func(y *graph.Node) *graph.Node { return functions.IntervalToReals(y, lower.node(y), upper.node(y)) },
-		logDet:    formula.LogLogistic,
+		logDet:    mapparts.LogLogistic,
 		logFactor: widths(lower, upper).meanLog(),
 	}, lower, upper)
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // VectorSphere is dim+1 entries of norm 1, from dim reals. It leaves out the
@@ -53,7 +53,7 @@ func sphere(c *call, radius table, s set, covered func(y []float64) error) Param
 	n := s.block
 	s.shape, s.surface = []int{n + 1}, true
 	s.logDet = func(x *graph.Node) *graph.Node {
-		return formula.AngleLogDet(x, formula.SphereSpreads(x, n), formula.Table(x, n, func(k int) float64 { return float64(n - 1 - k) }))
+		return mapparts.AngleLogDet(x, mapparts.SphereSpreads(x, n), mapparts.Table(x, n, func(k int) float64 { return float64(n - 1 - k) }))
 	}
 	s.check = func(element int, y []float64) error {
 		if err := checkNorm(y, radius.at(element)); err != nil {

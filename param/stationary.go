@@ -8,7 +8,7 @@ import (
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/formula"
+	"github.com/paramcook/paramcook/internal/mapparts"
 )
 
 // maxLags bounds the order of an autoregression, whose graph grows with it.
@@ -29,10 +29,10 @@ func VectorStationary(dim int, opts ...Option) Param {
 		// and dr/dx = (1−r)(1+r)/2, where 1 ± r = 2·expit(±x).
 		logDet: func(x *graph.Node) *graph.Node {
 			return graph.Add(
-				graph.Mul(formula.Table(x, p, func(k int) float64 { return float64((k+1)/2 + 1) }), formula.LogExpit(graph.Neg(x))),
-				graph.Mul(formula.Table(x, p, func(k int) float64 { return float64(k/2 + 1) }), formula.LogExpit(x)))
+				graph.Mul(mapparts.Table(x, p, func(k int) float64 { return float64((k+1)/2 + 1) }), mapparts.LogExpit(graph.Neg(x))),
+				graph.Mul(mapparts.Table(x, p, func(k int) float64 { return float64(k/2 + 1) }), mapparts.LogExpit(x)))
 		},
-		logFactor: float64(formula.Triangular(p)) * math.Ln2,
+		logFactor: float64(mapparts.Triangular(p)) * math.Ln2,
 		singular:  errors.New("the coefficients are not stationary: 1 − φ₁z − … − φₚzᵖ has a root on or inside the unit circle"),
 		// φₖ is a sum of products of k numbers of modulus below 1.
 		bounds: func(_, entry int) (lower, upper float64) {

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/paramcook/paramcook/functions"
-	"github.com/paramcook/paramcook/internal/formula"
-	"github.com/paramcook/paramcook/internal/special"
+	"github.com/paramcook/paramcook/internal/mapparts"
+	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
 // VectorSimplex is dim+1 positive entries that sum to 1, from dim reals.
@@ -19,7 +19,7 @@ func VectorSimplex(dim int, opts ...Option) Param {
 	return newArray(c, set{
 		block: n, shape: []int{n + 1},
 		forward: functions.RealsToSimplex, inverse: functions.SimplexToReals,
-		logDet: formula.LogLogistic, logFactor: logSimplexVolume(n),
+		logDet: mapparts.LogLogistic, logFactor: logSimplexVolume(n),
 		bounds: uniformBounds(table{0}, table{1}),
 		check: func(_ int, y []float64) error {
 			if err := checkAllInside(y, 0, inf); err != nil {

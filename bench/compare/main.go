@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/bench/internal/workload"
-	"github.com/paramcook/paramcook/internal/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
 // benchmarks lists the problems. The core ones are also run in C, and fitted.

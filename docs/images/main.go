@@ -18,7 +18,7 @@ import (
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/infer/chart"
-	"github.com/paramcook/paramcook/internal/picture"
+	"github.com/paramcook/paramcook/internal/display/picture"
 	"github.com/paramcook/paramcook/param"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/paramcook/paramcook/internal/fittest"
+	"github.com/paramcook/paramcook/internal/testkit/fittest"
 )
 
 func TestMatchesReference(t *testing.T) {

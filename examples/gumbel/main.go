@@ -22,7 +22,7 @@ import (
 	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/picture"
+	"github.com/paramcook/paramcook/internal/display/picture"
 	"github.com/paramcook/paramcook/param"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/fittest"
+	"github.com/paramcook/paramcook/internal/testkit/fittest"
 )
 
 func TestMatchesReference(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/axes"
+	"github.com/paramcook/paramcook/internal/display/axes"
 	"github.com/paramcook/paramcook/param"
 )
 

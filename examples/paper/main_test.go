@@ -6,7 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/fittest"
+	"github.com/paramcook/paramcook/internal/testkit/fittest"
 	"github.com/paramcook/paramcook/optim"
 )
 

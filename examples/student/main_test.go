@@ -13,7 +13,7 @@ import (
 	"github.com/paramcook/paramcook/examples/internal/cli"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/fittest"
+	"github.com/paramcook/paramcook/internal/testkit/fittest"
 	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )

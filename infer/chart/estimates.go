@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/axes"
+	"github.com/paramcook/paramcook/internal/display/axes"
 )
 
 // Estimates draws one row for each estimate, from the top: its name, a dot on a

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/axes"
+	"github.com/paramcook/paramcook/internal/display/axes"
 )
 
 // Profile draws a curve from [infer.Fit.ProfileCurve], with a dot at the estimate,

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/axes"
-	"github.com/paramcook/paramcook/internal/digits"
+	"github.com/paramcook/paramcook/internal/display/axes"
+	"github.com/paramcook/paramcook/internal/display/digits"
 )
 
 var (

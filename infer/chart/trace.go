@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/axes"
+	"github.com/paramcook/paramcook/internal/display/axes"
 )
 
 // Trace draws how a search approached its best log-likelihood, from the values

@@ -1,0 +1,137 @@
+package rowwise
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/paramcook/paramcook/infer/internal/table"
+)
+
+// Resampler draws observations, or clusters of them, with replacement. Rows without weight are never drawn.
+type Resampler struct {
+	weigher Weigher
+	units   int   // observations or clusters
+	ends    []int // by row, the observations up to and including it; nil if each row is one
+	cluster []int // by row, or nil; -1 for a row without weight
+}
+
+// NewResampler returns the resampler of the observations of t or, if labels is not nil, of their clusters.
+func NewResampler(t *table.Table, weights Weights, labels []float64) (*Resampler, error) {
+	weigher, err := weights.On(t)
+	if err != nil {
+		return nil, err
+	}
+	r, numbers := &Resampler{weigher: weigher}, make(map[float64]int)
+	for row := range t.Rows {
+		count, _ := weigher.At(row)
+		switch {
+		case labels == nil:
+			if r.units += int(count); weights.Any() {
+				r.ends = append(r.ends, r.units)
+			}
+		case count == 0:
+			r.cluster = append(r.cluster, -1)
+		default:
+			if _, known := numbers[labels[row]]; !known {
+				numbers[labels[row]] = r.units
+				r.units++
+			}
+			r.cluster = append(r.cluster, numbers[labels[row]])
+		}
+	}
+	return r, nil
+}
+
+// Units returns the number of observations or clusters.
+func (r *Resampler) Units() int { return r.units }
+
+// Draw stores how many times each row occurs in one resample.
+func (r *Resampler) Draw(counts []float64, random *rand.Rand) {
+	clear(counts)
+	switch {
+	case r.cluster != nil:
+		drawn := make([]float64, r.units)
+		for range r.units {
+			drawn[random.IntN(r.units)]++
+		}
+		for row, c := range r.cluster {
+			if count, _ := r.weigher.At(row); c >= 0 {
+				counts[row] = drawn[c] * count
+			}
+		}
+	case r.units > max(1<<20, 64*len(counts)):
+		r.drawBinomials(counts, random)
+	default:
+		// Observation by observation, frequency weights give the very draws that repeated rows would.
+		for range r.units {
+			row := random.IntN(r.units)
+			if r.ends != nil {
+				row, _ = slices.BinarySearch(r.ends, row+1)
+			}
+			counts[row]++
+		}
+	}
+}
+
+// drawBinomials takes a time that does not grow with the frequency weights.
+func (r *Resampler) drawBinomials(counts []float64, random *rand.Rand) {
+	draws, remaining := float64(r.units), float64(r.units)
+	for row := range counts {
+		count, _ := r.weigher.At(row)
+		switch {
+		case count == 0 || draws == 0:
+		case count >= remaining:
+			counts[row] = draws
+		default:
+			counts[row] = distuv.Binomial{N: draws, P: count / remaining, Src: random}.Rand()
+		}
+		draws, remaining = draws-counts[row], remaining-count
+	}
+}
+
+// Sample keeps a block's worth of the rows that it is shown, each with the same chance.
+type Sample struct {
+	block  *Block
+	seen   int
+	random *rand.Rand
+}
+
+// Add shows s the rows of b that have any weight.
+func (s *Sample) Add(b *Block) {
+	if s.block == nil {
+		s.block, _ = NewBlock(b.Data.Blank(b.Data.Rows), b.Weigher.Weights)
+		s.random = rand.New(rand.NewPCG(1, 2))
+	}
+	for i, number := range b.Numbers {
+		if b.weights[i] == 0 {
+			continue
+		}
+		at := s.seen
+		if s.seen++; at >= b.Data.Rows {
+			at = s.random.IntN(s.seen)
+		} else {
+			s.block.Numbers = append(s.block.Numbers, 0)
+		}
+		if at < b.Data.Rows {
+			s.block.Data.Take(at, b.Data, []int{i})
+			s.block.Numbers[at] = number
+		}
+	}
+}
+
+// Block returns the sample, or nil if it is empty, and the mean frequency weight
+// of its rows. Its sampling weights average 1. It is valid until the next Add.
+func (s *Sample) Block() (*Block, float64) {
+	if s.seen == 0 {
+		return nil, 0
+	}
+	var tally Tally
+	b := s.block
+	if b.Weigher.Count(&tally, len(b.Numbers), 0) == nil {
+		b.Weigher.Weights, _ = b.Weigher.Normalized(tally)
+	}
+	b.Seal()
+	return b, tally.Observations / float64(len(b.Numbers))
+}

@@ -1,0 +1,220 @@
+package rowwise
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// entry is one number of a node, by its row-major index.
+type entry struct {
+	node  *ir.Node
+	index int
+}
+
+// tracer follows a NaN or an infinity back through a graph, entry by entry.
+type tracer struct {
+	known   map[*ir.Node][]float64
+	forward *ir.Forward            // if not nil, the fault is in the derivatives
+	moves   map[*ir.Node][]float64 // for a rearrangement, where each entry comes from
+	inScan  *stepFault             // set if the last path followed ended inside a recursion
+}
+
+// stepFault is the origin of a fault in the body of a recursion.
+type stepFault struct {
+	tracer *tracer
+	origin entry
+}
+
+func newTracer(inputs map[*ir.Node][]float64) *tracer {
+	return &tracer{known: inputs, moves: make(map[*ir.Node][]float64)}
+}
+
+// value evaluates n. It panics with an [*ir.Error] if it cannot.
+func (t *tracer) value(n *ir.Node) []float64 {
+	if t.known[n] == nil {
+		if err := ir.Trace(n, t.known, func(n *ir.Node, value []float64) { t.known[n] = value }); err != nil {
+			ir.Fail("", "%v", err)
+		}
+	}
+	return t.known[n]
+}
+
+// watched returns the numbers of n among which the fault is sought.
+func (t *tracer) watched(n *ir.Node) []float64 {
+	if t.forward != nil {
+		return t.value(t.forward.Tangent(n))
+	}
+	return t.value(n)
+}
+
+// follow returns the path from a bad entry to one that no bad entry explains.
+// It does not end at a plain number, which belongs to the operation that uses it.
+func (t *tracer) follow(from entry) []entry {
+	t.inScan = nil
+	path := []entry{from}
+	for {
+		next, ok := t.cause(path[len(path)-1])
+		if !ok {
+			return path
+		}
+		if _, isNumber := next.node.Op.(ir.NumOp); isNumber && len(path) > 1 {
+			return path
+		}
+		path = append(path, next)
+	}
+}
+
+// cause returns a bad entry from which e is computed, a NaN if there is one.
+func (t *tracer) cause(e entry) (entry, bool) {
+	if op, ok := e.node.Op.(*ir.ScanOp); ok && t.forward == nil {
+		return t.stepCause(e, op)
+	}
+	for _, bad := range []func(float64) bool{isNaN, notFinite} {
+		for source := range t.sources(e, false) {
+			if bad(t.watched(source.node)[source.index]) {
+				return source, true
+			}
+		}
+	}
+	return entry{}, false
+}
+
+// stepCause is cause for a state of a recursion, whose step it runs again.
+func (t *tracer) stepCause(e entry, op *ir.ScanOp) (entry, bool) {
+	n, size := e.node, e.node.Args[0].Size()
+	step, previous := e.index/size, e.index/size-1
+	if op.Reverse {
+		previous = step + 1
+	}
+	starts, inputs := make([]entry, len(n.Args)), make(map[*ir.Node][]float64)
+	for i, p := range op.Body.Params {
+		switch starts[i].node = n.Args[i]; {
+		case i == 0 && previous >= 0 && previous < n.Shape[0]:
+			starts[i] = entry{n, previous * size}
+		case i > 0 && i <= op.Series:
+			starts[i].index = step * p.Size()
+		}
+		inputs[p] = t.value(starts[i].node)[starts[i].index:][:p.Size()]
+	}
+	body := newTracer(inputs)
+	path := body.follow(entry{op.Body.Result, e.index % size})
+	origin := path[len(path)-1]
+	if i := slices.Index(op.Body.Params, origin.node); i >= 0 {
+		return entry{starts[i].node, starts[i].index + origin.index}, true
+	}
+	if t.inScan = body.inScan; t.inScan == nil {
+		t.inScan = &stepFault{body, origin}
+	}
+	return entry{}, false
+}
+
+// sources yields the entries from which e is computed. Of a selection's, those
+// are the chosen one alone, unless all are asked for.
+func (t *tracer) sources(e entry, all bool) iter.Seq[entry] {
+	return func(yield func(entry) bool) {
+		n := e.node
+		first, last := 0, len(n.Args)
+		switch n.Op.(type) {
+		case ir.ReshapeOp:
+			yield(entry{n.Args[0], e.index})
+			return
+		case ir.SwapOp, ir.SliceOp, ir.ConcatOp, ir.GatherOp:
+			yield(t.moved(e))
+			return
+		case ir.Alias:
+			if first, last = 0, 1; t.forward != nil {
+				first, last = 1, len(n.Args)
+			}
+		}
+		if n.Op == &ir.Where && !all {
+			eachSource(e, 0, func(cond entry) bool {
+				if first, last = 1, 2; t.value(cond.node)[cond.index] == 0 {
+					first, last = 2, 3
+				}
+				return false
+			})
+		}
+		for i := first; i < last && eachSource(e, i, yield); i++ {
+		}
+	}
+}
+
+// eachSource yields the entries of argument i that e may use, and reports whether it got through them.
+func eachSource(e entry, i int, yield func(entry) bool) bool {
+	arg := e.node.Args[i]
+	_, isAlias := e.node.Op.(ir.Alias)
+	if isAlias && i == 0 {
+		return yield(entry{arg, e.index})
+	}
+	var walk func(axis, offset int) bool
+	walk = func(axis, offset int) bool {
+		if axis == 0 {
+			return yield(entry{arg, offset})
+		}
+		start, end := 0, arg.Shape.Len(axis)
+		if -axis <= len(e.node.Shape) && e.node.Use(i, axis) == ir.Sliced {
+			_, length, inner := e.node.Shape.Split(axis)
+			start = e.index / inner % length
+			end = start + 1
+		}
+		for j := start; j < end; j++ {
+			if !walk(axis+1, offset*arg.Shape.Len(axis)+j) {
+				return false
+			}
+		}
+		return true
+	}
+	return walk(-len(arg.Shape), 0)
+}
+
+// moved returns the entry that a rearrangement puts at e. It finds it by rearranging positions in place of values.
+func (t *tracer) moved(e entry) entry {
+	n := e.node
+	if t.moves[n] == nil {
+		args, next := make([][]float64, len(n.Args)), 0.0
+		for i, a := range n.Args {
+			args[i] = make([]float64, a.Size())
+			for j := range args[i] {
+				args[i][j], next = next, next+1
+			}
+		}
+		if _, ok := n.Op.(ir.GatherOp); ok {
+			args[1] = t.value(n.Args[1])
+		}
+		t.moves[n] = make([]float64, n.Size())
+		if err := n.Op.Kernel(n)(t.moves[n], args); err != nil {
+			ir.Fail("", "%v", err)
+		}
+	}
+	position, i := int(t.moves[n][e.index]), 0
+	for ; position >= n.Args[i].Size(); i++ {
+		position -= n.Args[i].Size()
+	}
+	return entry{n.Args[i], position}
+}
+
+// reach returns some of the entries of each of count operands from which e is
+// computed. operand tells which of them a node is, or -1.
+func (t *tracer) reach(e entry, count int, operand func(*ir.Node) int) [][]entry {
+	const budget = 1 << 14
+	found, seen := make([][]entry, count), make(map[entry]bool)
+	for queue := []entry{e}; len(queue) > 0; queue = queue[1:] {
+		for source := range t.sources(queue[0], true) {
+			if len(seen) > budget {
+				return found
+			}
+			if seen[source] {
+				continue
+			}
+			seen[source] = true
+			if i := operand(source.node); i >= 0 {
+				found[i] = append(found[i], source)
+			} else {
+				queue = append(queue, source)
+			}
+		}
+	}
+	return found
+}

@@ -1,0 +1,47 @@
+package ir
+
+// Alias is an Op whose value is that of its first argument. The other arguments
+// serve only its derivative rules.
+type Alias interface {
+	Op
+	alias()
+}
+
+// passthrough is embedded by every Alias.
+type passthrough struct{}
+
+func (passthrough) alias()               {}
+func (passthrough) ignores(arg int) bool { return arg == 0 }
+func (passthrough) Kernel(*Node) Kernel  { return copyKernel }
+
+func copyKernel(dst []float64, args [][]float64) error {
+	copy(dst, args[0])
+	return nil
+}
+
+// surrogateOp takes its derivatives from its second argument, if it has one.
+type surrogateOp struct {
+	passthrough
+	serial int // tells apart the nodes of Distinct
+}
+
+// Surrogate returns value with the derivatives of model, which must be the same
+// function computed another way.
+func Surrogate(value, model *Node) *Node {
+	return value.Graph.node(surrogateOp{}, value.Shape, value, Broadcast(model, value.Shape))
+}
+
+// StopGradient returns x with zero derivatives.
+func StopGradient(x *Node) *Node { return x.Graph.node(surrogateOp{}, x.Shape, x) }
+
+// Distinct returns a new node equal to x, so that a derivative can be taken with
+// respect to this one use of x.
+func Distinct(x *Node) *Node {
+	return x.Graph.node(surrogateOp{serial: x.Graph.count + 1}, x.Shape, x, x)
+}
+
+func (surrogateOp) tangent(_ *Node, d []*Node) *Node { return d[1] }
+
+func (surrogateOp) adjoint(_ *Node, g cotangent) func(int) cotangent {
+	return func(int) cotangent { return g }
+}

@@ -1,0 +1,108 @@
+package ir
+
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
+
+// Batch returns the leading axes of a stack of matrices.
+func (s Shape) Batch() Shape { return s[:len(s)-2] }
+
+// order returns the side of the square matrices in x.
+func order(x *Node) int {
+	if len(x.Shape) < 2 || x.Shape.Len(-1) != x.Shape.Len(-2) {
+		fail("shape %v must end in two equal lengths, as square matrices do", x.Shape)
+	}
+	return x.Shape.Len(-1)
+}
+
+// stacked returns the shape of rows×cols matrices over the joint batch of a and b.
+func stacked(a, b *Node, rows, cols int) Shape {
+	return slices.Concat(Joint(a.Shape.Batch(), b.Shape.Batch()), Shape{rows, cols})
+}
+
+// EachMatrix calls f on each matrix of dst with the matrices of a and b that
+// broadcast to it.
+func EachMatrix[T any](shape, aShape, bShape Shape, dst, a, b []T, f func(dst, a, b []T)) {
+	area := func(s Shape) int { return s.Len(-2) * s.Len(-1) }
+	for i := range len(dst) / area(shape) {
+		ai, bi, aStep, bStep := 0, 0, area(aShape), area(bShape)
+		for axis, rest := -3, i; rest > 0; axis-- {
+			at := rest % shape.Len(axis)
+			rest /= shape.Len(axis)
+			ai += at % aShape.Len(axis) * aStep
+			bi += at % bShape.Len(axis) * bStep
+			aStep *= aShape.Len(axis)
+			bStep *= bShape.Len(axis)
+		}
+		f(dst[i*area(shape):][:area(shape)], a[ai:][:area(aShape)], b[bi:][:area(bShape)])
+	}
+}
+
+// matrixKernel runs f on each matrix of n, with those of its first and last arguments.
+func matrixKernel(n *Node, f func(dst, a, b []float64)) Kernel {
+	last := len(n.Args) - 1
+	return func(dst []float64, args [][]float64) error {
+		EachMatrix(n.Shape, n.Args[0].Shape, n.Args[last].Shape, dst, args[0], args[last], f)
+		return nil
+	}
+}
+
+// MatMulOp multiplies matrices, broadcasting the leading axes.
+type MatMulOp struct{}
+
+// MatMul returns the product of two stacks of matrices.
+func MatMul(a, b *Node) *Node {
+	if a.Shape.Len(-1) != b.Shape.Len(-2) {
+		fail("the inner lengths %d and %d must be equal", a.Shape.Len(-1), b.Shape.Len(-2))
+	}
+	return a.Graph.node(MatMulOp{}, stacked(a, b, a.Shape.Len(-2), b.Shape.Len(-1)), a, b)
+}
+
+// Kernel multiplies.
+func (MatMulOp) Kernel(n *Node) Kernel {
+	rows, inner, cols := n.Shape.Len(-2), n.Args[0].Shape.Len(-1), n.Shape.Len(-1)
+	return matrixKernel(n, func(dst, a, b []float64) {
+		clear(dst)
+		for i := range rows {
+			addRows(dst[i*cols:(i+1)*cols], a[i*inner:(i+1)*inner], b)
+		}
+	})
+}
+
+// addRows adds to dst the sum of weights[k] times row k of the matrix b.
+func addRows(dst, weights, b []float64) {
+	cols := len(dst)
+	if cols == 1 {
+		dst[0] += kernel.Dot(weights, b)
+		return
+	}
+	for ; len(weights) >= 4; weights, b = weights[4:], b[4*cols:] {
+		kernel.Axpy4(dst, (*[4]float64)(weights), &[4][]float64{b, b[cols:], b[2*cols:], b[3*cols:]}, dst)
+	}
+	for k, w := range weights {
+		kernel.Axpy(dst, w, b[k*cols:], dst)
+	}
+}
+
+func (MatMulOp) tangent(n *Node, d []*Node) (sum *Node) {
+	if d[0] != nil {
+		sum = MatMul(d[0], n.Args[1])
+	}
+	if d[1] != nil {
+		sum = plus(sum, MatMul(n.Args[0], d[1]))
+	}
+	return sum
+}
+
+func (MatMulOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+	v := Broadcast(g.cleaned(), n.Shape)
+	rows, cols := g.liveAlong(n, -1), g.liveAlong(n, -2)
+	return func(i int) cotangent {
+		if i == 0 {
+			return cotangent{value: MatMul(v, masked(n.Args[1], cols).T()), live: rows}
+		}
+		return cotangent{value: MatMul(masked(n.Args[0], rows).T(), v), live: cols}
+	}
+}

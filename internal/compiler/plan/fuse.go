@@ -1,0 +1,92 @@
+package plan
+
+import "github.com/paramcook/paramcook/internal/compiler/ir"
+
+// A fused product is not rounded, so it would not cancel against a rounded copy of
+// itself, and √(y − min y) could be NaN. A product is therefore left alone if it has
+// another use, if it is of data alone and so may also be folded into a constant,
+// or if the other term may well equal it.
+
+// product returns the factors of r if it is a product per row that may be fused.
+// A single number comes first.
+func (e *emitter) product(r ref) (a, b ref, ok bool) {
+	a, b, ok = e.match(r, &ir.Mul)
+	return a, b, ok && e.perRow(r) && e.uses[r] == 1 && e.varies[r]
+}
+
+// mayCancel reports whether one of x and y is a maximum, or if one is taken from
+// the other, whether they are both squares or both multiples of one factor.
+func (e *emitter) mayCancel(x, y ref, isSum bool) bool {
+	if e.terms[x].kind == kindPeak || e.terms[y].kind == kindPeak {
+		return true
+	}
+	a, b, okX := e.match(x, &ir.Mul)
+	c, d, okY := e.match(y, &ir.Mul)
+	return !isSum && okX && okY && (a == c || b == d || a == b && c == d)
+}
+
+// fused returns one instruction for r if it is a product plus or minus another term.
+func (e *emitter) fused(r ref) (instr, bool) {
+	if in, ok := e.chain(r); ok {
+		return in, true
+	}
+	x, y, isSum := e.match(r, &ir.Add)
+	if !isSum {
+		x, y, _ = e.match(r, &ir.Sub)
+	}
+	if e.mayCancel(x, y, isSum) {
+		return instr{}, false
+	}
+	productSign, otherSign := 1.0, 1.0
+	a, b, ok := e.product(y)
+	other := x
+	if ok && !isSum {
+		productSign = -1
+	} else if !ok {
+		if a, b, ok = e.product(x); !ok {
+			return instr{}, false
+		}
+		if other = y; !isSum {
+			otherSign = -1
+		}
+	}
+	var op vectorOp
+	switch scaled, shifted := !e.perRow(a), !e.perRow(other); {
+	case scaled && shifted:
+		op = opAffine
+	case scaled && otherSign > 0:
+		op = opAxpy
+	case scaled, shifted && productSign < 0:
+		return instr{}, false // there is no such kernel
+	case shifted:
+		op, productSign = opMulAddNumber, otherSign
+	case productSign < 0:
+		op = opNegMulAdd
+	case otherSign < 0:
+		op = opMulSub
+	default:
+		op = opMulAdd
+	}
+	if e.perRow(other) {
+		e.vector(other) // first, so that a long sum keeps one vector alive, not one per term
+	}
+	in := e.with(op, a, b, other)
+	in.sign = [2]float64{productSign, otherSign}
+	return in, true
+}
+
+// chain returns one instruction for r if it adds four scaled vectors to another, as a matrix product does.
+func (e *emitter) chain(r ref) (instr, bool) {
+	var operands [9]ref
+	for i := 3; i >= 0; i-- {
+		x, y, isSum := e.match(r, &ir.Add)
+		a, b, ok := e.product(y)
+		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || i < 3 && e.uses[r] > 1 {
+			return instr{}, false
+		}
+		operands[2*i], operands[2*i+1], r = a, b, x
+	}
+	operands[8] = r
+	e.vector(r)
+	return e.with(opAxpy4, operands[:]...), true
+}

@@ -1,0 +1,189 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
+
+type vectorOp uint8
+
+// In the comments a, b and c are vectors, and s and t numbers.
+const (
+	opView    vectorOp = iota // a column of an array, in place
+	opLoad                    // a column whose entries are not adjacent
+	opPick                    // the entries of a table at the positions a
+	opFill                    // s
+	opStore                   // a goes to a column
+	opScatter                 // a is added to the accumulators at the positions b
+
+	opMap // fn(a, b, c)
+	opAdd
+	opSub
+	opMul
+	opAddNumber
+	opSubNumber
+	opNumberSub
+	opMulNumber
+	opDivNumber
+	opNumberDiv
+	opMulAdd       // a·b + c
+	opMulSub       // a·b - c
+	opNegMulAdd    // c - a·b
+	opMulAddNumber // a·b ± s
+	opAxpy         // ±s·a + b
+	opAffine       // ±s·a ± t
+	opAxpy4        // four scaled vectors added to a fifth
+
+	opSum
+	opPeak
+	opDot
+	opDot4
+	opDot4x4
+)
+
+// instr is one operation on a tile of rows.
+type instr struct {
+	op      vectorOp
+	dst     int32
+	in      []int32    // registers
+	numbers [4]int32   // slots
+	sign    [2]float64 // of the first two numbers
+	fn      *ir.Elementwise
+	acc     int32 // the first accumulator
+	array   int32
+	table
+}
+
+// cost estimates the time per row, in additions.
+func (in *instr) cost() int {
+	switch {
+	case in.op == opMap && in.fn.Vector == nil:
+		return 200
+	case in.op == opMap && len(in.in) == 1, in.op <= opScatter:
+		return 8
+	}
+	return max(len(in.in)-1, 1)
+}
+
+// runTile runs the loop's body on n rows from start on, and adds to the accumulators acc.
+func (w *worker) runTile(start, n int, acc []float64) error {
+	r, v, arrays := w.registers, w.machine.numbers, w.machine.arrays
+	for i := range w.loop.views {
+		in := &w.loop.views[i]
+		r[in.dst] = arrays[in.array][in.offset+start:]
+	}
+	var x, y [4][]float64
+	for i := range w.loop.body {
+		in := &w.loop.body[i]
+		var dst, a []float64
+		if in.dst != none {
+			dst = r[in.dst][:n]
+		}
+		if len(in.in) > 0 {
+			a = r[in.in[0]][:n]
+		}
+		switch in.op {
+		case opMap:
+			in.fn.Map(dst, a, r[in.in[len(in.in)/2]], r[in.in[len(in.in)-1]])
+		case opAdd:
+			kernel.Add(dst, a, r[in.in[1]])
+		case opSub:
+			kernel.Sub(dst, a, r[in.in[1]])
+		case opMul:
+			kernel.Mul(dst, a, r[in.in[1]])
+		case opAddNumber:
+			kernel.AddScalar(dst, a, v[in.numbers[0]])
+		case opSubNumber:
+			kernel.AddScalar(dst, a, -v[in.numbers[0]])
+		case opNumberSub:
+			kernel.ScalarSub(dst, v[in.numbers[0]], a)
+		case opMulNumber:
+			kernel.MulScalar(dst, a, v[in.numbers[0]])
+		case opDivNumber:
+			kernel.DivScalar(dst, a, v[in.numbers[0]])
+		case opNumberDiv:
+			kernel.ScalarDiv(dst, v[in.numbers[0]], a)
+		case opMulAdd:
+			kernel.MulAdd(dst, a, r[in.in[1]], r[in.in[2]])
+		case opMulSub:
+			kernel.MulSub(dst, a, r[in.in[1]], r[in.in[2]])
+		case opNegMulAdd:
+			kernel.NegMulAdd(dst, a, r[in.in[1]], r[in.in[2]])
+		case opMulAddNumber:
+			kernel.MulAddScalar(dst, a, r[in.in[1]], in.sign[0]*v[in.numbers[0]])
+		case opAxpy:
+			kernel.Axpy(dst, in.sign[0]*v[in.numbers[0]], a, r[in.in[1]])
+		case opAffine:
+			kernel.Affine(dst, in.sign[0]*v[in.numbers[0]], a, in.sign[1]*v[in.numbers[1]])
+		case opAxpy4:
+			var s [4]float64
+			for j := range s {
+				s[j] = v[in.numbers[j]]
+			}
+			kernel.Axpy4(dst, &s, four(&x, r, in.in, n), r[in.in[4]])
+		case opSum:
+			acc[in.acc] += kernel.Sum(a)
+		case opPeak:
+			acc[in.acc] = max(acc[in.acc], slices.Max(a))
+		case opDot:
+			acc[in.acc] += kernel.Dot(a, r[in.in[1]])
+		case opDot4:
+			kernel.Dot4((*[4]float64)(acc[in.acc:]), a, four(&y, r, in.in[1:], n))
+		case opDot4x4:
+			kernel.Dot4x4((*[16]float64)(acc[in.acc:]), four(&x, r, in.in, n), four(&y, r, in.in[4:], n))
+		default:
+			if err := w.move(in, start, dst, a, acc); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// four fills dst with the first four registers of in. It does so in place,
+// because copying an array that was just written stalls the processor.
+func four(dst *[4][]float64, registers [][]float64, in []int32, n int) *[4][]float64 {
+	for i, at := range in[:4] {
+		dst[i] = registers[at][:n]
+	}
+	return dst
+}
+
+// move runs an instruction that moves entries between registers and arrays.
+func (w *worker) move(in *instr, start int, dst, a, acc []float64) error {
+	array, stride := w.machine.arrays[in.array][in.offset:], in.stride
+	switch in.op {
+	case opLoad:
+		for i := range dst {
+			dst[i] = array[(start+i)*stride]
+		}
+	case opStore:
+		if stride == 1 {
+			copy(array[start:], a)
+			break
+		}
+		for i, x := range a {
+			array[(start+i)*stride] = x
+		}
+	case opPick:
+		for i, x := range a {
+			at, ok := ir.Position(x, in.length)
+			if !ok {
+				return ir.IndexError(start+i, x, in.length)
+			}
+			dst[i] = array[at*stride]
+		}
+	case opScatter:
+		sums := acc[in.acc:]
+		for i, x := range w.registers[in.in[1]][:len(a)] {
+			at, ok := ir.Position(x, in.length)
+			if !ok {
+				return ir.IndexError(start+i, x, in.length)
+			}
+			sums[at] += a[i]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,197 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// Plan computes some nodes from some inputs. It is immutable; a [Machine] runs it.
+type Plan struct {
+	inputs  []int // arrays, or -1 for an input that is not used
+	outputs []int
+	arrays  []storage
+	numbers []float64 // the first contents of the slots that hold single numbers
+	steps   []step
+	stored  int // entries in the arrays that a Machine holds
+	Cost
+}
+
+// Cost measures a plan.
+type Cost struct {
+	Terms   int // made while planning, needed or not
+	RowWork int // operations per row, times their rows
+	Whole   int // entries in whole arrays that are stored, or read by kernels
+	Tables  int // entries that rows read or add to by position
+}
+
+// storage is an array as a Machine needs it: a constant, room for size entries, or neither for an input.
+type storage struct {
+	data []float64
+	size int
+}
+
+// step is a part of a plan.
+type step interface {
+	// bind returns a function that runs the step in the memory of m.
+	bind(m *Machine) func() error
+}
+
+// New returns the plan that computes outputs from inputs.
+func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
+	return newUnroller(outputs, constants).plan(inputs, outputs)
+}
+
+func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
+	roots := make([]ref, len(outputs))
+	for i, n := range outputs {
+		roots[i] = u.store(n)
+	}
+	if u.err != nil {
+		return nil, u.err
+	}
+	s := scheduler{code: u.code, plan: &Plan{Cost: Cost{Terms: len(u.terms)}}, constants: u.constants, uses: u.countUses(roots), slots: make([]int32, len(u.terms))}
+	if err := s.schedule(); err != nil {
+		return nil, err
+	}
+	for _, r := range roots {
+		s.plan.outputs = append(s.plan.outputs, int(s.slots[r]))
+	}
+	for _, n := range inputs {
+		at := -1
+		if r, ok := u.stored[n]; ok && s.uses[r] > 0 {
+			at = int(s.slots[r])
+		}
+		s.plan.inputs = append(s.plan.inputs, at)
+	}
+	return s.plan, nil
+}
+
+// countUses counts the uses of each term on the way to roots. Terms without any are dead.
+func (c *code) countUses(roots []ref) []int32 {
+	uses := make([]int32, len(c.terms))
+	uses[absent]++
+	for _, r := range roots {
+		uses[r]++
+	}
+	for r, t := range slices.Backward(c.terms) {
+		if uses[r] == 0 {
+			continue
+		}
+		refs, n := c.operands(t)
+		for _, operand := range refs[:n] {
+			uses[operand]++
+		}
+		if t.kind == kindArray {
+			for _, arg := range c.arrays[t.a].args {
+				uses[arg]++
+			}
+			for _, w := range c.arrays[t.a].writes {
+				uses[w.value]++
+				uses[w.index]++
+			}
+		}
+	}
+	return uses
+}
+
+type scheduler struct {
+	*code
+	plan      *Plan
+	constants Constants
+	uses      []int32
+	slots     []int32 // where a Machine keeps each single number and each array
+}
+
+// stage is the work between two points where all rows must be done: first on
+// single numbers and whole arrays, in order, then the passes over rows.
+type stage struct {
+	serial []ref
+	passes []*pass
+}
+
+// pass lists the results of one loop over rows.
+type pass struct {
+	rows       int32
+	reductions []ref
+	writes     []arrayWrite
+}
+
+type arrayWrite struct {
+	array ref
+	write
+}
+
+func (st *stage) pass(rows int32) *pass {
+	for _, p := range st.passes {
+		if p.rows == rows {
+			return p
+		}
+	}
+	st.passes = append(st.passes, &pass{rows: rows})
+	return st.passes[len(st.passes)-1]
+}
+
+func (s *scheduler) schedule() error {
+	stages := make([]stage, slices.Max(s.stages)+1)
+	for i, t := range s.terms {
+		r := ref(i)
+		if s.uses[r] == 0 {
+			continue
+		}
+		s.plan.RowWork += int(t.rows)
+		if t.rows > 0 {
+			continue
+		}
+		if err := s.place(r); err != nil {
+			return err
+		}
+		if t.reduces() {
+			p := stages[s.stages[r]-1].pass(s.terms[t.a].rows)
+			p.reductions = append(p.reductions, r)
+			s.plan.RowWork += int(p.rows)
+			continue
+		}
+		stages[s.stages[r]].serial = append(stages[s.stages[r]].serial, r)
+		if t.kind != kindArray {
+			continue
+		}
+		for _, w := range s.arrays[t.a].writes {
+			if w.rows > 0 {
+				p := stages[s.writeStage(w)].pass(w.rows)
+				p.writes = append(p.writes, arrayWrite{r, w})
+			}
+		}
+	}
+	for _, st := range stages {
+		if err := s.emitSerial(st.serial); err != nil {
+			return err
+		}
+		for _, p := range st.passes {
+			s.plan.steps = append(s.plan.steps, s.emitLoop(p))
+		}
+	}
+	return nil
+}
+
+// place finds room for a single number or an array.
+func (s *scheduler) place(r ref) error {
+	p, t := s.plan, s.terms[r]
+	if t.kind != kindArray {
+		v, ok := s.constant(r)
+		if !ok {
+			v = 0
+		}
+		s.slots[r], p.numbers = int32(len(p.numbers)), append(p.numbers, v)
+		return nil
+	}
+	a := s.arrays[t.a]
+	room := storage{data: a.data}
+	if a.writes != nil || a.args != nil {
+		room.size = a.node.Size()
+	}
+	s.slots[r], p.arrays = int32(len(p.arrays)), append(p.arrays, room)
+	p.stored += room.size
+	p.Whole += room.size
+	return ir.CheckStored(a.node, p.stored)
+}

@@ -1,0 +1,103 @@
+package plan
+
+import "github.com/paramcook/paramcook/internal/compiler/ir"
+
+// tape is a straight run of operations on single numbers.
+type tape []scalarInstr
+
+type scalarOp uint8
+
+const (
+	scalarAdd scalarOp = iota
+	scalarSub
+	scalarMul
+	scalarDiv
+	scalarNeg
+	scalarWhere
+	scalarCall  // fn of the slots a, b and c
+	scalarLoad  // entry b of the array a
+	scalarStore // the slot dst goes to entry b of the array a
+)
+
+var scalarOps = map[*ir.Elementwise]scalarOp{
+	&ir.Add: scalarAdd, &ir.Sub: scalarSub, &ir.Mul: scalarMul, &ir.Div: scalarDiv, &ir.Neg: scalarNeg, &ir.Where: scalarWhere,
+}
+
+type scalarInstr struct {
+	op           scalarOp
+	dst, a, b, c int32
+	fn           func(a, b, c float64) float64
+}
+
+// emitSerial appends the steps for the single numbers and whole arrays of a stage.
+func (s *scheduler) emitSerial(refs []ref) error {
+	var code tape
+	flush := func() {
+		if code != nil {
+			s.plan.steps, code = append(s.plan.steps, code), nil
+		}
+	}
+	for _, r := range refs {
+		switch t := s.terms[r]; t.kind {
+		case kindLoad:
+			code = append(code, scalarInstr{op: scalarLoad, dst: s.slots[r], a: s.slots[t.a], b: int32(t.b)})
+		case kindApply:
+			e := s.functions[t.fn].Elementwise
+			op, ok := scalarOps[e]
+			if !ok {
+				op = scalarCall
+			}
+			code = append(code, scalarInstr{op, s.slots[r], s.slots[t.a], s.slots[t.b], s.slots[t.c], e.Scalar})
+		case kindArray:
+			for _, w := range s.arrays[t.a].writes {
+				if w.rows == 0 {
+					code = append(code, scalarInstr{op: scalarStore, dst: s.slots[w.value], a: s.slots[r], b: int32(w.offset)})
+				}
+			}
+			if s.arrays[t.a].args != nil {
+				flush()
+				if err := s.emitCall(r); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	flush()
+	return nil
+}
+
+func (t tape) bind(m *Machine) func() error {
+	return func() error {
+		t.run(m.numbers, m.arrays)
+		return nil
+	}
+}
+
+func (t tape) run(v []float64, arrays [][]float64) {
+	for i := range t {
+		switch in := &t[i]; in.op {
+		case scalarAdd:
+			v[in.dst] = v[in.a] + v[in.b]
+		case scalarSub:
+			v[in.dst] = v[in.a] - v[in.b]
+		case scalarMul:
+			v[in.dst] = v[in.a] * v[in.b]
+		case scalarDiv:
+			v[in.dst] = v[in.a] / v[in.b]
+		case scalarNeg:
+			v[in.dst] = -v[in.a]
+		case scalarWhere:
+			from := in.c
+			if v[in.a] != 0 {
+				from = in.b
+			}
+			v[in.dst] = v[from]
+		case scalarCall:
+			v[in.dst] = in.fn(v[in.a], v[in.b], v[in.c])
+		case scalarLoad:
+			v[in.dst] = arrays[in.a][in.b]
+		case scalarStore:
+			arrays[in.a][in.b] = v[in.dst]
+		}
+	}
+}

@@ -1,0 +1,51 @@
+package program
+
+import (
+	"sync"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/compiler/plan"
+)
+
+// lazy returns a routine, planning it at the first call.
+type lazy func() (*routine, error)
+
+// compiler holds the routines of one function.
+type compiler struct {
+	y, x       *ir.Node
+	dataInputs []*ir.Node
+
+	value, gradient lazy // y; y and its gradient
+	pullback        lazy // a row of the Jacobian
+	jacobian        columns
+	hessian         columns
+
+	mu        sync.Mutex // guards the graph and the constants
+	constants plan.Constants
+}
+
+func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
+	c := &compiler{y: y, x: x, dataInputs: data, constants: make(plan.Constants)}
+	gradient := sync.OnceValue(func() *ir.Node { return ir.Gradient(ir.Reshape(y), x) })
+	c.value = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y} })
+	c.gradient = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y, gradient()} })
+	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, true, x) })
+	c.jacobian = c.columnsOf(func() *ir.Node { return y }, c.value, false)
+	c.hessian = c.columnsOf(gradient, c.gradient, true)
+	return c
+}
+
+// lazily returns the routine for the outputs of build, which is given one more input of the shape extra.
+func (c *compiler) lazily(extra ir.Shape, build func(extra *ir.Node) []*ir.Node) lazy {
+	return sync.OnceValues(func() (*routine, error) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		inputs := append([]*ir.Node{c.x, c.x.Graph.Input(extra...)}, c.dataInputs...)
+		var outputs []*ir.Node
+		if err := ir.Try(func() { outputs = build(inputs[1]) }); err != nil {
+			return nil, err
+		}
+		p, err := plan.New(inputs, outputs, c.constants)
+		return &routine{plan: p}, err
+	})
+}

@@ -1,0 +1,99 @@
+package program
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// Program is a compiled function y(x). It is safe for concurrent use.
+type Program struct {
+	*compiler
+	data [][]float64
+}
+
+// New compiles y as a function of the vector x. Any other inputs beneath y must
+// be listed in data, and given their values by [Program.With].
+// The program takes over the graph, to which it adds the derivatives.
+func New(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
+	c := newCompiler(y, x, data)
+	if _, err := c.value(); err != nil {
+		return nil, err
+	}
+	return &Program{compiler: c}, nil
+}
+
+// With returns the same function on other values of the data inputs, which it
+// reads in place. Nothing is compiled again.
+func (p *Program) With(data ...[]float64) (*Program, error) {
+	if len(data) != len(p.dataInputs) {
+		return nil, fmt.Errorf("%d data arrays given, but the program has %d", len(data), len(p.dataInputs))
+	}
+	for i, n := range p.dataInputs {
+		if len(data[i]) != n.Size() {
+			return nil, fmt.Errorf("data array %d has %d entries, but shape %v needs %d", i, len(data[i]), n.Shape, n.Size())
+		}
+	}
+	return &Program{compiler: p.compiler, data: slices.Clone(data)}, nil
+}
+
+// Size returns the length of x.
+func (p *Program) Size() int { return p.x.Size() }
+
+// Shape returns the shape of y, which must not be changed.
+func (p *Program) Shape() ir.Shape { return p.y.Shape }
+
+func (p *Program) checkLen(name string, v []float64) error {
+	if len(v) != p.Size() {
+		return fmt.Errorf("%s has length %d, but the program's size is %d", name, len(v), p.Size())
+	}
+	return nil
+}
+
+func (p *Program) checkScalar() error {
+	if p.y.Size() != 1 {
+		return fmt.Errorf("the output has shape %v, but must be a single number; sum it, or use Jacobian", p.y.Shape)
+	}
+	return nil
+}
+
+// Eval returns y(x), row-major.
+func (p *Program) Eval(x []float64) ([]float64, error) {
+	r, err := p.run(p.value, x, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer r.release()
+	return slices.Clone(r.Output(0)), nil
+}
+
+// Gradient returns y(x) and stores its gradient in dst.
+func (p *Program) Gradient(dst, x []float64) (float64, error) {
+	if err := cmp.Or(p.checkScalar(), p.checkLen("dst", dst)); err != nil {
+		return 0, err
+	}
+	r, err := p.run(p.gradient, x, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer r.release()
+	value := r.Output(0)[0]
+	copy(dst, r.Output(1))
+	return value, nil
+}
+
+// HessianVec stores in dst the product of the Hessian at x with v.
+func (p *Program) HessianVec(dst, x, v []float64) error {
+	if err := cmp.Or(p.checkScalar(), p.checkLen("dst", dst), p.checkLen("v", v)); err != nil {
+		return err
+	}
+	r, err := p.run(p.hessian.along, x, v)
+	if err != nil {
+		return err
+	}
+	defer r.release()
+	copy(dst, r.Output(0))
+	return nil
+}

@@ -1,0 +1,62 @@
+package mapparts
+
+import (
+	"iter"
+
+	"github.com/paramcook/paramcook/graph"
+)
+
+// Triangular returns 1 + 2 + … + n.
+func Triangular(n int) int { return n * (n + 1) / 2 }
+
+// StrictLower yields row and column of the entries below the diagonal of an n×n matrix, row by row.
+func StrictLower(n int) iter.Seq2[int, int] {
+	return func(yield func(i, j int) bool) {
+		for i := range n {
+			for j := range i {
+				if !yield(i, j) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// StrictIndex returns the place of entry (i, j) in the order of StrictLower.
+func StrictIndex(i, j int) int { return Triangular(i-1) + j }
+
+// StrictTable returns the constant vector of f(i, j) over StrictLower(n), in the graph of x.
+func StrictTable(x *graph.Node, n int, f func(i, j int) float64) *graph.Node {
+	data := make([]float64, 0, Triangular(n-1))
+	for i, j := range StrictLower(n) {
+		data = append(data, f(i, j))
+	}
+	return graph.Const(x.Graph(), data)
+}
+
+// Unpack returns n×n matrices whose entry (i, j) is entry from(i, j) of each vector.
+func Unpack(x *graph.Node, n int, from func(i, j int) int) *graph.Node {
+	batch, _ := Split(x)
+	index := make([]int, n*n)
+	for k := range index {
+		index[k] = from(k/n, k%n)
+	}
+	return graph.Reshape(graph.Gather(x, -1, index), append(batch, n, n)...)
+}
+
+// Flat returns each matrix as one row-major vector.
+func Flat(m *graph.Node) *graph.Node {
+	batch, cols := Split(m)
+	batch[len(batch)-1] *= cols
+	return graph.Reshape(m, batch...)
+}
+
+// PackStrict returns the entries of each matrix that lie shift columns to the right of those of StrictLower.
+func PackStrict(m *graph.Node, shift int) *graph.Node {
+	_, n := Split(m)
+	index := make([]int, 0, Triangular(n-1))
+	for i, j := range StrictLower(n) {
+		index = append(index, i*n+j+shift)
+	}
+	return graph.Gather(Flat(m), -1, index)
+}
