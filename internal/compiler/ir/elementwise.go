@@ -91,6 +91,9 @@ func (e *Elementwise) Of(args ...*Node) *Node {
 
 func (e *Elementwise) apply(shape Shape, args []*Node) *Node {
 	g := args[0].Graph
+	if stable := e.stabilized(args); stable != nil {
+		return Broadcast(stable, shape)
+	}
 	switch {
 	case e.Value != nil:
 		return g.node(composedOp{rule: e}, shape, append([]*Node{Broadcast(e.Value(args), shape)}, args...)...)

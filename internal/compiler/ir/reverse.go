@@ -11,7 +11,7 @@ func Pullback(y, seed *Node, selective bool, wrt ...*Node) []*Node {
 	if selective {
 		live = NotEqual.Of(seed, seed.Num(0))
 	}
-	pulled := pullback(y, cotangent{value: seed, live: live}, wrt)
+	pulled := pullback(y, cotangent{value: seed, live: live}, wrt, nil)
 	grads := make([]*Node, len(wrt))
 	for i, g := range pulled {
 		grads[i] = Broadcast(g.cleaned(), wrt[i].Shape)
@@ -22,11 +22,15 @@ func Pullback(y, seed *Node, selective bool, wrt ...*Node) []*Node {
 // Gradient returns the derivative of the scalar y with respect to x.
 func Gradient(y, x *Node) *Node { return Pullback(y, y.Num(1), false, x)[0] }
 
-func pullback(y *Node, seed cotangent, wrt []*Node) []cotangent {
+// visitor is shown each node on the way back from a result, with the result's derivative with respect to it.
+type visitor func(n *Node, g cotangent)
+
+// pullback returns the cotangents of wrt, given that of y. visit may be nil.
+func pullback(y *Node, seed cotangent, wrt []*Node, visit visitor) []cotangent {
 	order, active := between(y, wrt)
 	terms := map[*Node][]cotangent{y: {seed}}
 	for _, n := range slices.Backward(order) {
-		back := n.Op.adjoint(n, total(n, terms[n]))
+		back := visit.adjoint(n, total(n, terms[n]))
 		for i, a := range n.Args {
 			if !active[a] || !n.differentiates(i) {
 				continue
@@ -46,6 +50,17 @@ func pullback(y *Node, seed cotangent, wrt []*Node) []cotangent {
 		}
 	}
 	return pulled
+}
+
+// adjoint applies the rule of n, and visits n or, if it is a recursion, the nodes of its steps.
+func (visit visitor) adjoint(n *Node, g cotangent) func(int) cotangent {
+	if scan, ok := n.Op.(*ScanOp); ok {
+		return scan.visitingAdjoint(n, g, visit)
+	}
+	if visit != nil {
+		visit(n, g)
+	}
+	return n.Op.adjoint(n, g)
 }
 
 // reach returns the shape that the argument a is broadcast to when n is computed.

@@ -163,9 +163,13 @@ func (o *ScanOp) tangent(n *Node, d []*Node) *Node {
 	})
 }
 
+func (o *ScanOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+	return o.visitingAdjoint(n, g, nil)
+}
+
 // Only the cotangent of the state needs a recursion, run the other way. Given
 // that, all steps are pulled back at once.
-func (o *ScanOp) adjoint(n *Node, g cotangent) func(int) cotangent {
+func (o *ScanOp) visitingAdjoint(n *Node, g cotangent, visit visitor) func(int) cotangent {
 	steps, axis, init := n.Shape[0], -len(n.Shape), n.Args[0]
 	direct := Broadcast(g.cleaned(), n.Shape)
 	xs := append(o.replay(n), direct)
@@ -182,23 +186,20 @@ func (o *ScanOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 		if live != nil {
 			seed.live = x[read+1]
 		}
-		back := pullback(o.Body.Call(slices.Concat(x[:read], o.fixed(n.Args))), seed, x[:1])
+		back := pullback(o.Body.Call(slices.Concat(x[:read], o.fixed(n.Args))), seed, x[:1], nil)
 		return Broadcast(back[0].cleaned(), init.Shape)
 	})
 
 	uses := slices.Concat(o.replay(n), o.fixed(n.Args))
-	for i := 1; i < len(uses); i++ {
+	for i := range uses {
 		uses[i] = Distinct(uses[i])
 	}
 	next := batched(uses[:read], func(x []*Node) *Node { return o.Body.Call(slices.Concat(x, uses[read:])) })
 	seed := direct.Add(delayed(carried, n.Graph.Zeros(init.Shape...), !o.Reverse))
-	var others []cotangent
-	if len(uses) > 1 {
-		others = pullback(next, cotangent{value: seed, live: live}, uses[1:])
-	}
+	pulled := pullback(next, cotangent{value: seed, live: live}, uses, visit)
 	return func(i int) cotangent {
 		if i > 0 {
-			return others[i-1]
+			return pulled[i]
 		}
 		first := 0
 		if o.Reverse {

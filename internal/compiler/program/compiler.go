@@ -16,6 +16,7 @@ type compiler struct {
 	dataInputs []*ir.Node
 
 	value, gradient lazy // y; y and its gradient
+	bounded         lazy // the same two, and a bound on the rounding error of y
 	pullback        lazy // a row of the Jacobian
 	jacobian        columns
 	hessian         columns
@@ -29,6 +30,10 @@ func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
 	gradient := sync.OnceValue(func() *ir.Node { return ir.Gradient(ir.Reshape(y), x) })
 	c.value = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y} })
 	c.gradient = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y, gradient()} })
+	c.bounded = c.lazily(nil, func(*ir.Node) []*ir.Node {
+		gradient, rounding := ir.GradientAndRounding(ir.Reshape(y), x)
+		return []*ir.Node{y, gradient, rounding}
+	})
 	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, true, x) })
 	c.jacobian = c.columnsOf(func() *ir.Node { return y }, c.value, false)
 	c.hessian = c.columnsOf(gradient, c.gradient, true)

@@ -84,6 +84,21 @@ func (p *Program) Gradient(dst, x []float64) (float64, error) {
 	return value, nil
 }
 
+// BoundedGradient is Gradient with a first-order bound on the rounding error of
+// y(x), as [ir.GradientAndRounding] defines it.
+func (p *Program) BoundedGradient(dst, x []float64) (value, rounding float64, err error) {
+	if err := cmp.Or(p.checkScalar(), p.checkLen("dst", dst)); err != nil {
+		return 0, 0, err
+	}
+	r, err := p.run(p.bounded, x, nil)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer r.release()
+	copy(dst, r.Output(1))
+	return r.Output(0)[0], r.Output(2)[0], nil
+}
+
 // HessianVec stores in dst the product of the Hessian at x with v.
 func (p *Program) HessianVec(dst, x, v []float64) error {
 	if err := cmp.Or(p.checkScalar(), p.checkLen("dst", dst), p.checkLen("v", v)); err != nil {
