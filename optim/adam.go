@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // Adam is the method of Kingma and Ba, on shuffled mini-batches if the
@@ -28,7 +30,7 @@ type Adam struct {
 }
 
 func (a Adam) check(Objective) error {
-	if a.Rate < 0 || notFinite(a.Rate) {
+	if a.Rate < 0 || !vector.Finite(a.Rate) {
 		return fmt.Errorf("optim: Adam.Rate is %v, want a finite number that is not negative", a.Rate)
 	}
 	if a.BatchSize < 0 {
@@ -69,7 +71,7 @@ func (a *adamState) step(s *search) bool {
 			a.rate *= 1.25
 			return true
 		}
-		if !s.ok() || slices.Equal(p.x, s.at.x) {
+		if !s.OK() || slices.Equal(p.x, s.at.x) {
 			break
 		}
 		a.rate /= 4
@@ -95,7 +97,7 @@ func (a *adamState) pass(s *search) []float64 {
 		if k == steps {
 			return x
 		}
-		if g = a.gradient(s, x); !allFinite(g) {
+		if g = a.gradient(s, x); !vector.Finite(g...) {
 			return x
 		}
 	}
@@ -114,14 +116,13 @@ func (a *adamState) gradient(s *search, x []float64) []float64 {
 	a.used += a.size
 	batch := func(x []float64) []float64 {
 		g := make([]float64, len(x))
-		if s.ok() {
-			if _, err := a.batches.BatchGradient(g, x, rows); s.record(err) {
-				return g
-			}
-		}
-		return fill(g, math.NaN())
+		s.call(new(int), g, x, func() error {
+			_, err := a.batches.BatchGradient(g, x, rows)
+			return err
+		})
+		return g
 	}
 	change := batch(x)
 	floats.Sub(change, batch(s.at.x))
-	return added(s.at.gradient, float64(len(a.order))/float64(a.size), change)
+	return vector.Added(s.at.gradient, float64(len(a.order))/float64(a.size), change)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // unit is the change in the objective against which the decrement is judged:
@@ -31,7 +33,7 @@ func (s *search) stationary(m model, n newtonStep, p pace) bool {
 	if n.decrement <= s.target() {
 		return true
 	}
-	if notFinite(n.decrement) || n.singular && n.decrement > 1e-6*s.unit() {
+	if !vector.Finite(n.decrement) || n.singular && n.decrement > 1e-6*s.unit() {
 		return false
 	}
 	if !n.singular && (negligible(n.step, s.at.x, 2*eps) || p == halted && negligible(n.step, s.at.x, 1e-12)) {
@@ -68,7 +70,7 @@ func (s *search) rough(m model, n newtonStep) bool {
 	if !p.finite() {
 		return false
 	}
-	stray := added(p.gradient, -1, s.at.gradient)
+	stray := vector.Added(p.gradient, -1, s.at.gradient)
 	floats.AddScaled(stray, -t, m.times(n.step))
 	return m.newton(stray).decrement >= t*t*n.decrement/16
 }

@@ -5,6 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // denseModel is a model that holds the whole Hessian. A Cholesky factor gives
@@ -19,7 +22,7 @@ type denseModel struct {
 
 func newDenseModel(h *mat.SymDense, scale []float64) *denseModel {
 	m := &denseModel{h: h, d: scale}
-	if !allFinite(h.RawSymmetric().Data) {
+	if !vector.Finite(h.RawSymmetric().Data...) {
 		m.h, m.broken = mat.NewSymDense(len(scale), nil), true
 	}
 	equilibrate(m.h, m.d)
@@ -49,7 +52,7 @@ func equilibrate(h *mat.SymDense, d []float64) {
 		settled := true
 		for i, v := range largest {
 			if v > 0 {
-				next := clampScale(max(math.Sqrt(d[i])*math.Sqrt(v), math.Sqrt(math.Abs(h.At(i, i)))))
+				next := krylov.ClampScale(max(math.Sqrt(d[i])*math.Sqrt(v), math.Sqrt(math.Abs(h.At(i, i)))))
 				settled = settled && math.Abs(next/d[i]-1) < 0.01
 				d[i] = next
 			}
@@ -59,9 +62,6 @@ func equilibrate(h *mat.SymDense, d []float64) {
 		}
 	}
 }
-
-// clampScale keeps a scale where its square is a normal number.
-func clampScale(d float64) float64 { return min(max(d, 1e-153), 1e153) }
 
 // rescaled returns D⁻¹HD⁻¹.
 func rescaled(h *mat.SymDense, d []float64) *mat.SymDense {
@@ -76,7 +76,7 @@ func rescaled(h *mat.SymDense, d []float64) *mat.SymDense {
 
 func (m *denseModel) scale() []float64 { return m.d }
 
-func (m *denseModel) times(v []float64) []float64 { return mulVec(m.h, v) }
+func (m *denseModel) times(v []float64) []float64 { return vector.Times(m.h, v) }
 
 func (m *denseModel) spectrum() *spectrum {
 	if m.scaled == nil {
@@ -94,7 +94,7 @@ func (m *denseModel) lowest() float64 {
 
 func (m *denseModel) newton(g []float64) newtonStep {
 	if m.cholesky != nil {
-		step := divided(g, m.d)
+		step := vector.Divided(g, m.d)
 		v := mat.NewVecDense(len(step), step)
 		_ = m.cholesky.SolveVecTo(v, v) // its only error is a condition number that was ruled out
 		floats.Div(step, m.d)
@@ -131,10 +131,4 @@ func (m *denseModel) within(g []float64, radius float64) trustStep {
 		}
 	}
 	return m.spectrum().within(g, radius)
-}
-
-func mulVec(a mat.Matrix, v []float64) []float64 {
-	var product mat.VecDense
-	product.MulVec(a, mat.NewVecDense(len(v), v))
-	return product.RawVector().Data
 }

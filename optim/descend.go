@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // patientFor is the number of iterations after which a slow stepper gets help.
@@ -23,14 +25,14 @@ type stepper interface {
 // and at doubling intervals. Each look also renews the scale of the variables.
 func descend(s *search, method stepper, limit int) Status {
 	var (
-		scale     = fill(make([]float64, len(s.at.x)), 1)
+		scale     = vector.Fill(make([]float64, len(s.at.x)), 1)
 		scheduled = 30 + min(len(scale), defaultDenseLimit) // the iteration of the next routine look
 		patience  = 1.0                                     // gains under patience·target prompt a look
 		previous  = math.Inf(1)                             // the decrement at the last look
 		failures  int                                       // consecutive iterations with no progress
 	)
 	method.restart(scale)
-	for s.ok() {
+	for s.OK() {
 		if s.exhausted(limit) {
 			return IterationLimit
 		}
@@ -86,7 +88,7 @@ func descend(s *search, method stepper, limit int) Status {
 				method.restart(scale)
 			}
 		}
-		if change := divided(m.scale(), scale); !moved || floats.Max(change) > 4*floats.Min(change) {
+		if change := vector.Divided(m.scale(), scale); !moved || floats.Max(change) > 4*floats.Min(change) {
 			scale = m.scale()
 			method.restart(scale)
 		}

@@ -1,6 +1,10 @@
 package optim
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+)
 
 // GradientDescent steps against the gradient, with a line search that starts
 // from the step length of Barzilai and Borwein. When progress is slow, it
@@ -20,8 +24,8 @@ func (d *steepest) restart(scale []float64) { d.scale, d.length = scale, 0 }
 
 func (d *steepest) step(s *search) bool {
 	from := s.at
-	direction := divided(from.gradient, d.scale)
-	if !(d.length > 0) || notFinite(d.length) {
+	direction := vector.Divided(from.gradient, d.scale)
+	if !(d.length > 0) || !vector.Finite(d.length) {
 		d.length = 1 / floats.Norm(direction, 2)
 	}
 	floats.Div(direction, d.scale)
@@ -29,8 +33,8 @@ func (d *steepest) step(s *search) bool {
 	if !s.lineSearch(direction, 1) {
 		return false
 	}
-	step, change := added(s.at.x, -1, from.x), added(s.at.gradient, -1, from.gradient)
-	size := floats.Norm(divided(change, d.scale), 2)
+	step, change := vector.Added(s.at.x, -1, from.x), vector.Added(s.at.gradient, -1, from.gradient)
+	size := floats.Norm(vector.Divided(change, d.scale), 2)
 	d.length = floats.Dot(step, change) / size / size
 	return true
 }

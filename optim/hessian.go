@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // denseHessian returns the Hessian at the current point, by the best means
@@ -16,14 +18,9 @@ func (s *search) denseHessian() *mat.SymDense {
 	n := len(s.at.x)
 	h := mat.NewSymDense(n, nil)
 	if f, ok := s.f.(HessianObjective); ok {
-		if s.ok() {
-			s.counts.Hessians++
-			if s.record(f.Hessian(h, s.at.x)) {
-				s.hessian = h
-				return h
-			}
+		if s.call(&s.counts.Hessians, h.RawSymmetric().Data, s.at.x, func() error { return f.Hessian(h, s.at.x) }) {
+			s.hessian = h
 		}
-		fill(h.RawSymmetric().Data, math.NaN())
 		return h
 	}
 	product := s.hessianProduct()
@@ -49,13 +46,8 @@ func (s *search) hessianProduct() func(v []float64) []float64 {
 	}
 	return func(v []float64) []float64 {
 		dst := make([]float64, len(x))
-		if s.ok() {
-			s.counts.HessianVecs++
-			if s.record(f.HessianVec(dst, x, v)) {
-				return dst
-			}
-		}
-		return fill(dst, math.NaN())
+		s.call(&s.counts.HessianVecs, dst, x, func() error { return f.HessianVec(dst, x, v) })
+		return dst
 	}
 }
 
@@ -76,22 +68,22 @@ func (s *search) differenceProduct(x, v []float64) []float64 {
 	if t == 0 {
 		t = 1e-6 / length
 	}
-	fill(product, math.NaN())
+	vector.Fill(product, math.NaN())
 	narrowed := false
 	for range 8 {
-		ahead, behind := s.eval(added(x, t, v)), s.eval(added(x, -t, v))
+		ahead, behind := s.eval(vector.Added(x, t, v)), s.eval(vector.Added(x, -t, v))
 		if !ahead.finite() || !behind.finite() {
-			if allFinite(product) {
+			if vector.Finite(product...) {
 				break
 			}
 			t, narrowed = t/100, true
 			continue
 		}
-		change := added(ahead.gradient, -1, behind.gradient)
+		change := vector.Added(ahead.gradient, -1, behind.gradient)
 		rise := floats.Dot(change, v)
 		clean := t*math.Abs(rise)/2 >= 1e-15*s.unit()
 		// A widening that reaches out of a flat tail finds curvature on one side only.
-		if clean && allFinite(product) && math.Abs(2*floats.Dot(added(ahead.gradient, -1, s.at.gradient), v)-rise) > 0.9*math.Abs(rise) {
+		if clean && vector.Finite(product...) && math.Abs(2*floats.Dot(vector.Added(ahead.gradient, -1, s.at.gradient), v)-rise) > 0.9*math.Abs(rise) {
 			break
 		}
 		floats.ScaleTo(product, 0.5/t, change)

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // LBFGS is the limited-memory BFGS method. The directions are those of gonum's
@@ -41,16 +43,16 @@ func (q *quasiNewton) step(s *search) bool {
 	n := len(q.scale)
 	at := &optimize.Location{
 		X:        floats.MulTo(make([]float64, n), s.at.x, q.scale),
-		Gradient: divided(s.at.gradient, q.scale),
+		Gradient: vector.Divided(s.at.gradient, q.scale),
 	}
 	direction := make([]float64, n)
 	if q.started {
 		t := q.memory.NextDirection(at, direction)
-		if s.lineSearch(divided(direction, q.scale), t) {
+		if s.lineSearch(vector.Divided(direction, q.scale), t) {
 			return true
 		}
 	}
 	q.started = true
 	floats.Scale(q.memory.InitDirection(at, direction), direction)
-	return s.lineSearch(divided(direction, q.scale), 1)
+	return s.lineSearch(vector.Divided(direction, q.scale), 1)
 }

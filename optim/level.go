@@ -1,13 +1,15 @@
 package optim
 
+import "github.com/paramcook/paramcook/internal/numeric/vector"
+
 // The numbers of iterations over which a lack of gain ends a search.
 const (
 	shortLook = 10
 	longLook  = 30
 )
 
-// stage is the state after one iteration.
-type stage struct {
+// iterate is the state after one iteration.
+type iterate struct {
 	point
 	gained float64 // by the gradients where the values are too coarse
 }
@@ -32,7 +34,7 @@ func (s *search) levelVerdict(m model) Status {
 	if status := s.verdict(m, m.newton(s.at.gradient), slow); status != running {
 		return status
 	}
-	if earlier := s.history[len(s.history)-1-shortLook]; !negligible(added(s.at.x, -1, earlier.x), s.at.x, 1e-3) {
+	if earlier := s.history[len(s.history)-1-shortLook]; !negligible(vector.Added(s.at.x, -1, earlier.x), s.at.x, 1e-3) {
 		return Diverged
 	}
 	return Stalled

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // lineSearch looks along direction, from the multiple t on, for a point that
@@ -12,15 +14,15 @@ import (
 // flattened. It moves to the best point found, and reports whether there was one.
 func (s *search) lineSearch(direction []float64, t float64) bool {
 	slope := floats.Dot(s.at.gradient, direction)
-	if !(slope < 0) || notFinite(slope) {
+	if !(slope < 0) || !vector.Finite(slope) {
 		return false
 	}
 	var (
 		best      point
 		low, high = 0.0, math.Inf(1) // too short and too long
 	)
-	for k := 0; k < 80 && s.ok(); k++ {
-		x := added(s.at.x, t, direction)
+	for k := 0; k < 80 && s.OK(); k++ {
+		x := vector.Added(s.at.x, t, direction)
 		if slices.Equal(x, s.at.x) {
 			if !math.IsInf(high, 1) {
 				break

@@ -7,6 +7,9 @@ import (
 	"math"
 	"reflect"
 	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 var (
@@ -44,7 +47,7 @@ type Settings struct {
 // ErrNotConverged, ErrStart, the context's error or the objective's, and the
 // result holds the best point so far. The result is nil only for invalid arguments.
 func Minimize(ctx context.Context, f Objective, start []float64, settings *Settings) (*Result, error) {
-	s := &search{ctx: ctx, f: f}
+	s := &search{Guard: guard.Guard{Ctx: ctx}, f: f}
 	if settings != nil {
 		s.Settings = *settings
 	}
@@ -54,22 +57,22 @@ func Minimize(ctx context.Context, f Objective, start []float64, settings *Setti
 
 	s.at = s.eval(slices.Clone(start))
 	s.start, s.first = s.at.x, s.at.value
-	if s.err == nil && !s.at.finite() {
-		s.err = startError(s.at)
+	if s.Err == nil && !s.at.finite() {
+		s.Err = startError(s.at)
 	}
 	status := Failed
-	if s.err == nil {
+	if s.Err == nil {
 		status = s.Method.minimize(s)
 	}
 
 	result := &Result{Progress: s.progress(), Status: status, Hessian: s.hessian}
 	switch {
-	case s.err != nil:
+	case s.Err != nil:
 		result.Status = Failed
-		if ctx.Err() != nil && errors.Is(s.err, ctx.Err()) {
+		if ctx.Err() != nil && errors.Is(s.Err, ctx.Err()) {
 			result.Status = Canceled
 		}
-		return result, s.err
+		return result, s.Err
 	case status != Converged:
 		return result, fmt.Errorf("%w: the search %v at iteration %d", ErrNotConverged, status, result.Iterations)
 	}
@@ -79,7 +82,7 @@ func Minimize(ctx context.Context, f Objective, start []float64, settings *Setti
 // configure checks the arguments of Minimize and fills in the defaults.
 func (s *search) configure(start []float64) error {
 	switch {
-	case s.ctx == nil:
+	case s.Ctx == nil:
 		return errors.New("optim: the context is nil; context.Background() sets no limit")
 	case s.f == nil:
 		return errors.New("optim: the objective is nil")
@@ -92,7 +95,7 @@ func (s *search) configure(start []float64) error {
 	case s.MaxIterations < 0:
 		return fmt.Errorf("optim: MaxIterations is %d, want at least 0", s.MaxIterations)
 	}
-	if i := slices.IndexFunc(start, notFinite); i >= 0 {
+	if i := slices.IndexFunc(start, func(v float64) bool { return !vector.Finite(v) }); i >= 0 {
 		return fmt.Errorf("optim: start[%d] is %v, want a finite number", i, start[i])
 	}
 	if s.Tolerance == 0 {
@@ -111,9 +114,9 @@ func (s *search) configure(start []float64) error {
 }
 
 func startError(p point) error {
-	if notFinite(p.value) {
+	if !vector.Finite(p.value) {
 		return fmt.Errorf("%w: its value is %v", ErrStart, p.value)
 	}
-	i := slices.IndexFunc(p.gradient, notFinite)
+	i := slices.IndexFunc(p.gradient, func(v float64) bool { return !vector.Finite(v) })
 	return fmt.Errorf("%w: gradient[%d] is %v", ErrStart, i, p.gradient[i])
 }

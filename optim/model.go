@@ -3,10 +3,12 @@ package optim
 import (
 	"math"
 	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/krylov"
 )
 
 // flat is the curvature, relative to a unit diagonal, that rounding cannot tell from zero.
-const flat = 64 * eps
+const flat = krylov.LeastCurvature
 
 // defaultDenseLimit is the default of Newton.DenseLimit.
 const defaultDenseLimit = 500

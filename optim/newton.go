@@ -41,7 +41,7 @@ func (n Newton) minimize(s *search) Status {
 		sound    bool          // whether the last Hessian was finite
 		previous = math.Inf(1) // the decrease that the last iteration predicted
 	)
-	for s.ok() {
+	for s.OK() {
 		m := s.model(region.scale, cmp.Or(n.DenseLimit, defaultDenseLimit))
 		// Curvature that grows until it overflows belongs to a pole, not a minimum.
 		if dense, ok := m.(*denseModel); ok && dense.broken && s.first-s.at.value > 100 && math.Abs(s.at.value) < 1e15 && sound {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // trustRegion is the set of steps with ‖scale·step‖ ≤ radius.
@@ -22,8 +24,8 @@ type trustRegion struct {
 // in each variable alone would.
 func (r *trustRegion) adapt(scale, gradient []float64) {
 	if r.last == nil {
-		r.radius = cmp.Or(floats.Norm(divided(gradient, scale), 2), 1)
-	} else if ratio := scaledNorm(r.last, scale) / scaledNorm(r.last, r.scale); ratio > 0 && !notFinite(ratio) {
+		r.radius = cmp.Or(floats.Norm(vector.Divided(gradient, scale), 2), 1)
+	} else if ratio := scaledNorm(r.last, scale) / scaledNorm(r.last, r.scale); ratio > 0 && vector.Finite(ratio) {
 		r.radius *= ratio
 	}
 	r.scale, r.radius = scale, min(r.radius, 1e153)
@@ -33,8 +35,8 @@ func (r *trustRegion) adapt(scale, gradient []float64) {
 // objective. It reports whether one did.
 func (r *trustRegion) advance(s *search, m model, t trustStep) bool {
 	from := s.at
-	for failures := 0; failures < 150 && s.ok(); failures++ {
-		x := added(from.x, 1, t.step)
+	for failures := 0; failures < 150 && s.OK(); failures++ {
+		x := vector.Added(from.x, 1, t.step)
 		if !(t.predicted > 0) || slices.Equal(x, from.x) {
 			break
 		}
@@ -55,7 +57,7 @@ func (r *trustRegion) advance(s *search, m model, t trustStep) bool {
 				reuse(s, m, t)
 			}
 			extend(s, from, t)
-			r.last = added(s.at.x, -1, from.x)
+			r.last = vector.Added(s.at.x, -1, from.x)
 			return true
 		}
 		t = m.within(from.gradient, r.radius)
@@ -87,7 +89,7 @@ func reuse(s *search, m model, t trustStep) {
 // much or the slope steepens. Newton's steps alone would go down an
 // exponential, or out of a flat tail, one unit at a time.
 func extend(s *search, from point, t trustStep) {
-	step, worth := added(s.at.x, -1, from.x), 1e-3*s.unit()
+	step, worth := vector.Added(s.at.x, -1, from.x), 1e-3*s.unit()
 	switch left := floats.Dot(s.at.gradient, step) / floats.Dot(from.gradient, step); {
 	case t.predicted < worth+s.noise() && left > 2:
 		worth = 0

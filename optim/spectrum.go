@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // spectrum is the eigendecomposition of D⁻¹HD⁻¹, in which the trust-region
@@ -19,11 +21,11 @@ type spectrum struct {
 func newSpectrum(h *mat.SymDense, d []float64) *spectrum {
 	e := &spectrum{d: d}
 	var eigen mat.EigenSym
-	if a := rescaled(h, d); allFinite(a.RawSymmetric().Data) && eigen.Factorize(a, true) {
+	if a := rescaled(h, d); vector.Finite(a.RawSymmetric().Data...) && eigen.Factorize(a, true) {
 		e.values = eigen.Values(nil)
 		eigen.VectorsTo(&e.vectors)
 	} else { // every step from this spectrum is NaN, and is rejected
-		e.values = fill(make([]float64, len(d)), math.NaN())
+		e.values = vector.Fill(make([]float64, len(d)), math.NaN())
 		e.vectors.ReuseAs(len(d), len(d))
 	}
 	e.floor = max(flat*floats.Norm(e.values, math.Inf(1)), 1e-100)
@@ -31,10 +33,14 @@ func newSpectrum(h *mat.SymDense, d []float64) *spectrum {
 }
 
 // project returns a gradient in the basis of eigenvectors.
-func (e *spectrum) project(g []float64) []float64 { return mulVec(e.vectors.T(), divided(g, e.d)) }
+func (e *spectrum) project(g []float64) []float64 {
+	return vector.Times(e.vectors.T(), vector.Divided(g, e.d))
+}
 
 // restore returns the step that has coordinates c in the basis of eigenvectors.
-func (e *spectrum) restore(c []float64) []float64 { return divided(mulVec(&e.vectors, c), e.d) }
+func (e *spectrum) restore(c []float64) []float64 {
+	return vector.Divided(vector.Times(&e.vectors, c), e.d)
+}
 
 // within returns a step that lowers the model over ‖Ds‖ ≤ radius.
 //

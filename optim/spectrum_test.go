@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // In two variables the subproblem can be checked by trying points all over the disc.
@@ -22,7 +24,7 @@ func TestSubproblemAgainstSearchOfTheDisc(t *testing.T) {
 			a, b, c, g[0], g[1] = -1-math.Abs(a), 0, 1+math.Abs(c), 0, g[1]/1000
 		}
 		h, radius := mat.NewSymDense(2, []float64{a, b, b, c}), 0.5+rng.Float64()
-		value := func(s []float64) float64 { return floats.Dot(g, s) + floats.Dot(s, mulVec(h, s))/2 }
+		value := func(s []float64) float64 { return floats.Dot(g, s) + floats.Dot(s, vector.Times(h, s))/2 }
 
 		got := newSpectrum(h, []float64{1, 1}).within(g, radius)
 		require.LessOrEqual(t, floats.Norm(got.step, 2), radius*(1+1e-8))
