@@ -115,6 +115,7 @@ func (r *resizer) rebuild(n *ir.Node, at place) outcome {
 }
 
 // follow returns where the rows must lie in argument i for n to have them at the given place.
+// It goes beyond [ir.Node.Follow] where an axis is cut or joined between whole sequences of rows.
 func (r *resizer) follow(n *ir.Node, i int, at place) (place, bool) {
 	if at == shared {
 		return shared, true
@@ -122,16 +123,8 @@ func (r *resizer) follow(n *ir.Node, i int, at place) (place, bool) {
 	arg, period := n.Args[i].Shape, r.from*at.run
 	switch op := n.Op.(type) {
 	case ir.ReshapeOp:
-		return r.placeOf(arg, at.stride(n.Shape))
-	case ir.SwapOp:
-		if at.axis == op.A || at.axis == op.B {
-			at.axis = op.A + op.B - at.axis
-		}
-		return at, true
-	case ir.GatherOp:
-		if at.axis == op.Axis {
-			return []place{shared, {-1, at.run}}[i], true
-		}
+		axis, run, ok := arg.Locate(r.from, at.stride(n.Shape))
+		return place{axis, run}, ok
 	case ir.SliceOp:
 		if at.axis == op.Axis {
 			return at, op.Start%period == 0 && arg.Len(at.axis)%period == 0
@@ -141,21 +134,11 @@ func (r *resizer) follow(n *ir.Node, i int, at place) (place, bool) {
 			return at, arg.Len(at.axis)%period == 0
 		}
 	}
-	use := n.Use(i, at.axis)
-	if use == ir.Whole {
-		return shared, true
+	inside, ok := n.Follow(i, at.axis)
+	if inside == ir.NoAxis {
+		return shared, ok
 	}
-	return at, use == ir.Sliced
-}
-
-// placeOf returns the place of rows that are a stride apart, if one axis holds them all.
-func (r *resizer) placeOf(shape ir.Shape, stride int) (place, bool) {
-	for _, axis := range shape.Axes() {
-		if _, length, inner := shape.Split(axis); stride%inner == 0 && length%(stride/inner*r.from) == 0 {
-			return place{axis, stride / inner}, true
-		}
-	}
-	return shared, false
+	return place{inside, at.run}, true
 }
 
 // constant resizes a constant that is the same in every row, as a column of ones is.

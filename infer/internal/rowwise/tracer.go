@@ -154,7 +154,7 @@ func eachSource(e entry, i int, yield func(entry) bool) bool {
 			return yield(entry{arg, offset})
 		}
 		start, end := 0, arg.Shape.Len(axis)
-		if -axis <= len(e.node.Shape) && e.node.Use(i, axis) == ir.Sliced {
+		if inside, _ := e.node.Follow(i, axis); inside == axis && -axis <= len(e.node.Shape) {
 			_, length, inner := e.node.Shape.Split(axis)
 			start = e.index / inner % length
 			end = start + 1

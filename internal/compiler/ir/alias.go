@@ -40,6 +40,12 @@ func Distinct(x *Node) *Node {
 	return x.Graph.node(surrogateOp{serial: x.Graph.count + 1}, x.Shape, x, x)
 }
 
+func (surrogateOp) follow(_ *Node, _, axis int) (int, bool) { return axis, true }
+
+func (o surrogateOp) batch(b *batcher, n *Node) *Node {
+	return n.Graph.node(o, b.wide(n.Shape), b.spreadAll(n.Args)...)
+}
+
 func (surrogateOp) tangent(_ *Node, d []*Node) *Node { return d[1] }
 
 func (surrogateOp) adjoint(_ *Node, g cotangent) func(int) cotangent {

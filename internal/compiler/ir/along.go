@@ -1,57 +1,46 @@
 package ir
 
-// Use says how the slices of a node along one axis use an argument.
-type Use int
+// NoAxis stands for the axis of an argument that every slice of a node uses whole.
+const NoAxis = 0
 
-const (
-	// Sliced means that each slice uses only the matching slice of the argument, along the same axis.
-	Sliced Use = iota
-	// Whole means that every slice uses the argument alike.
-	Whole
-	// Mixed means that a slice uses other slices than its own, or that the operation moves the axis.
-	Mixed
-)
-
-// Use tells how the slices of n along a negative axis use argument i. It errs towards Mixed.
-func (n *Node) Use(i, axis int) Use {
-	mixed, whole := false, n.Args[i].Shape.Len(axis) == 1
-	switch op := n.Op.(type) {
-	case *Elementwise, composedOp, surrogateOp, BroadcastOp:
-	case SumOp:
-		mixed = axis == op.Axis
-	case ReduceMaxOp:
-		mixed = axis == op.Axis
-	case ArgMaxOp:
-		mixed = axis == op.Axis
-	case CumSumOp:
-		mixed = axis == op.Axis
-	case SliceOp:
-		mixed = axis == op.Axis
-	case ConcatOp:
-		mixed = axis == op.Axis
-	case GatherOp:
-		mixed, whole = axis == op.Axis, i == 1
-	case ScatterOp:
-		mixed, whole = axis == op.Axis, i == 1
-	case MatMulOp:
-		whole = whole || axis == -1 && i == 0 || axis == -2 && i == 1
-	case TriSolveOp:
-		mixed, whole = axis == -2, whole || axis == -1 && i == 0
-	case solveOp:
-		mixed, whole = axis == -2, whole || axis == -1 && i == 1
-	case CholeskyOp, LUOp, detOp, logDetOp:
-		mixed = axis >= -2
-	default:
-		mixed = true
-	}
-	switch {
-	case mixed:
-		return Mixed
-	case whole:
-		return Whole
-	}
-	return Sliced
+// axisRule is implemented by Ops that keep the slices along some axis apart. Any other mixes them all.
+type axisRule interface {
+	// follow is [Node.Follow], but also returns an axis along which the argument is broadcast.
+	follow(n *Node, i, axis int) (inside int, ok bool)
 }
 
-// Node returns the node that applies op to args. The caller answers for its shape.
-func (g *Graph) Node(op Op, shape Shape, args ...*Node) *Node { return g.node(op, shape, args...) }
+// Follow tells how a negative axis of n passes to argument i: slice k of n uses
+// only slice k along the argument's axis inside or, if that is NoAxis, all slices
+// use the argument alike. If neither is known to hold, ok is false.
+func (n *Node) Follow(i, axis int) (inside int, ok bool) {
+	if axis == NoAxis {
+		return NoAxis, true
+	}
+	if rule, has := n.Op.(axisRule); has {
+		inside, ok = rule.follow(n, i, axis)
+	}
+	if !ok || inside == NoAxis || n.Args[i].Shape.Len(inside) == 1 {
+		return NoAxis, ok
+	}
+	return inside, true
+}
+
+// unless returns axis, or NoAxis if the argument is used whole.
+func unless(whole bool, axis int) int {
+	if whole {
+		return NoAxis
+	}
+	return axis
+}
+
+// broadcastShape returns the shape that argument i is broadcast to when n is computed.
+func (n *Node) broadcastShape(i int) Shape {
+	shape := n.Args[i].Shape
+	rule, has := n.Op.(axisRule)
+	for axis := -len(n.Shape); has && axis < 0; axis++ {
+		if inside, ok := rule.follow(n, i, axis); ok && inside == axis {
+			shape = shape.padded(max(len(shape), -axis)).With(axis, n.Shape.Len(axis))
+		}
+	}
+	return shape
+}

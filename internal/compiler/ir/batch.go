@@ -2,6 +2,12 @@ package ir
 
 import "slices"
 
+// batchRule is implemented by Ops that do not run unchanged over one more leading axis.
+type batchRule interface {
+	// batch returns n over all steps. At least one argument differs from step to step.
+	batch(b *batcher, n *Node) *Node
+}
+
 // batcher rewrites the nodes of one step of a loop as nodes over all its steps,
 // which have one more leading axis.
 type batcher struct {
@@ -43,66 +49,40 @@ func (b *batcher) spread(n *Node) *Node {
 	return Broadcast(n, b.wide(n.Shape))
 }
 
+func (b *batcher) spreadAll(nodes []*Node) (all []*Node) {
+	for _, n := range nodes {
+		all = append(all, b.spread(n))
+	}
+	return all
+}
+
 // lift returns n over all steps, or nil if it is the same at each.
 func (b *batcher) lift(n *Node) *Node {
 	m, ok := b.over[n]
-	if !ok {
-		if !n.Static && slices.ContainsFunc(n.Args, func(a *Node) bool { return b.lift(a) != nil }) {
-			m = b.rebuild(n)
-		}
+	if ok || n.Static || !slices.ContainsFunc(n.Args, func(a *Node) bool { return b.lift(a) != nil }) {
 		b.over[n] = m
+	} else if rule, has := n.Op.(batchRule); has {
+		b.over[n] = rule.batch(b, n)
+	} else {
+		b.over[n] = b.repeat(n)
 	}
-	return m
+	return b.over[n]
 }
 
-func (b *batcher) rebuild(n *Node) *Node {
+// repeat applies the operation of n to all steps. Axes count from the end, so it needs no change.
+func (b *batcher) repeat(n *Node) *Node { return n.Graph.node(n.Op, b.wide(n.Shape), b.aligned(n)...) }
+
+// aligned returns the arguments of n with the axis of steps in the same place in all that have it.
+func (b *batcher) aligned(n *Node) []*Node {
 	args := slices.Clone(n.Args)
-	switch op := n.Op.(type) {
-	case *ScanOp:
-		return b.scan(n, op)
-	case ReshapeOp:
-		return Reshape(b.lift(args[0]), b.wide(n.Shape)...)
-	case GatherOp:
-		if b.lift(args[1]) != nil {
-			return b.gather(n, op.Axis)
-		}
-	case ScatterOp:
-		if b.lift(args[1]) != nil {
-			length := n.Shape.Len(op.Axis)
-			return b.unmerged(Scatter(b.merged(args[0], op.Axis), op.Axis, b.offset(args[1], length), b.steps*length), op.Axis)
-		}
-	case ConcatOp:
-		for i, a := range args {
-			args[i] = b.spread(a)
-		}
-		return Concat(op.Axis, args...)
-	}
-	// Axes count from the end, so the same operation serves, once the new axis
-	// is in the same place in every argument that has it.
 	for i, a := range args {
-		_, isAlias := n.Op.(Alias)
-		if isAlias && i == 0 {
+		if _, isAlias := n.Op.(Alias); isAlias && i == 0 {
 			args[i] = b.spread(a)
 		} else if m := b.lift(a); m != nil {
 			args[i] = Reshape(m, b.wide(a.Shape.padded(len(n.Shape)))...)
 		}
 	}
-	if _, ok := n.Op.(BroadcastOp); ok {
-		return Broadcast(args[0], b.wide(n.Shape))
-	}
-	if _, ok := n.Op.(surrogateOp); ok && len(args) == 2 {
-		args[1] = b.spread(n.Args[1])
-	}
-	return n.Graph.node(n.Op, b.wide(n.Shape), args...)
-}
-
-// gather handles an index that changes from step to step.
-func (b *batcher) gather(n *Node, axis int) *Node {
-	x, index := n.Args[0], n.Args[1]
-	if b.lift(x) == nil {
-		return b.unmerged(Gather(x, axis, Reshape(b.lift(index), b.steps*index.Size())), axis)
-	}
-	return b.unmerged(Gather(b.merged(x, axis), axis, b.offset(index, x.Shape.Len(axis))), axis)
+	return args
 }
 
 // merged lays the values of x at all steps end to end along axis.
@@ -124,19 +104,4 @@ func (b *batcher) offset(index *Node, length int) *Node {
 	starts := Unsqueeze(at.Graph.Ints(b.steps, func(i int) int { return i * length }), -1)
 	inside := LessEqual.Of(at.Num(0), at).Mul(Less.Of(at, at.Num(float64(length))))
 	return Reshape(Where.Of(inside, at.Add(starts), at.Num(-1)), at.Size())
-}
-
-// scan runs the recursion n for all steps of the outer loop side by side.
-func (b *batcher) scan(n *Node, op *ScanOp) *Node {
-	swapLeading := func(x *Node) *Node { return Swap(x, -len(x.Shape), 1-len(x.Shape)) }
-	var xs, fixed []*Node
-	for _, x := range op.series(n.Args) {
-		xs = append(xs, swapLeading(b.spread(x)))
-	}
-	for _, x := range op.fixed(n.Args) {
-		fixed = append(fixed, b.spread(x))
-	}
-	return swapLeading(Scan(b.spread(n.Args[0]), xs, n.Shape[0], op.Reverse, func(state *Node, x []*Node) *Node {
-		return batched(slices.Concat([]*Node{state}, x, fixed), op.Body.Call)
-	}))
 }

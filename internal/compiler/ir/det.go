@@ -23,6 +23,8 @@ func cofactorChange(a, e *Node) *Node {
 	return a.Graph.node(detOp{2}, stacked(a, e, order(a), order(a)), a, e)
 }
 
+func (detOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
+
 func (o detOp) tangent(n *Node, d []*Node) *Node {
 	switch a := n.Args[0]; {
 	case o.degree == 0:

@@ -2,8 +2,9 @@
 // primitive operations on float64 arrays, with exact derivatives.
 //
 // A primitive is an [Op]. Its constructor holds the shape rule, and its methods
-// hold the kernel and the two derivative rules. Rules are written in primitives,
-// so a derivative is an ordinary graph that can be differentiated again.
+// hold the kernel, the two derivative rules, and how an axis passes through it
+// (see [Node.Follow]). Rules are written in primitives, so a derivative is an
+// ordinary graph that can be differentiated again.
 //
 // Arrays are row-major. Primitives count axes from the end, -1 being the last,
 // which lets every one of them run unchanged over extra leading axes.

@@ -152,6 +152,8 @@ func (e *Elementwise) Kernel(n *Node) Kernel {
 	}
 }
 
+func (*Elementwise) follow(_ *Node, _, axis int) (int, bool) { return axis, true }
+
 func (e *Elementwise) ignores(arg int) bool { return e.Partial == nil || e == &Where && arg == 0 }
 
 func (e *Elementwise) tangent(n *Node, d []*Node) *Node {
@@ -188,6 +190,8 @@ type composedOp struct {
 	passthrough
 	rule *Elementwise
 }
+
+func (composedOp) follow(_ *Node, _, axis int) (int, bool) { return axis, true }
 
 func (o composedOp) ignores(arg int) bool { return arg == 0 || o.rule.Partial == nil }
 

@@ -49,6 +49,24 @@ func EachPick(source Shape, axis int, index []float64, pick func(picked, source 
 	return nil
 }
 
+func (o GatherOp) follow(_ *Node, i, axis int) (int, bool) {
+	if axis == o.Axis {
+		return unless(i == 0, -1), true
+	}
+	return unless(i == 1, axis), true
+}
+
+func (o GatherOp) batch(b *batcher, n *Node) *Node {
+	x, index := n.Args[0], n.Args[1]
+	switch {
+	case b.lift(index) == nil:
+		return b.repeat(n)
+	case b.lift(x) == nil:
+		return b.unmerged(Gather(x, o.Axis, Reshape(b.lift(index), b.steps*index.Size())), o.Axis)
+	}
+	return b.unmerged(Gather(b.merged(x, o.Axis), o.Axis, b.offset(index, x.Shape.Len(o.Axis))), o.Axis)
+}
+
 func (o GatherOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return g.dropping(n).through(n, func(v *Node) *Node {
 		return Scatter(v, o.Axis, n.Args[1], n.Args[0].Shape.Len(o.Axis))
@@ -73,6 +91,18 @@ func (o ScatterOp) Kernel(n *Node) Kernel {
 		clear(dst)
 		return EachPick(n.Shape, o.Axis, args[1], func(picked, source int) { dst[source] += args[0][picked] })
 	}
+}
+
+func (o ScatterOp) follow(_ *Node, i, axis int) (int, bool) {
+	return unless(i == 1, axis), axis != o.Axis
+}
+
+func (o ScatterOp) batch(b *batcher, n *Node) *Node {
+	x, index, length := n.Args[0], n.Args[1], n.Shape.Len(o.Axis)
+	if b.lift(index) == nil {
+		return b.repeat(n)
+	}
+	return b.unmerged(Scatter(b.merged(x, o.Axis), o.Axis, b.offset(index, length), b.steps*length), o.Axis)
 }
 
 func (o ScatterOp) adjoint(n *Node, g cotangent) func(int) cotangent {

@@ -41,6 +41,17 @@ func Reshape(x *Node, shape ...int) *Node {
 // Kernel copies.
 func (ReshapeOp) Kernel(*Node) Kernel { return copyKernel }
 
+// An axis passes if the argument has it unbroken.
+func (ReshapeOp) follow(n *Node, _, axis int) (int, bool) {
+	_, length, inner := n.Shape.Split(axis)
+	inside, _, ok := n.Args[0].Shape.Locate(length, inner)
+	return inside, ok && n.Args[0].Shape.Len(inside) == length
+}
+
+func (ReshapeOp) batch(b *batcher, n *Node) *Node {
+	return Reshape(b.lift(n.Args[0]), b.wide(n.Shape)...)
+}
+
 func (ReshapeOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return g.through(n, func(v *Node) *Node { return Reshape(v, n.Args[0].Shape...) })
 }
@@ -83,6 +94,12 @@ func stridedKernel(n *Node, strides []int) Kernel {
 		CopyStrided(dst, args[0], n.Shape, strides)
 		return nil
 	}
+}
+
+func (BroadcastOp) follow(_ *Node, _, axis int) (int, bool) { return axis, true }
+
+func (BroadcastOp) batch(b *batcher, n *Node) *Node {
+	return Broadcast(b.aligned(n)[0], b.wide(n.Shape))
 }
 
 func (BroadcastOp) adjoint(_ *Node, g cotangent) func(int) cotangent {
@@ -135,6 +152,13 @@ func (o SwapOp) Strides(shape Shape) []int {
 
 // Kernel transposes.
 func (o SwapOp) Kernel(n *Node) Kernel { return stridedKernel(n, o.Strides(n.Args[0].Shape)) }
+
+func (o SwapOp) follow(_ *Node, _, axis int) (int, bool) {
+	if axis == o.A || axis == o.B {
+		axis = o.A + o.B - axis
+	}
+	return axis, true
+}
 
 func (o SwapOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return g.through(n, func(v *Node) *Node { return Swap(v, o.A, o.B) })

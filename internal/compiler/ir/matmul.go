@@ -86,6 +86,10 @@ func addRows(dst, weights, b []float64) {
 	}
 }
 
+func (MatMulOp) follow(_ *Node, i, axis int) (int, bool) {
+	return unless(axis == -1 && i == 0 || axis == -2 && i == 1, axis), true
+}
+
 func (MatMulOp) tangent(n *Node, d []*Node) (sum *Node) {
 	if d[0] != nil {
 		sum = MatMul(d[0], n.Args[1])

@@ -56,6 +56,9 @@ type nodeKey struct {
 // Len returns the number of nodes made so far.
 func (g *Graph) Len() int { return g.count }
 
+// Node returns the node that applies op to args. The caller answers for its shape.
+func (g *Graph) Node(op Op, shape Shape, args ...*Node) *Node { return g.node(op, shape, args...) }
+
 func (g *Graph) node(op Op, shape Shape, args ...*Node) *Node {
 	const prime = 0x9e3779b97f4a7c15
 	key := nodeKey{op: op}

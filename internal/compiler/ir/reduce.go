@@ -89,6 +89,8 @@ func foldKernel(n *Node, axis int, combine func(dst, a, b []float64)) Kernel {
 	}
 }
 
+func (o SumOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
+
 func (SumOp) adjoint(_ *Node, g cotangent) func(int) cotangent {
 	return func(int) cotangent { return g }
 }
@@ -116,6 +118,8 @@ func (o ReduceMaxOp) Kernel(n *Node) Kernel {
 	return foldKernel(n, o.Axis, kernel.Max)
 }
 
+func (o ReduceMaxOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
+
 // ArgMaxOp marks with 1 the first greatest entry along an axis, and all others
 // with 0. NaN counts as greatest.
 type ArgMaxOp struct {
@@ -142,6 +146,8 @@ func (o ArgMaxOp) Kernel(n *Node) Kernel {
 		return nil
 	}
 }
+
+func (o ArgMaxOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
 
 // Max returns the maximum along the given axes, keeping each with length 1.
 // Its derivatives are those of the first greatest entry.
@@ -199,6 +205,8 @@ func (o CumSumOp) Kernel(n *Node) Kernel {
 		return nil
 	}
 }
+
+func (o CumSumOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
 
 func (o CumSumOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return g.through(n, func(v *Node) *Node { return CumSum(v, o.Axis, !o.Reverse) })

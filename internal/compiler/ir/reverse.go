@@ -37,7 +37,7 @@ func pullback(y *Node, seed cotangent, wrt []*Node, visit visitor) []cotangent {
 			}
 			g := back(i)
 			if g.part == nil {
-				g = g.reducedTo(a.Shape, reach(n, a))
+				g = g.reducedTo(a.Shape, n.broadcastShape(i))
 			}
 			terms[a] = append(terms[a], g)
 		}
@@ -61,17 +61,6 @@ func (visit visitor) adjoint(n *Node, g cotangent) func(int) cotangent {
 		visit(n, g)
 	}
 	return n.Op.adjoint(n, g)
-}
-
-// reach returns the shape that the argument a is broadcast to when n is computed.
-func reach(n, a *Node) Shape {
-	switch n.Op.(type) {
-	case *Elementwise, composedOp, BroadcastOp:
-		return n.Shape
-	case MatMulOp, TriSolveOp, solveOp, detOp:
-		return stacked(n, a, a.Shape.Len(-2), a.Shape.Len(-1))
-	}
-	return a.Shape
 }
 
 // between returns the nodes through which y depends on wrt, arguments first,

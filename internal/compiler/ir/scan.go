@@ -123,6 +123,19 @@ func (o *ScanOp) Loop(n *Node, body Kernel) Kernel {
 	}
 }
 
+// The recursion runs for all steps of the outer loop side by side.
+func (o *ScanOp) batch(b *batcher, n *Node) *Node {
+	swapLeading := func(x *Node) *Node { return Swap(x, -len(x.Shape), 1-len(x.Shape)) }
+	var xs []*Node
+	for _, x := range o.series(n.Args) {
+		xs = append(xs, swapLeading(b.spread(x)))
+	}
+	fixed := b.spreadAll(o.fixed(n.Args))
+	return swapLeading(Scan(b.spread(n.Args[0]), xs, n.Shape[0], o.Reverse, func(state *Node, x []*Node) *Node {
+		return batched(slices.Concat([]*Node{state}, x, fixed), o.Body.Call)
+	}))
+}
+
 // delayed returns states moved one step later, with first at the step that comes first.
 func delayed(states, first *Node, reverse bool) *Node {
 	axis, steps := -len(states.Shape), states.Shape[0]

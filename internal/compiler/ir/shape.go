@@ -61,6 +61,17 @@ func (s Shape) Split(axis int) (outer, n, inner int) {
 	return s[:i].Size(), s[i], s[i+1:].Size()
 }
 
+// Locate returns the axis that holds count slices lying stride entries apart, if
+// one axis holds them all, and how many positions along it each slice takes.
+func (s Shape) Locate(count, stride int) (axis, run int, ok bool) {
+	for _, axis := range s.Axes() {
+		if _, length, inner := s.Split(axis); stride%inner == 0 && length%(stride/inner*count) == 0 {
+			return axis, stride / inner, true
+		}
+	}
+	return NoAxis, 0, false
+}
+
 // Axis checks an axis given as users give it, from either end, and returns it negative.
 func (s Shape) Axis(axis int) int {
 	if axis < -len(s) || axis >= len(s) {

@@ -40,6 +40,8 @@ func SliceEntries[T any](op SliceOp, shape Shape, dst, x []T) {
 	}
 }
 
+func (o SliceOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
+
 func (o SliceOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return func(int) cotangent {
 		g.part = n
@@ -83,6 +85,10 @@ func ConcatEntries[T any](op ConcatOp, shape Shape, dst []T, parts [][]T) {
 		}
 	}
 }
+
+func (o ConcatOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
+
+func (o ConcatOp) batch(b *batcher, n *Node) *Node { return Concat(o.Axis, b.spreadAll(n.Args)...) }
 
 func (o ConcatOp) tangent(n *Node, d []*Node) *Node {
 	parts := make([]*Node, len(d))

@@ -46,6 +46,8 @@ func (LUOp) Kernel(node *Node) Kernel {
 	})
 }
 
+func (LUOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
+
 func swapRows(a []float64, n, i, j int) {
 	for k := range n {
 		a[i*n+k], a[j*n+k] = a[j*n+k], a[i*n+k]
@@ -108,6 +110,10 @@ func (o solveOp) oriented(a *Node) *Node {
 	return a
 }
 
+func (solveOp) follow(_ *Node, i, axis int) (int, bool) {
+	return unless(axis == -1 && i == 1, axis), axis != -2
+}
+
 func (o solveOp) tangent(n *Node, d []*Node) *Node {
 	rhs := d[2]
 	if d[1] != nil {
@@ -137,6 +143,8 @@ func LogDet(a *Node) *Node {
 	value = Where.Of(Less.Of(f.sign, a.Num(0)), a.Num(math.NaN()), value)
 	return Reshape(a.Graph.node(logDetOp{}, value.Shape, value, a), a.Shape.Batch()...)
 }
+
+func (logDetOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
 
 func (logDetOp) tangent(n *Node, d []*Node) *Node {
 	return Sum(Inverse(n.Args[1]).T().Mul(d[1]), -2, -1)

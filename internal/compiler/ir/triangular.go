@@ -100,6 +100,10 @@ func (o TriSolveOp) Kernel(n *Node) Kernel {
 	})
 }
 
+func (TriSolveOp) follow(_ *Node, i, axis int) (int, bool) {
+	return unless(axis == -1 && i == 0, axis), axis != -2
+}
+
 func (o TriSolveOp) tangent(n *Node, d []*Node) *Node {
 	rhs := d[1]
 	if d[0] != nil {
@@ -169,6 +173,8 @@ func halfTriangle(x *Node) *Node {
 	_, diagonal := x.Graph.side(order(x))
 	return Triangle(Where.Of(diagonal, x.Scale(0.5), x), false)
 }
+
+func (CholeskyOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
 
 func (CholeskyOp) tangent(l *Node, d []*Node) *Node {
 	da := Where.Of(triangleMask(l, false), d[0], d[0].T())

@@ -18,6 +18,7 @@ func sumTo(x *Node, shape Shape) *Node {
 // sumEarly adds x along an axis. Where x is one matrix applied to each of many
 // rows, it adds the rows first and applies the matrix once.
 func sumEarly(x *Node, axis int) *Node {
+	whole := func(i int) bool { inside, ok := x.Follow(i, axis); return ok && inside == NoAxis }
 	switch op := x.Op.(type) {
 	case *Elementwise:
 		if op == &Neg {
@@ -25,14 +26,14 @@ func sumEarly(x *Node, axis int) *Node {
 		}
 	case MatMulOp:
 		a, b := x.Args[0], x.Args[1]
-		if x.Use(1, axis) == Whole {
+		if whole(1) {
 			return MatMul(sumEarly(a, axis), b)
 		}
-		if x.Use(0, axis) == Whole {
+		if whole(0) {
 			return MatMul(a, sumEarly(b, axis))
 		}
 	case TriSolveOp:
-		if x.Use(0, axis) == Whole {
+		if whole(0) {
 			return TriSolve(x.Args[0], sumEarly(x.Args[1], axis), op.Upper)
 		}
 	}

@@ -16,7 +16,7 @@ const (
 )
 
 // noRows is the row axis of an array that is spelt out in full.
-const noRows = 0
+const noRows = ir.NoAxis
 
 // form is an array with one axis, counted from the end, run as rows.
 type form struct {

@@ -16,16 +16,24 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 		return []ref{u.number(op.Value())}
 	case ir.Alias:
 		return u.entries(n.Args[0], axis)
+	case ir.SliceOp: // even along the rows, of which it takes a window
+		return u.slice(n, op, axis)
+	}
+	inside, ok := n.Follow(0, axis)
+	if !ok {
+		return nil
+	}
+	switch op := n.Op.(type) {
 	case *ir.Elementwise:
 		return u.elementwise(n, op, axis)
 	case ir.BroadcastOp:
 		return u.broadcast(n.Args[0], n.Shape, axis)
 	case ir.ReshapeOp:
-		return u.reshape(n, axis)
+		if u.narrow(n.Args[0], inside) {
+			return u.entries(n.Args[0], inside)
+		}
 	case ir.SwapOp:
-		return u.swap(n, op, axis)
-	case ir.SliceOp:
-		return u.slice(n, op, axis)
+		return u.swap(n, op, axis, inside)
 	case ir.ConcatOp:
 		return u.concat(n, op, axis)
 	case ir.GatherOp:
@@ -83,34 +91,7 @@ func (u *unroller) broadcast(x *ir.Node, to ir.Shape, axis int) []ref {
 	return refs
 }
 
-// reshape follows the row axis into the argument, if it is there unbroken.
-func (u *unroller) reshape(n *ir.Node, axis int) []ref {
-	x, inside := n.Args[0], noRows
-	if axis != noRows {
-		_, rows, inner := n.Shape.Split(axis)
-		i := slices.IndexFunc(x.Shape.Axes(), func(a int) bool {
-			_, length, after := x.Shape.Split(a)
-			return length == rows && after == inner
-		})
-		if i < 0 {
-			return nil
-		}
-		inside = i - len(x.Shape)
-	}
-	if !u.narrow(x, inside) {
-		return nil
-	}
-	return u.entries(x, inside)
-}
-
-func (u *unroller) swap(n *ir.Node, op ir.SwapOp, axis int) []ref {
-	inside := axis
-	switch axis {
-	case op.A:
-		inside = op.B
-	case op.B:
-		inside = op.A
-	}
+func (u *unroller) swap(n *ir.Node, op ir.SwapOp, axis, inside int) []ref {
 	refs := blank(n, axis)
 	ir.CopyStrided(refs, u.entries(n.Args[0], inside), rowShape(n.Shape, axis), op.Strides(rowShape(n.Args[0].Shape, inside)))
 	return refs
@@ -134,9 +115,6 @@ func (u *unroller) slice(n *ir.Node, op ir.SliceOp, axis int) []ref {
 }
 
 func (u *unroller) concat(n *ir.Node, op ir.ConcatOp, axis int) []ref {
-	if axis == op.Axis {
-		return nil
-	}
 	parts := make([][]ref, len(n.Args))
 	for i, a := range n.Args {
 		parts[i] = u.entries(a, axis)
@@ -167,7 +145,7 @@ func (u *unroller) gather(n *ir.Node, op ir.GatherOp, axis int) []ref {
 
 func (u *unroller) scatter(n *ir.Node, op ir.ScatterOp, axis int) []ref {
 	x, index := n.Args[0], n.Args[1]
-	if axis == op.Axis || !index.Static || !u.narrow(x, axis) {
+	if !index.Static || !u.narrow(x, axis) {
 		return nil
 	}
 	refs, from := blank(n, axis), u.entries(x, axis)
@@ -210,9 +188,6 @@ func (c *code) fold(combine *ir.Elementwise, refs []ref, n, stride int) ref {
 }
 
 func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
-	if axis == op.Axis {
-		return nil
-	}
 	refs, from := blank(n, axis), u.entries(n.Args[0], axis)
 	outer, length, inner := rowShape(n.Shape, axis).Split(op.Axis)
 	for i := range outer * inner {
@@ -228,9 +203,6 @@ func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
 }
 
 func (u *unroller) cumSum(n *ir.Node, op ir.CumSumOp, axis int) []ref {
-	if axis == op.Axis {
-		return nil
-	}
 	refs := slices.Clone(u.entries(n.Args[0], axis))
 	op.EachStep(rowShape(n.Shape, axis), func(at, before int) { refs[at] = u.add(refs[at], refs[before]) })
 	return refs

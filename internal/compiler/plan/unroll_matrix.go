@@ -6,9 +6,15 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
-// matrices unrolls the matrix operation n one matrix at a time, taking its first
-// and last arguments with the row axes aAxis and bAxis. It returns nil if that is too much work.
-func (u *unroller) matrices(n *ir.Node, axis, aAxis, bAxis int, f func(dst, a, b []ref, aShape, bShape ir.Shape)) []ref {
+// matrices unrolls the matrix operation n one matrix at a time. It returns nil if that is too much work.
+func (u *unroller) matrices(n *ir.Node, axis int, f func(dst, a, b []ref, aShape, bShape ir.Shape)) []ref {
+	aAxis, _ := n.Follow(0, axis)
+	bAxis, _ := n.Follow(len(n.Args)-1, axis)
+	return u.matricesAlong(n, axis, aAxis, bAxis, f)
+}
+
+// matricesAlong is matrices with the given row axes in the first and last arguments.
+func (u *unroller) matricesAlong(n *ir.Node, axis, aAxis, bAxis int, f func(dst, a, b []ref, aShape, bShape ir.Shape)) []ref {
 	a, b := n.Args[0], n.Args[len(n.Args)-1]
 	shape, aShape, bShape := rowShape(n.Shape, axis), rowShape(a.Shape, aAxis), rowShape(b.Shape, bAxis)
 	limit := maxWork
@@ -26,23 +32,17 @@ func (u *unroller) matrices(n *ir.Node, axis, aAxis, bAxis int, f func(dst, a, b
 }
 
 func (u *unroller) matMul(n *ir.Node, axis int) []ref {
-	aAxis, bAxis := axis, axis
-	switch rows := n.Args[0].Shape.Len(-1); {
-	case axis == -2:
-		bAxis = noRows
-	case axis == -1:
-		aAxis = noRows
-	case axis == noRows && rows >= u.long:
+	if rows := n.Args[0].Shape.Len(-1); axis == noRows && rows >= u.long {
 		if u.precomputes(n) {
 			return nil
 		}
-		return u.matrices(n, axis, -1, -2, func(dst, a, b []ref, _, _ ir.Shape) {
+		return u.matricesAlong(n, axis, -1, -2, func(dst, a, b []ref, _, _ ir.Shape) {
 			for i := range dst {
 				dst[i] = u.dot(a[i/len(b)], b[i%len(b)], rows)
 			}
 		})
 	}
-	return u.matrices(n, axis, aAxis, bAxis, func(dst, a, b []ref, aShape, bShape ir.Shape) {
+	return u.matrices(n, axis, func(dst, a, b []ref, aShape, bShape ir.Shape) {
 		inner, cols := aShape.Len(-1), bShape.Len(-1)
 		for i := range dst {
 			for k := range inner {
@@ -53,14 +53,7 @@ func (u *unroller) matMul(n *ir.Node, axis int) []ref {
 }
 
 func (u *unroller) triSolve(n *ir.Node, op ir.TriSolveOp, axis int) []ref {
-	tAxis := axis
-	switch axis {
-	case -2:
-		return nil
-	case -1:
-		tAxis = noRows
-	}
-	return u.matrices(n, axis, tAxis, axis, func(x, t, b []ref, _, bShape ir.Shape) {
+	return u.matrices(n, axis, func(x, t, b []ref, _, bShape ir.Shape) {
 		size, cols := bShape.Len(-2), bShape.Len(-1)
 		for step := range size {
 			i, from, to := op.Row(step, size)
@@ -76,11 +69,8 @@ func (u *unroller) triSolve(n *ir.Node, op ir.TriSolveOp, axis int) []ref {
 }
 
 func (u *unroller) cholesky(n *ir.Node, axis int) []ref {
-	if axis == -1 || axis == -2 {
-		return nil
-	}
 	size := n.Shape.Len(-1)
-	return u.matrices(n, axis, axis, axis, func(l, a, _ []ref, _, _ ir.Shape) {
+	return u.matrices(n, axis, func(l, a, _ []ref, _, _ ir.Shape) {
 		positive := u.number(1)
 		for i := range size {
 			for j := range i + 1 {
@@ -113,7 +103,7 @@ func (u *unroller) lu(n *ir.Node, axis int) []ref {
 	if size > maxUnrolledLU {
 		return nil
 	}
-	return u.matrices(n, axis, axis, axis, func(dst, a, _ []ref, _, _ ir.Shape) {
+	return u.matrices(n, axis, func(dst, a, _ []ref, _, _ ir.Shape) {
 		where := func(cond, a, b ref) ref { return u.apply(&ir.Where, cond, a, b) }
 		lu, p, sign := dst[:size*size], dst[size*size:2*size*size], u.number(1)
 		copy(lu, a)
