@@ -40,6 +40,7 @@ func TestRead(t *testing.T) {
 		"scalar tensor":     {Tensor([]float64{7}, nil), []float64{7}, nil},
 		"one-entry tensor":  {Tensor([]float64{7}, []int{1, 1}), []float64{7}, []int{1, 1}},
 		"int tensor":        {tensor.New(tensor.WithBacking([]int32{1, 2})), []float64{1, 2}, []int{2}},
+		"one-int tensor":    {tensor.New(tensor.WithShape(1), tensor.WithBacking([]int{7})), []float64{7}, []int{1}},
 		"transposed tensor": {transposed, []float64{1, 4, 2, 5, 3, 6}, []int{3, 2}},
 		"column-major":      {tensor.New(tensor.WithShape(2, 3), tensor.AsFortran(six())), six(), []int{2, 3}},
 		"row view":          {view(tensor.S(1)), []float64{4, 5, 6}, []int{3}},
@@ -68,15 +69,16 @@ func TestReadRefuses(t *testing.T) {
 	cycle := []any{nil}
 	cycle[0] = cycle
 	for want, in := range map[string]any{
-		"got nil":           (*mat.Dense)(nil),
-		"got nil at [1]":    []any{1, nil},
-		"got string at [0]": []string{"1"},
-		"got (1) at [1]":    [][]float64{{1, 2}, {3}},
-		"9007199254740993":  int64(1<<53 + 1),
-		"nested more than":  cycle,
-		"complex128":        tensor.New(tensor.WithBacking([]complex128{1, 2})),
-		"masked":            tensor.New(tensor.WithBacking([]float64{1, 2}, []bool{false, true})),
-		"no data":           new(tensor.Dense),
+		"got nil":                          (*mat.Dense)(nil),
+		"got nil at [1]":                   []any{1, nil},
+		"got string at [0]":                []string{"1"},
+		"got (1) at [1]":                   [][]float64{{1, 2}, {3}},
+		"9007199254740993":                 int64(1<<53 + 1),
+		"nested more than":                 cycle,
+		"complex128":                       tensor.New(tensor.WithBacking([]complex128{1, 2})),
+		"masked":                           tensor.New(tensor.WithBacking([]float64{1, 2}, []bool{false, true})),
+		"got 1152921504606846976 at [1,0]": tensor.New(tensor.WithShape(2, 2), tensor.WithBacking([]int{1, 2, 1 << 60, 4})),
+		"no data":                          new(tensor.Dense),
 	} {
 		_, _, err := Read(in)
 		assert.ErrorContains(t, err, want)

@@ -76,6 +76,9 @@ func TestReadNamesTheRow(t *testing.T) {
 		`column "x" has NaN in row 4000, at x[4000,2]`: late,
 		`column "x": row 1: want an integer within`:    []int64{1, 1 << 60},
 		`the first has shape (2), but row 2 has (3)`:   [][]float64{{1, 2}, {1, 2}, {1, 2, 3}},
+		`the first has shape (2), but row 1 has ()`:    []any{[]int{1, 2}, 3},
+		`column "x" is the single number 3`:            3,
+		`column "x" has shape (2, 0)`:                  [][]float64{{}, {}},
 		`want numbers, got nil`:                        (*mat.Dense)(nil),
 		`column "x" has no rows`:                       new(mat.Dense),
 	} {

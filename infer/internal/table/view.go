@@ -16,28 +16,33 @@ type View struct {
 	columns []array
 }
 
+// array is one of a user's columns. It has at least one axis.
+type array struct {
+	name string
+	numbers.Array
+}
+
 // NewView checks the kinds and shapes of the columns of data. Errors number its rows from first on.
 func NewView(data map[string]any, first int) (*View, error) {
 	v := &View{first: first}
 	for i, name := range slices.Sorted(maps.Keys(data)) {
-		a, err := open(data[name])
-		a.name = name
+		a, err := numbers.Open(data[name])
 		switch {
 		case err != nil:
 			return nil, v.failure(name, err)
-		case a.rows > 0 && numbers.Count(a.shape) == 0:
-			return nil, fmt.Errorf("column %q has shape %s, want at least one value in each row", name, numbers.FormatShape(append([]int{a.rows}, a.shape...)))
-		case a.rows < 0:
-			return nil, fmt.Errorf("column %q is the single number %v, want one value per row", name, a.flat[0])
-		case i > 0 && a.rows != v.Rows:
+		case len(a.Shape) == 0:
+			return nil, fmt.Errorf("column %q is the single number %v, want one value per row", name, a.Flat[0])
+		case a.Shape[0] > 0 && numbers.Count(a.Shape) == 0:
+			return nil, fmt.Errorf("column %q has shape %s, want at least one value in each row", name, numbers.FormatShape(a.Shape))
+		case i > 0 && a.Shape[0] != v.Rows:
 			short := name
-			if v.Rows < a.rows {
+			if v.Rows < a.Shape[0] {
 				short = v.columns[0].name
 			}
 			return nil, fmt.Errorf("the rows of column %q number %d but those of column %q %d: row %d of %q is missing",
-				name, first+a.rows, v.columns[0].name, first+v.Rows, first+min(v.Rows, a.rows), short)
+				name, first+a.Shape[0], v.columns[0].name, first+v.Rows, first+min(v.Rows, a.Shape[0]), short)
 		}
-		v.Rows, v.columns = a.rows, append(v.columns, a)
+		v.Rows, v.columns = a.Shape[0], append(v.columns, array{name, a})
 	}
 	return v, nil
 }
@@ -53,7 +58,7 @@ func (v *View) failure(name string, err error) error {
 func (v *View) Blank(rows int) *Table {
 	var t Table
 	for _, a := range v.columns {
-		t.Columns = append(t.Columns, Column{Name: a.name, Shape: a.shape})
+		t.Columns = append(t.Columns, Column{Name: a.name, Shape: a.Shape[1:]})
 	}
 	return t.Blank(rows)
 }
@@ -64,7 +69,7 @@ func (v *View) Matches(t *Table) error {
 		return fmt.Errorf("row %d has the columns %q, but the first row has %q", v.first, v.Blank(0).Names(), t.Names())
 	}
 	for i, c := range t.Columns {
-		if err := checkRow(c, v.first, v.columns[i].shape); err != nil {
+		if err := checkRow(c, v.first, v.columns[i].Shape[1:]); err != nil {
 			return err
 		}
 	}
@@ -82,14 +87,14 @@ func checkRow(c Column, row int, shape []int) error {
 func (v *View) CopyTo(t *Table, at, from, count int) error {
 	for k, a := range v.columns {
 		c := t.Columns[k]
-		if a.flat == nil || c.Width() > 1 {
+		if a.Flat == nil || c.Width() > 1 {
 			if err := v.copyBands(c, a, at, from, count); err != nil {
 				return err
 			}
 			continue
 		}
 		dst := c.Values[at : at+count]
-		copy(dst, a.flat[from:])
+		copy(dst, a.Flat[from:])
 		if i := firstNaN(dst); i >= 0 {
 			return fmt.Errorf("%s", c.Describe(math.NaN(), v.first+from+i, 0))
 		}
@@ -102,18 +107,18 @@ func (v *View) copyBands(c Column, a array, at, from, count int) error {
 	width := c.Width()
 	height := min(count, max(1, 4096/width))
 	var buffer []float64
-	if a.flat == nil {
+	if a.Flat == nil {
 		buffer = make([]float64, height*width)
 	}
 	for done := 0; done < count; done += height {
 		first, rows := from+done, min(height, count-done)
 		var band []float64
-		if a.flat != nil {
-			band = a.flat[first*width:][:rows*width]
+		if a.Flat != nil {
+			band = a.Flat[first*width:][:rows*width]
 		} else {
 			band = buffer[:rows*width]
 			for i := range rows {
-				shape, err := a.read(band[i*width:][:width], first+i)
+				shape, err := a.Row(band[i*width:][:width], first+i)
 				if err != nil {
 					return fmt.Errorf("column %q: row %d: %w", c.Name, v.first+first+i, err)
 				}
