@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // set describes a scalar, vector or matrix set. Its maps see a batch of its
@@ -27,7 +27,7 @@ type set struct {
 	// singular, if not nil, is what is wrong with an element that passes check but whose reals are not finite.
 	singular error
 
-	// These are as in layout.Leaf, but bounds numbers the entries within an element.
+	// These are as in paramtree.Leaf, but bounds numbers the entries within an element.
 	bounds             func(element, entry int) (lower, upper float64)
 	symmetric, surface bool
 	start              float64
@@ -148,14 +148,14 @@ func (a *array) within(element int, err error) error {
 	return within(numbers.FormatIndex(a.call.batch, element), err)
 }
 
-func (a *array) describe(path string, offset int) (layout.Layout, error) {
+func (a *array) describe(path string, offset int) (paramtree.Layout, error) {
 	s := a.set
-	leaf := layout.Leaf{
+	leaf := paramtree.Leaf{
 		Path: path, Shape: a.shape(), Offset: offset, Size: a.Size(), Block: s.block,
 		Start: s.start, Symmetric: s.symmetric, Surface: s.surface,
 	}
 	if each := numbers.Count(s.shape); s.bounds != nil {
 		leaf.Bounds = func(entry int) (lower, upper float64) { return s.bounds(entry/each, entry%each) }
 	}
-	return layout.Layout{leaf}, nil
+	return paramtree.Layout{leaf}, nil
 }

@@ -4,8 +4,8 @@ import (
 	"sync"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // compiled is the two maps of a part on plain numbers, each compiled at its first use.
@@ -30,7 +30,7 @@ func compileLazily(p part) compiled {
 				return nil, err
 			}
 			form = formOf(y)
-			leaves, _ := layout.Flatten(y)
+			leaves, _ := paramtree.Flatten(y)
 			flat := make([]*graph.Node, len(leaves))
 			for i, leaf := range leaves {
 				flat[i] = graph.Reshape(leaf.node, numbers.Count(leaf.node.Shape()))

@@ -3,9 +3,6 @@ package param
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"github.com/paramcook/paramcook/internal/layout"
 )
 
 // Constrain maps the reals x into the set of p. The map is compiled at the first
@@ -30,25 +27,6 @@ func Unconstrain(p Param, y any) ([]float64, error) {
 		x := make([]float64, p.Size())
 		return x, p.unconstrain(y, x, nil)
 	})
-}
-
-func init() {
-	layout.Of = func(p layout.Param) (layout.Layout, error) {
-		full, _ := p.(Param)
-		return run(partOf(full), func(p part) (layout.Layout, error) { return p.describe("", 0) })
-	}
-	layout.Unconstrain = func(p layout.Param, y any, defaults []float64) (x []float64, set []bool, err error) {
-		full, _ := p.(Param)
-		set = make([]bool, len(defaults))
-		x, err = run(partOf(full), func(p part) ([]float64, error) {
-			x := slices.Clone(defaults)
-			if y == nil {
-				return x, nil
-			}
-			return x, p.unconstrain(y, x, set)
-		}, checkLength(defaults))
-		return x, set, err
-	}
 }
 
 func checkLength(x []float64) func(part) error {

@@ -9,8 +9,8 @@ import (
 	"sync"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // custom makes a part of a Param from outside this package, and checks what that returns.
@@ -42,10 +42,11 @@ var recent struct {
 
 const maxRecent = 64
 
-// remembered returns the part that was made earlier for the same Param, or else c.
-func remembered(c *custom) *custom {
-	if c.err != nil || !reflect.ValueOf(c.param).Comparable() {
-		return c
+// remembered returns the part that was made earlier for the same custom Param, or else p.
+func remembered(p part) part {
+	c, ok := p.(*custom)
+	if !ok || c.err != nil || !reflect.ValueOf(c.param).Comparable() {
+		return p
 	}
 	recent.Lock()
 	defer recent.Unlock()
@@ -78,7 +79,7 @@ func (c *custom) forward(x *graph.Node) (Nodes, error) {
 	if err != nil {
 		return Nodes{}, err
 	}
-	leaves, paths := layout.Flatten(y)
+	leaves, paths := paramtree.Flatten(y)
 	for i, leaf := range leaves {
 		if leaf.node == nil {
 			return Nodes{}, within(paths[i], fmt.Errorf("the Reals1dToParams of %v returned no node", c))
@@ -131,8 +132,8 @@ func (c *custom) unconstrain(y any, x []float64, set []bool) error {
 	if err != nil {
 		return err
 	}
-	want, paths := layout.Flatten(given)
-	got, _ := layout.Flatten(back)
+	want, paths := paramtree.Flatten(given)
+	got, _ := paramtree.Flatten(back)
 	for k, leaf := range want {
 		limit := tolerance*max(slices.Max(leaf.data), -slices.Min(leaf.data)) + 0x1p-50
 		for i, v := range leaf.data {
@@ -157,22 +158,22 @@ func overlay(v Values, y any, partial bool) (_ Values, err error) {
 	for i, item := range items {
 		if item != nil {
 			if v.parts[i], err = overlay(v.parts[i], item, partial); err != nil {
-				return v, within(layout.Step(v.names, i), err)
+				return v, within(paramtree.Step(v.names, i), err)
 			}
 		}
 	}
 	return v, err
 }
 
-func (c *custom) describe(path string, offset int) (described layout.Layout, err error) {
+func (c *custom) describe(path string, offset int) (described paramtree.Layout, err error) {
 	forward, err := c.toValues()
 	if err != nil {
 		return nil, err
 	}
-	leaves, paths := layout.Flatten(forward.form)
+	leaves, paths := paramtree.Flatten(forward.form)
 	for i, leaf := range leaves {
-		described = append(described, layout.Leaf{
-			Path: layout.Join(path, paths[i]), Shape: leaf.Shape(), Offset: offset, Size: c.size, Block: c.size, Custom: true,
+		described = append(described, paramtree.Leaf{
+			Path: paramtree.Join(path, paths[i]), Shape: leaf.Shape(), Offset: offset, Size: c.size, Block: c.size, Custom: true,
 		})
 	}
 	return described, nil

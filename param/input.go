@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // readLeaf returns the finite entries of y, which must have the given shape.
@@ -73,7 +73,7 @@ func readParts[T any](want branch[T], y any, partial bool) ([]any, error) {
 		}
 	}
 	if i := slices.Index(items, nil); i >= 0 && !partial {
-		return nil, within(layout.Step(want.names, i), errors.New("the value is missing"))
+		return nil, within(paramtree.Step(want.names, i), errors.New("the value is missing"))
 	}
 	return items, nil
 }

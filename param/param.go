@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // Param is a smooth one-to-one map from Size() reals onto a set.
@@ -60,17 +60,11 @@ type part interface {
 	// unconstrain writes the reals of y to x. If set is not nil then y may leave
 	// things out, and the reals that are written are marked in set.
 	unconstrain(y any, x []float64, set []bool) error
-	describe(path string, offset int) (layout.Layout, error)
+	describe(path string, offset int) (paramtree.Layout, error)
 }
 
 // partOf returns the part for a use of p as a whole.
-func partOf(p Param) part {
-	whole := newPart(p)
-	if c, ok := whole.(*custom); ok {
-		return remembered(c)
-	}
-	return whole
-}
+func partOf(p Param) part { return remembered(newPart(p)) }
 
 func newPart(p Param) part {
 	switch p := p.(type) {
@@ -150,7 +144,7 @@ func within(path string, err error) error {
 		return err
 	}
 	if inner, ok := err.(*pathError); ok {
-		return &pathError{layout.Join(path, inner.path), inner.err}
+		return &pathError{paramtree.Join(path, inner.path), inner.err}
 	}
 	return &pathError{path, err}
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
 // Tuple returns the product of its parts, which take their reals one after another.
@@ -89,7 +89,7 @@ func (t *tuple) within(i int, err error) error {
 	if err == nil {
 		return nil
 	}
-	return within(layout.Step(t.names, i), err)
+	return within(paramtree.Step(t.names, i), err)
 }
 
 // eachPart collects f of every part of t and its range of reals.
@@ -164,9 +164,9 @@ func (t *tuple) unconstrain(y any, x []float64, set []bool) error {
 	return nil
 }
 
-func (t *tuple) describe(path string, offset int) (leaves layout.Layout, err error) {
-	parts, err := eachPart(t, func(i int, p part, start, _ int) (layout.Layout, error) {
-		return p.describe(layout.Join(path, layout.Step(t.names, i)), offset+start)
+func (t *tuple) describe(path string, offset int) (leaves paramtree.Layout, err error) {
+	parts, err := eachPart(t, func(i int, p part, start, _ int) (paramtree.Layout, error) {
+		return p.describe(paramtree.Join(path, paramtree.Step(t.names, i)), offset+start)
 	})
 	for _, p := range parts {
 		leaves = append(leaves, p...)
