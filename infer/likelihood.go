@@ -89,9 +89,9 @@ func (l *likelihood) blocks(ctx context.Context, order []int) rowwise.Blocks {
 func (l *likelihood) explain(ctx context.Context, err error, x []float64) error {
 	var cause string
 	if l.terms.Independent() == nil {
-		cause = l.terms.Explain(l.blocks(ctx, nil), x)
+		cause = l.terms.Explain(l.blocks(ctx, nil), x).Text
 	} else {
-		cause = l.terms.ExplainWhole(x)
+		cause = l.terms.ExplainWhole(x).Text
 	}
 	if cause == "" {
 		return err

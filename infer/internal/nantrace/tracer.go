@@ -1,17 +1,20 @@
-package rowwise
+package nantrace
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
-// entry is one number of a node, by its row-major index.
-type entry struct {
-	node  *ir.Node
-	index int
+// Entry is one number of a node, by its row-major index.
+type Entry struct {
+	Node  *ir.Node
+	Index int
 }
+
+func notFinite(v float64) bool { return v-v != 0 }
 
 // tracer follows a NaN or an infinity back through a graph, entry by entry.
 type tracer struct {
@@ -24,7 +27,7 @@ type tracer struct {
 // stepFault is the origin of a fault in the body of a recursion.
 type stepFault struct {
 	tracer *tracer
-	origin entry
+	origin Entry
 }
 
 func newTracer(inputs map[*ir.Node][]float64) *tracer {
@@ -51,15 +54,15 @@ func (t *tracer) watched(n *ir.Node) []float64 {
 
 // follow returns the path from a bad entry to one that no bad entry explains.
 // It does not end at a plain number, which belongs to the operation that uses it.
-func (t *tracer) follow(from entry) []entry {
+func (t *tracer) follow(from Entry) []Entry {
 	t.inScan = nil
-	path := []entry{from}
+	path := []Entry{from}
 	for {
 		next, ok := t.cause(path[len(path)-1])
 		if !ok {
 			return path
 		}
-		if _, isNumber := next.node.Op.(ir.NumOp); isNumber && len(path) > 1 {
+		if _, isNumber := next.Node.Op.(ir.NumOp); isNumber && len(path) > 1 {
 			return path
 		}
 		path = append(path, next)
@@ -67,58 +70,58 @@ func (t *tracer) follow(from entry) []entry {
 }
 
 // cause returns a bad entry from which e is computed, a NaN if there is one.
-func (t *tracer) cause(e entry) (entry, bool) {
-	if op, ok := e.node.Op.(*ir.ScanOp); ok && t.forward == nil {
+func (t *tracer) cause(e Entry) (Entry, bool) {
+	if op, ok := e.Node.Op.(*ir.ScanOp); ok && t.forward == nil {
 		return t.stepCause(e, op)
 	}
-	for _, bad := range []func(float64) bool{isNaN, notFinite} {
+	for _, bad := range []func(float64) bool{math.IsNaN, notFinite} {
 		for source := range t.sources(e, false) {
-			if bad(t.watched(source.node)[source.index]) {
+			if bad(t.watched(source.Node)[source.Index]) {
 				return source, true
 			}
 		}
 	}
-	return entry{}, false
+	return Entry{}, false
 }
 
 // stepCause is cause for a state of a recursion, whose step it runs again.
-func (t *tracer) stepCause(e entry, op *ir.ScanOp) (entry, bool) {
-	n, size := e.node, e.node.Args[0].Size()
-	step, previous := e.index/size, e.index/size-1
+func (t *tracer) stepCause(e Entry, op *ir.ScanOp) (Entry, bool) {
+	n, size := e.Node, e.Node.Args[0].Size()
+	step, previous := e.Index/size, e.Index/size-1
 	if op.Reverse {
 		previous = step + 1
 	}
-	starts, inputs := make([]entry, len(n.Args)), make(map[*ir.Node][]float64)
+	starts, inputs := make([]Entry, len(n.Args)), make(map[*ir.Node][]float64)
 	for i, p := range op.Body.Params {
-		switch starts[i].node = n.Args[i]; {
+		switch starts[i].Node = n.Args[i]; {
 		case i == 0 && previous >= 0 && previous < n.Shape[0]:
-			starts[i] = entry{n, previous * size}
+			starts[i] = Entry{n, previous * size}
 		case i > 0 && i <= op.Series:
-			starts[i].index = step * p.Size()
+			starts[i].Index = step * p.Size()
 		}
-		inputs[p] = t.value(starts[i].node)[starts[i].index:][:p.Size()]
+		inputs[p] = t.value(starts[i].Node)[starts[i].Index:][:p.Size()]
 	}
 	body := newTracer(inputs)
-	path := body.follow(entry{op.Body.Result, e.index % size})
+	path := body.follow(Entry{op.Body.Result, e.Index % size})
 	origin := path[len(path)-1]
-	if i := slices.Index(op.Body.Params, origin.node); i >= 0 {
-		return entry{starts[i].node, starts[i].index + origin.index}, true
+	if i := slices.Index(op.Body.Params, origin.Node); i >= 0 {
+		return Entry{starts[i].Node, starts[i].Index + origin.Index}, true
 	}
 	if t.inScan = body.inScan; t.inScan == nil {
 		t.inScan = &stepFault{body, origin}
 	}
-	return entry{}, false
+	return Entry{}, false
 }
 
 // sources yields the entries from which e is computed. Of a selection's, those
 // are the chosen one alone, unless all are asked for.
-func (t *tracer) sources(e entry, all bool) iter.Seq[entry] {
-	return func(yield func(entry) bool) {
-		n := e.node
+func (t *tracer) sources(e Entry, all bool) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		n := e.Node
 		first, last := 0, len(n.Args)
 		switch n.Op.(type) {
 		case ir.ReshapeOp:
-			yield(entry{n.Args[0], e.index})
+			yield(Entry{n.Args[0], e.Index})
 			return
 		case ir.SwapOp, ir.SliceOp, ir.ConcatOp, ir.GatherOp:
 			yield(t.moved(e))
@@ -129,8 +132,8 @@ func (t *tracer) sources(e entry, all bool) iter.Seq[entry] {
 			}
 		}
 		if n.Op == &ir.Where && !all {
-			eachSource(e, 0, func(cond entry) bool {
-				if first, last = 1, 2; t.value(cond.node)[cond.index] == 0 {
+			eachSource(e, 0, func(cond Entry) bool {
+				if first, last = 1, 2; t.value(cond.Node)[cond.Index] == 0 {
 					first, last = 2, 3
 				}
 				return false
@@ -142,21 +145,21 @@ func (t *tracer) sources(e entry, all bool) iter.Seq[entry] {
 }
 
 // eachSource yields the entries of argument i that e may use, and reports whether it got through them.
-func eachSource(e entry, i int, yield func(entry) bool) bool {
-	arg := e.node.Args[i]
-	_, isAlias := e.node.Op.(ir.Alias)
+func eachSource(e Entry, i int, yield func(Entry) bool) bool {
+	arg := e.Node.Args[i]
+	_, isAlias := e.Node.Op.(ir.Alias)
 	if isAlias && i == 0 {
-		return yield(entry{arg, e.index})
+		return yield(Entry{arg, e.Index})
 	}
 	var walk func(axis, offset int) bool
 	walk = func(axis, offset int) bool {
 		if axis == 0 {
-			return yield(entry{arg, offset})
+			return yield(Entry{arg, offset})
 		}
 		start, end := 0, arg.Shape.Len(axis)
-		if inside, _ := e.node.Follow(i, axis); inside == axis && -axis <= len(e.node.Shape) {
-			_, length, inner := e.node.Shape.Split(axis)
-			start = e.index / inner % length
+		if inside, _ := e.Node.Follow(i, axis); inside == axis && -axis <= len(e.Node.Shape) {
+			_, length, inner := e.Node.Shape.Split(axis)
+			start = e.Index / inner % length
 			end = start + 1
 		}
 		for j := start; j < end; j++ {
@@ -170,8 +173,8 @@ func eachSource(e entry, i int, yield func(entry) bool) bool {
 }
 
 // moved returns the entry that a rearrangement puts at e. It finds it by rearranging positions in place of values.
-func (t *tracer) moved(e entry) entry {
-	n := e.node
+func (t *tracer) moved(e Entry) Entry {
+	n := e.Node
 	if t.moves[n] == nil {
 		args, next := make([][]float64, len(n.Args)), 0.0
 		for i, a := range n.Args {
@@ -188,19 +191,19 @@ func (t *tracer) moved(e entry) entry {
 			ir.Fail("", "%v", err)
 		}
 	}
-	position, i := int(t.moves[n][e.index]), 0
+	position, i := int(t.moves[n][e.Index]), 0
 	for ; position >= n.Args[i].Size(); i++ {
 		position -= n.Args[i].Size()
 	}
-	return entry{n.Args[i], position}
+	return Entry{n.Args[i], position}
 }
 
 // reach returns some of the entries of each of count operands from which e is
 // computed. operand tells which of them a node is, or -1.
-func (t *tracer) reach(e entry, count int, operand func(*ir.Node) int) [][]entry {
+func (t *tracer) reach(e Entry, count int, operand func(*ir.Node) int) [][]Entry {
 	const budget = 1 << 14
-	found, seen := make([][]entry, count), make(map[entry]bool)
-	for queue := []entry{e}; len(queue) > 0; queue = queue[1:] {
+	found, seen := make([][]Entry, count), make(map[Entry]bool)
+	for queue := []Entry{e}; len(queue) > 0; queue = queue[1:] {
 		for source := range t.sources(queue[0], true) {
 			if len(seen) > budget {
 				return found
@@ -209,7 +212,7 @@ func (t *tracer) reach(e entry, count int, operand func(*ir.Node) int) [][]entry
 				continue
 			}
 			seen[source] = true
-			if i := operand(source.node); i >= 0 {
+			if i := operand(source.Node); i >= 0 {
 				found[i] = append(found[i], source)
 			} else {
 				queue = append(queue, source)

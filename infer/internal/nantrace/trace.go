@@ -1,0 +1,93 @@
+package nantrace
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"gorgonia.org/gorgonia"
+
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// Fault is why an expression is not finite. The zero Fault means that no cause was found.
+type Fault struct {
+	// Text names the user's operation and its operands, as in "Log of -1.5 gives NaN".
+	Text string
+	// Overflow is set if float64 is to blame rather than an argument outside an
+	// operation's domain: a result overflowed, or underflowed to 0 or to another
+	// limit, as in Log(Exp(-800)) and Log(1 - Expit(40)).
+	Overflow bool
+}
+
+// Expression is a function Y of X, at a point, in primitives.
+type Expression struct {
+	X, Y   *ir.Node
+	Inputs map[*ir.Node][]float64 // the values of X and of every other input
+	// Maker returns the user's operation that made a node, or nil.
+	Maker func(n *ir.Node) *gorgonia.Node
+	// Computes reports whether n is the result of the user's operation op.
+	Computes func(n *ir.Node, op *gorgonia.Node) bool
+}
+
+// Trace explains the first NaN in e.Y, or else its first infinity, or else those
+// of its derivatives. It also returns the path from there to the origin. The
+// Fault is zero if that is an input, or if e cannot be evaluated. Trace adds
+// nodes to the graph of e.
+func Trace(e Expression) (fault Fault, path []Entry) {
+	t := newTracer(maps.Clone(e.Inputs))
+	// A failure to evaluate leaves the fault unexplained; the fit reports it.
+	_ = ir.Try(func() {
+		if !slices.ContainsFunc(t.value(e.Y), notFinite) {
+			ones := e.X.Graph.Const(slices.Repeat([]float64{1}, e.X.Size()), e.X.Size())
+			t.forward = ir.NewForward([]*ir.Node{e.X}, []*ir.Node{ones})
+		}
+		first := slices.IndexFunc(t.watched(e.Y), math.IsNaN)
+		if first < 0 {
+			first = slices.IndexFunc(t.watched(e.Y), notFinite)
+		}
+		if first < 0 {
+			return
+		}
+		var c culprit
+		if path, c = e.blame(t, Entry{e.Y, first}); c.op == nil || c.op.Op() == nil {
+			return
+		}
+		origin := path[len(path)-1]
+		fault.Text = t.describe(c.op.Op().String(), origin, c.operands)
+		fault.Overflow = t.overflowed(origin, c.result, e.Inputs)
+	})
+	return fault, path
+}
+
+// culprit is the user's operation in which a fault begins.
+type culprit struct {
+	op       *gorgonia.Node
+	result   Entry     // its entry that is not finite
+	operands [][]Entry // the entries of each operand that it read for that
+}
+
+// blame returns the path from a bad entry to its origin, and the user's operation there, if any.
+func (e Expression) blame(t *tracer, from Entry) (path []Entry, c culprit) {
+	for {
+		leg := t.follow(from)
+		path = append(path, leg...)
+		if c.op = e.Maker(leg[len(leg)-1].Node); c.op == nil {
+			return path, culprit{}
+		}
+		c.result = leg[slices.IndexFunc(leg, func(at Entry) bool { return e.Maker(at.Node) == c.op })]
+		operands := expr.Operands(c.op)
+		c.operands = t.reach(c.result, len(operands), func(n *ir.Node) int {
+			return slices.IndexFunc(operands, func(op *gorgonia.Node) bool { return e.Computes(n, op) })
+		})
+		// A density turns a parameter that is NaN into a NaN of its own.
+		read := slices.Concat(c.operands...)
+		i := slices.IndexFunc(read, func(at Entry) bool { return math.IsNaN(t.value(at.Node)[at.Index]) && len(at.Node.Args) > 0 })
+		if i < 0 || t.forward != nil || !strings.HasPrefix(c.op.Op().String(), "dist.") {
+			return path, c
+		}
+		from = read[i]
+	}
+}
