@@ -30,4 +30,11 @@
 // comparisons, unary functions, matrix products, Sum, Mean, Max, Slice, Reshape,
 // Transpose, Concat and Broadcast operations. Take second derivatives from a
 // [Program]: Gorgonia's Grad of a Grad is wrong for many functions.
+//
+// Of Gorgonia's operations on integers, those that would truncate or wrap around
+// are errors: any division, Mean included, and a result outside its type.
+//
+// On an axis longer than 256, use [Slice] and [Index], not Gorgonia's Slice. That
+// compares bounds modulo 256, so it silently returns the node for [0, 256) when
+// asked for [256, 512) of the same array, and Compile cannot detect it.
 package graph

@@ -117,6 +117,57 @@ func TestAnUnknownOperationIsNamed(t *testing.T) {
 	require.ErrorAs(t, err, new(*graph.Error))
 }
 
+func TestIntegerArithmeticIsExactOrRefused(t *testing.T) {
+	mean := func(a, _ node) (node, error) { return G.Mean(a) }
+	broadcastDiv := func(a, b node) (node, error) { return G.BroadcastHadamardDiv(a, must(G.Sum(b)), nil, []byte{0}) }
+	for name, c := range map[string]struct {
+		op      func(a, b node) (node, error)
+		a, b    any
+		want    []float64
+		refusal string
+	}{
+		"HadamardDiv":  {G.HadamardDiv, []int{7, 9}, []int{2, 2}, nil, "integer division"},
+		"Div":          {G.Div, []uint8{8, 4}, []uint8{2, 2}, nil, "integer division"},
+		"broadcast":    {broadcastDiv, []int{7, 9}, []int{1, 1}, nil, "integer division"},
+		"Mean":         {mean, []int{7, 10}, []int{0, 0}, nil, "integer division"},
+		"below 0":      {G.Sub, []uint8{2, 9}, []uint8{7, 2}, nil, "-5 does not fit the type uint8"},
+		"too great":    {G.Add, []int8{127, 0}, []int8{1, 0}, nil, "128 does not fit the type int8"},
+		"a fraction":   {G.Pow, []int{2, 2}, []int{1, -1}, nil, "0.5 does not fit the type int"},
+		"within range": {G.Sub, []int8{-127, 126}, []int8{1, -1}, []float64{-128, 127}, ""},
+		"product":      {G.HadamardProd, []int{7, 9}, []int{2, -2}, []float64{14, -18}, ""},
+		"graph.Div":    {func(a, b node) (node, error) { return graph.Div(a, b), nil }, []int{7, 9}, []int{2, 2}, []float64{3.5, 4.5}, ""},
+	} {
+		p, err := graph.Compile(1, func(x node) node {
+			leaf := func(name string, data any) node {
+				return G.NodeFromAny(x.Graph(), tensor.New(tensor.WithBacking(data)), G.WithName(name))
+			}
+			return graph.Add(x, must(c.op(leaf("a", c.a), leaf("b", c.b))))
+		})
+		if c.refusal != "" {
+			require.ErrorContains(t, err, c.refusal, name)
+			require.ErrorAs(t, err, new(*graph.Error), name)
+			continue
+		}
+		require.NoError(t, err, name)
+		got, err := p.Eval([]float64{0})
+		require.NoError(t, err, name)
+		require.Equal(t, c.want, got, name)
+	}
+}
+
+// The documentation warns of Gorgonia's Slice for as long as the first half of this holds.
+func TestOnlyGorgoniaMergesSlices256Apart(t *testing.T) {
+	x := variable(G.NewGraph(), "x", make([]float64, 512), 512)
+	require.Same(t, must(G.Slice(x, G.S(0, 256))), must(G.Slice(x, G.S(256, 512))))
+	require.Same(t, must(G.Slice(x, G.S(3))), must(G.Slice(x, G.S(259))))
+
+	got, err := compile(t, 512, func(x node) node {
+		return graph.Sub(graph.Slice(x, 0, 256, 512), graph.Slice(x, 0, 0, 256))
+	}).Eval(series(512, func(i float64) float64 { return i }))
+	require.NoError(t, err)
+	require.Equal(t, slices.Repeat([]float64{256}, 256), got)
+}
+
 func TestLongChainsAreNotMerged(t *testing.T) {
 	const steps = 30000
 	p := compile(t, 1, func(x node) node {

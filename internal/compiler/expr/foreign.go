@@ -40,6 +40,7 @@ func lowerForeign(g *ir.Graph, n *gorgonia.Node, args []*ir.Node) *ir.Node {
 		if y == nil {
 			ir.Fail("", "it cannot be compiled; write it with the operations of package graph")
 		}
+		checkInteger(n.Dtype(), kind == "elemBinOp" && f.symbol() == "÷", y)
 		y = ir.Reshape(y, f.shape...)
 	}); err != nil {
 		ir.Fail(fmt.Sprintf("Gorgonia's operation %v (%T)", f.op, f.op), "%v", err)
@@ -55,10 +56,7 @@ var foreignRules = map[string]func(foreign) *ir.Node{
 		}
 		return nil
 	},
-	"elemBinOp": func(f foreign) *ir.Node {
-		symbol, _, _ := strings.Cut(f.op.String(), " ")
-		return f.binary(binaryRules[symbol])
-	},
+	"elemBinOp":   func(f foreign) *ir.Node { return f.binary(binaryRules[f.symbol()]) },
 	"minBetween":  func(f foreign) *ir.Node { return f.binary(ir.Minimum) },
 	"maxBetween":  func(f foreign) *ir.Node { return f.binary(ir.Maximum) },
 	"linAlgBinOp": foreign.product,
@@ -99,6 +97,12 @@ var binaryRules = map[string]func(a, b *ir.Node) *ir.Node{
 	">=": func(a, b *ir.Node) *ir.Node { return ir.LessEqual.Of(b, a) },
 	"==": func(a, b *ir.Node) *ir.Node { return ir.Equal.Of(a, b) },
 	"!=": func(a, b *ir.Node) *ir.Node { return ir.NotEqual.Of(a, b) },
+}
+
+// symbol returns the operator of an elementwise binary operation.
+func (f foreign) symbol() string {
+	symbol, _, _ := strings.Cut(f.op.String(), " ")
+	return symbol
 }
 
 func (f foreign) binary(rule func(a, b *ir.Node) *ir.Node) *ir.Node {
