@@ -28,7 +28,7 @@ func Estimates(estimates []infer.Estimate) (*plot.Plot, error) {
 	smallest, greatest := math.Inf(1), 0.0 // of the rows' sizes
 	rows := make(forest, len(estimates))
 	for i, e := range estimates {
-		if err := checkEstimate(fmt.Sprintf("estimates[%d] (%s)", i, e.Name), e); err != nil {
+		if err := checkEstimate(fmt.Sprintf("estimates[%d] (%s)", i, printable(e.Name)), e); err != nil {
 			return nil, err
 		}
 		rows[i] = row{e, shorten(e.Name), describe(e)}
@@ -62,7 +62,7 @@ func Estimates(estimates []infer.Estimate) (*plot.Plot, error) {
 }
 
 func shorten(name string) string {
-	letters := []rune(strings.Join(strings.Fields(name), " "))
+	letters := []rune(printable(strings.Join(strings.Fields(name), " ")))
 	if len(letters) > 30 {
 		letters = slices.Concat(letters[:12], []rune("…"), letters[len(letters)-17:])
 	}
@@ -100,7 +100,7 @@ func (f forest) Plot(c draw.Canvas, p *plot.Plot) {
 	for i, r := range f {
 		if level := -float64(i); axes.Shows(p.Y, level) && i%stride == 0 {
 			c.StrokeLine2(rule, c.Min.X, y(level), c.Max.X, y(level))
-			c.FillText(names, vg.Point{X: c.Min.X - gutter, Y: y(level) + drop}, r.name)
+			names.Handler.Draw(verbatim(c), r.name, names, vg.Point{X: c.Min.X - gutter, Y: y(level) + drop})
 			c.FillText(numbers, vg.Point{X: c.Max.X + gutter, Y: y(level) + drop}, r.numbers)
 		}
 	}

@@ -32,7 +32,7 @@ func Profile(curve infer.Curve) (*plot.Plot, error) {
 	}
 	bottom := min(max(slices.Min(curve.LogLiks), top-2*depth), top-1.2*depth)
 
-	p := axes.New(e.Name, "Profile log-likelihood")
+	p := axes.New(printable(e.Name), "Profile log-likelihood")
 	p.Title.Text = "Estimate and interval: " + describe(e)
 	p.Add(interval{e.Lower, e.Upper, curve.Cutoff}, &plotter.Line{XYs: points, LineStyle: solid})
 	if len(points) == 1 {
@@ -44,6 +44,7 @@ func Profile(curve infer.Curve) (*plot.Plot, error) {
 	if s != (axes.Scale{}) {
 		p.X.Label.Text += " (log scale)"
 	}
+	p.X.Label.TextStyle.Handler = nameHandler{p.X.Label.TextStyle.Handler, p.X.Label.Text}
 	s.Letters = letters
 	s.Cover(&p.X, append([]float64{e.Lower, e.Upper}, curve.Values...)...)
 	axes.Scale{}.Cover(&p.Y, bottom, top)
