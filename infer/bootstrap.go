@@ -11,8 +11,9 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
-	"github.com/paramcook/paramcook/optim"
 )
 
 // BootstrapOptions adjusts a bootstrap. Nil and zero fields mean good defaults.
@@ -27,7 +28,7 @@ type BootstrapOptions struct {
 
 // Bootstrap refits the model, on all cores, to resamples of the observations
 // drawn with replacement. An observation keeps its sampling weight. Every refit
-// starts at the estimate; one that fails is counted, and is not an error.
+// starts at the estimate; one that fails is no error, and counts for whatever is estimable in it.
 //
 // The rows must be independent and in memory, and MLE must have returned no error.
 func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap, error) {
@@ -41,8 +42,8 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	if err != nil {
 		return nil, err
 	}
-	l := f.likelihood
-	total, err := l.terms.CompileCounted(l.weights)
+	l := f.fit.Likelihood
+	total, err := l.Terms.CompileCounted(l.Weights)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}
@@ -51,7 +52,7 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	var next atomic.Int64
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(b.replicates)) {
-		counts := make([]float64, l.rows)
+		counts := make([]float64, l.RowCount)
 		resampled, err := total.With(counts)
 		if err != nil {
 			return nil, fmt.Errorf("infer: Bootstrap: %w", err)
@@ -59,7 +60,8 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(len(b.replicates)) && ctx.Err() == nil; i = next.Add(1) - 1 {
 				resampler.Draw(counts, replicateRandom(opts.Seed, uint64(i)))
-				b.replicates[i] = f.replicate(ctx, negated{resampled})
+				refit, err := f.fit.Refit(ctx, objective.Negated(resampled))
+				b.replicates[i] = replicate{refit, cmp.Or(err, verdicts[refit.Kind])}
 			}
 		})
 	}
@@ -69,52 +71,38 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	return b, nil
 }
 
-// replicate searches the objective of a resample. It leaves the parameters
-// alone, so that it compiles nothing and calls none of the user's code.
-func (f *Fit) replicate(ctx context.Context, g objective) replicate {
-	opts := f.options
-	if _, ok := opts.Method.(optim.Adam); ok { // a resample has no mini-batches
-		opts = Options{}
-	}
-	end, d, err := climb(ctx, f.free.restrict(g), f.end.X, opts, f.likelihood.observations(), maxRounds)
-	if err = cmp.Or(err, end.interruption, d.verdict()); err != nil {
-		return replicate{err: err}
-	}
-	return replicate{reals: f.free.point(end.X)}
-}
-
 // resampler checks that f can be bootstrapped with opts.
 func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 	const most = 10_000_000
 	switch {
 	case !f.fitted() || f.err != nil:
-		return nil, f.refusal()
+		return nil, f.refusal(true)
 	case opts.Replicates < 0 || opts.Replicates > most:
 		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
-	case f.likelihood.table == nil:
+	case f.fit.Likelihood.Table == nil:
 		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
 	}
-	l := f.likelihood
-	if err := l.needIndependent("Bootstrap"); err != nil {
+	l := f.fit.Likelihood
+	if err := l.NeedIndependent("Bootstrap"); err != nil {
 		return nil, err
 	}
 	var labels []float64
 	var err error
 	unit := "observation"
 	if opts.Cluster != "" {
-		if labels, err = l.table.Vector(opts.Cluster); err != nil {
+		if labels, err = l.Table.Vector(opts.Cluster); err != nil {
 			return nil, fmt.Errorf("infer: BootstrapOptions.Cluster: %w", err)
 		}
 		unit = "cluster"
-	} else if l.observations() > 1<<53 {
-		return nil, fmt.Errorf("infer: Bootstrap: the frequency weights add up to %v, want at most 2^53", l.observations())
+	} else if l.Observations() > 1<<53 {
+		return nil, fmt.Errorf("infer: Bootstrap: the frequency weights add up to %v, want at most 2^53", l.Observations())
 	}
-	resampler, err := rowwise.NewResampler(l.table, l.weights, labels)
+	resampler, err := rowwise.NewResampler(l.Table, l.Weights, labels)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}
 	if resampler.Units() < 2 {
-		return nil, fmt.Errorf("infer: Bootstrap: the data have %s, want at least 2", plural(resampler.Units(), unit))
+		return nil, fmt.Errorf("infer: Bootstrap: the data have %s, want at least 2", printing.Plural(resampler.Units(), unit))
 	}
 	return resampler, nil
 }

@@ -9,6 +9,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -18,10 +22,10 @@ type Bootstrap struct {
 	replicates []replicate
 }
 
-// replicate is the estimate from one resample, or why there is none.
+// replicate is the end of the search on one resample, and why that is no regular maximum.
 type replicate struct {
-	reals []float64
-	err   error
+	estimate.Refit
+	err error
 }
 
 // Failures returns the error of each refit that failed, such as one that wraps [ErrBoundary].
@@ -39,21 +43,23 @@ func (b *Bootstrap) Failures() []error {
 func (b *Bootstrap) Reals() [][]float64 {
 	reals := make([][]float64, len(b.replicates))
 	for i, r := range b.replicates {
-		reals[i] = slices.Clone(r.reals)
+		if r.err == nil {
+			reals[i] = b.fit.fit.Free.Exact(r.X)
+		}
 	}
 	return reals
 }
 
 // Estimates returns the entries of the parameters as [Fit.Estimates] does, with
-// percentile intervals and the standard deviations of the refits that succeeded.
+// percentile intervals and the standard deviations of the refits that determine them.
 //
-// A failed refit could have ended anywhere, so it counts against both ends of an
-// interval. Failures thus widen it, and once they fill a tail, the ends and StdErr are infinite.
+// A refit that does not determine an entry could have put it anywhere, so it counts against
+// both ends of that interval. Such refits widen it, and once they fill a tail, the ends and StdErr are infinite.
 func (b *Bootstrap) Estimates(level float64) ([]Estimate, error) {
 	if err := b.check(level); err != nil {
 		return nil, err
 	}
-	q, err := b.fit.entries()
+	q, err := b.fit.fit.Entries()
 	if err != nil {
 		return nil, err
 	}
@@ -61,12 +67,12 @@ func (b *Bootstrap) Estimates(level float64) ([]Estimate, error) {
 }
 
 // Of is like [Bootstrap.Estimates] for a function of the parameters, as [Fit.Delta]
-// takes it. A refit at which the function is NaN counts as failed.
+// takes it. A refit at which the function is NaN does not determine it.
 func (b *Bootstrap) Of(of func(param.Nodes) *graph.Node, level float64) ([]Estimate, error) {
 	if err := b.check(level); err != nil {
 		return nil, err
 	}
-	q, err := b.fit.derived(of)
+	q, err := b.fit.fit.Derived(of)
 	if err != nil {
 		return nil, err
 	}
@@ -91,19 +97,19 @@ func (b *Bootstrap) check(level float64) error {
 	}
 	if b.rank(level) < 0 {
 		return fmt.Errorf("infer: the bootstrap has %s, but an interval at level %v needs at least %.0f",
-			plural(len(b.replicates), "replicate"), level, math.Ceil(2/(1-level)-1-1e-9))
+			printing.Plural(len(b.replicates), "replicate"), level, math.Ceil(2/(1-level)-1-1e-9))
 	}
 	return nil
 }
 
 // percentiles returns the estimates of q.
-func (b *Bootstrap) percentiles(q quantities, level float64) ([]Estimate, error) {
-	draws := make([][]float64, len(q.values))
+func (b *Bootstrap) percentiles(q *estimate.Quantities, level float64) ([]Estimate, error) {
+	draws := make([][]float64, len(q.Values))
 	for _, r := range b.replicates {
-		if r.err != nil {
+		if r.Kind == verdict.NotConverged {
 			continue
 		}
-		values, err := q.program.Eval(r.reals)
+		values, err := b.fit.fit.ValuesAt(q, r.Refit)
 		if err != nil {
 			return nil, fmt.Errorf("infer: the function of the parameters: %w", err)
 		}
@@ -115,16 +121,16 @@ func (b *Bootstrap) percentiles(q quantities, level float64) ([]Estimate, error)
 	}
 	estimates := make([]Estimate, len(draws))
 	for i, sorted := range draws {
-		if err := q.check(i, 0); err != nil {
+		if err := q.Check(i, 0); err != nil {
 			return nil, err
 		}
-		e := Estimate{Name: q.names[i], Value: q.values[i], StdErr: math.Inf(1), Lower: math.Inf(-1), Upper: math.Inf(1)}
+		e := Estimate{Name: q.Names[i], Value: q.Values[i], StdErr: math.Inf(1), Lower: math.Inf(-1), Upper: math.Inf(1)}
 		if rank := b.rank(level) - float64(len(b.replicates)-len(sorted)); rank >= 0 {
 			slices.Sort(sorted)
 			e.Lower, e.Upper = interpolate(sorted, rank), interpolate(sorted, float64(len(sorted)-1)-rank)
 			if sorted[0] == sorted[len(sorted)-1] {
 				e.StdErr = 0
-			} else if spread := stat.StdDev(sorted, nil); finite(spread) {
+			} else if spread := stat.StdDev(sorted, nil); vector.Finite(spread) {
 				e.StdErr = spread
 			}
 		}

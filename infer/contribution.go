@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 )
 
@@ -32,23 +34,23 @@ func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, op
 	if ctx == nil {
 		return Contribution{}, errNilContext
 	}
-	l, err := bindChunks(m, func(yield func(Data, error) bool) { yield(chunk, nil) }, cmp.Or(opts, &Options{}))
+	l, err := bindChunks(m, func(yield func(Data, error) bool) { yield(chunk, nil) }, opts)
 	if err != nil {
 		return Contribution{}, err
 	}
 	if len(reals) != m.Params.Size() {
-		return Contribution{}, fmt.Errorf("infer: Contribution: there are %s, want %d", plural(len(reals), "real"), m.Params.Size())
+		return Contribution{}, fmt.Errorf("infer: Contribution: there are %s, want %d", printing.Plural(len(reals), "real"), m.Params.Size())
 	}
-	if err := checkHessianSize(len(reals), useProducts); err != nil {
+	if err := objective.CheckHessianSize(len(reals), objective.UseProducts); err != nil {
 		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 	}
 	var sum *rowwise.Sum
-	for b, err := range l.blocks(ctx, nil) {
+	for b, err := range l.Blocks(ctx, nil) {
 		if err == nil && sum == nil {
-			if err := l.traceLike(b.Data, "Contribution"); err != nil {
+			if err := l.TraceLike(b.Data, "Contribution"); err != nil {
 				return Contribution{}, err
 			}
-			sum = l.terms.NewSum(reals, true)
+			sum = l.Terms.NewSum(reals, true)
 		}
 		if err == nil {
 			err = sum.Add(b)
@@ -59,12 +61,12 @@ func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, op
 			return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 		}
 	}
-	products, err := l.terms.ScoreProducts(l.blocks(ctx, nil), reals)
+	products, err := l.Terms.ScoreProducts(l.Blocks(ctx, nil), reals, nil)
 	if err != nil {
 		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 	}
 	return Contribution{
-		Rows: l.source.Rows, LogLik: sum.Value(), Gradient: sum.Gradient,
+		Rows: l.Source.Rows, LogLik: sum.Value(), Gradient: sum.Gradient,
 		Hessian: mat.DenseCopyOf(sum.Hessian).RawMatrix().Data, ScoreProducts: mat.DenseCopyOf(products).RawMatrix().Data,
 	}, nil
 }

@@ -1,7 +1,6 @@
 package infer_test
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -321,6 +320,7 @@ func TestKinksAndWallsAreNotConverged(t *testing.T) {
 			return graph.Where(graph.LessEqual(d.Get("x"), p.Node()), graph.Neg(graph.Log(p.Node())), math.Inf(-1))
 		}}
 		_, err := infer.MLE(t.Context(), m, infer.Data{"x": []float64{r.unit()}}, nil)
-		assert.True(t, errors.Is(err, infer.ErrNotConverged) || errors.Is(err, infer.ErrBoundary), "%v", err)
+		assert.ErrorIs(t, err, infer.ErrNotConverged)
+		assert.ErrorContains(t, err, "just beyond, it is not finite")
 	})
 }

@@ -9,12 +9,15 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
 )
 
 // Estimate is one estimated number with its standard error and confidence
 // interval. After ErrBoundary or ErrNotIdentified, those three are NaN for a
 // number that the fit does not determine, and Value is only where the search ended.
+// They are also NaN where a robust variance is 0 by construction.
 type Estimate struct {
 	Name                        string // such as "Sigma[0,1]"
 	Value, StdErr, Lower, Upper float64
@@ -29,15 +32,15 @@ func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
-	f, err := f.dense()
+	fit, err := f.dense()
 	if err != nil {
 		return nil, err
 	}
-	q, err := f.entries()
+	q, err := fit.Entries()
 	if err != nil {
 		return nil, err
 	}
-	return f.wald(q, level)
+	return symmetric(fit, q, level)
 }
 
 // RangeEstimates is Estimates with intervals that stay within each entry's
@@ -49,7 +52,7 @@ func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
 		return nil, err
 	}
 	rest := estimates
-	for _, leaf := range f.likelihood.leaves {
+	for _, leaf := range f.fit.Likelihood.Leaves {
 		for i, e := range rest[:leaf.Len()] {
 			if lower, upper := leaf.Range(i); e.StdErr > 0 && lower < e.Value && e.Value < upper {
 				reach := normalQuantile(level) * e.StdErr
@@ -65,15 +68,15 @@ func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
 func moveWithin(v, step, lower, upper float64) float64 {
 	below, above := v-lower, upper-v
 	switch {
-	case finite(lower) && finite(upper):
+	case vector.Finite(lower) && vector.Finite(upper):
 		logit := math.Log(below/above) + step/below + step/above
 		if logit > 0 {
 			return upper - (upper-lower)/(1+math.Exp(logit))
 		}
 		return lower + (upper-lower)/(1+math.Exp(-logit))
-	case finite(lower):
+	case vector.Finite(lower):
 		return lower + below*math.Exp(step/below)
-	case finite(upper):
+	case vector.Finite(upper):
 		return upper - above*math.Exp(-step/above)
 	}
 	return v + step
@@ -89,12 +92,12 @@ func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
-	q, err := f.derived(of)
+	q, err := f.fit.Derived(of)
 	if err != nil {
 		return nil, err
 	}
-	estimates, err := f.wald(q, level)
-	if err == nil && !slices.Contains(q.lost, false) {
+	estimates, err := symmetric(f.fit, q, level)
+	if err == nil && !slices.Contains(q.Inestimable, false) {
 		err = fmt.Errorf("%w; the function of the parameters is not estimable", f.err)
 	}
 	return estimates, err
@@ -103,25 +106,38 @@ func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate
 // DeltaCovariance returns the covariance of the entries of a function of the
 // parameters, in Delta's order. It is an error if one of them is not estimable.
 func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, error) {
-	f, err := f.dense()
+	fit, q, err := f.estimable(of)
 	if err != nil {
 		return nil, err
 	}
-	q, err := f.derived(of)
+	stdErrs, err := fit.StdErrs(q)
 	if err != nil {
 		return nil, err
-	}
-	if i := slices.Index(q.lost, true); i >= 0 {
-		return nil, fmt.Errorf("%w; %s is not estimable", f.err, q.names[i])
 	}
 	var v mat.SymDense
-	v.SymOuterK(1, f.covariance.rootOf(q.jacobian))
-	for i := range q.values {
-		if err := q.check(i, v.At(i, i)); err != nil {
-			return nil, err
+	v.SymOuterK(1, fit.InUse().RootOf(q.Jacobian))
+	for i, stdErr := range stdErrs {
+		if math.IsNaN(stdErr) {
+			estimate.Blank(&v, i)
 		}
 	}
 	return &v, nil
+}
+
+// estimable returns the dense fit and the entries of a function, all of which must be estimable.
+func (f *Fit) estimable(of func(param.Nodes) *graph.Node) (*estimate.Fit, *estimate.Quantities, error) {
+	fit, err := f.dense()
+	if err != nil {
+		return nil, nil, err
+	}
+	q, err := fit.Derived(of)
+	if err != nil {
+		return nil, nil, err
+	}
+	if i := slices.Index(q.Inestimable, true); i >= 0 {
+		return nil, nil, fmt.Errorf("%w; %s is not estimable", f.err, q.Names[i])
+	}
+	return fit, q, nil
 }
 
 // checkIntervals returns the reason, if any, why there are no intervals at this level.
@@ -129,38 +145,21 @@ func (f *Fit) checkIntervals(level float64) error {
 	if !(level > 0 && level < 1) {
 		return fmt.Errorf("infer: the level is %v, want a number between 0 and 1, such as 0.95", level)
 	}
-	if f == nil || f.covariance == nil {
-		return f.refusal()
-	}
-	return nil
+	return f.refusal(false)
 }
 
 // normalQuantile returns the z for which ±z holds the given part of a standard normal.
 func normalQuantile(level float64) float64 { return -distuv.UnitNormal.Quantile((1 - level) / 2) }
 
-// wald returns the symmetric intervals of q.
-func (f *Fit) wald(q quantities, level float64) ([]Estimate, error) {
-	z := normalQuantile(level)
-	estimates := make([]Estimate, len(q.values))
-	for i, stdErr := range f.covariance.stdErrs(q.jacobian) {
-		if q.lost[i] {
-			stdErr = math.NaN()
-		} else if err := q.check(i, stdErr); err != nil {
-			return nil, err
-		}
-		value := q.values[i]
-		estimates[i] = Estimate{Name: q.names[i], Value: value, StdErr: stdErr, Lower: value - z*stdErr, Upper: value + z*stdErr}
+// symmetric returns the estimates of q with Wald's intervals.
+func symmetric(fit *estimate.Fit, q *estimate.Quantities, level float64) ([]Estimate, error) {
+	stdErrs, err := fit.StdErrs(q)
+	if err != nil {
+		return nil, err
+	}
+	z, estimates := normalQuantile(level), make([]Estimate, len(stdErrs))
+	for i, value := range q.Values {
+		estimates[i] = Estimate{Name: q.Names[i], Value: value, StdErr: stdErrs[i], Lower: value - z*stdErrs[i], Upper: value + z*stdErrs[i]}
 	}
 	return estimates, nil
-}
-
-// check reports a quantity whose value or spread is not finite.
-func (q quantities) check(i int, spread float64) error {
-	if !finite(q.values[i]) {
-		return fmt.Errorf("infer: %s is %v at the estimate, want a finite number", q.names[i], q.values[i])
-	}
-	if !finite(spread) {
-		return fmt.Errorf("infer: %s has no finite derivative at the estimate, so it has no standard error", q.names[i])
-	}
-	return nil
 }

@@ -4,45 +4,30 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
 )
 
 // Fit is the result of [MLE]. It is immutable and safe for concurrent use.
 type Fit struct {
-	likelihood *likelihood
-	objective  objective // what was minimised, over all reals
-	options    Options   // those that a refit needs
-	free       freeReals
-
-	reals  []float64 // all of them
-	params param.Values
-
-	// These are over the free reals.
-	end endPoint
-	diagnosis
-	withheld []bool // nothing that depends on these has a standard error
-
-	err      error    // the verdict
-	warnings []string // the same in words for the summary, after ErrBoundary or ErrNotIdentified
+	fit *estimate.Fit
+	err error // the verdict: nil or a *Failure
 }
-
-// freeObjective returns the negative log-likelihood over the free reals.
-func (f *Fit) freeObjective() objective { return f.free.restrict(f.objective) }
 
 // LogLik returns the log-likelihood at the estimate.
 func (f *Fit) LogLik() float64 {
 	if !f.fitted() {
 		return math.NaN()
 	}
-	return -f.end.Value
+	return -f.fit.Value
 }
 
 // fitted reports whether f came from MLE.
-func (f *Fit) fitted() bool { return f != nil && f.likelihood != nil }
+func (f *Fit) fitted() bool { return f != nil && f.fit != nil }
 
 // AIC returns Akaike's criterion, 2k − 2·LogLik. k is the number of free
 // parameters: a constrained one counts its reals, and a fixed one nothing. With
@@ -55,50 +40,68 @@ func (f *Fit) AIC() float64 { return f.criterion(func(float64) float64 { return 
 func (f *Fit) BIC() float64 { return f.criterion(math.Log) }
 
 func (f *Fit) criterion(penaltyFor func(observations float64) float64) float64 {
-	if !f.fitted() || f.likelihood.weights.Sampling != "" {
+	if !f.fitted() || f.fit.Likelihood.Weights.Sampling != "" {
 		return math.NaN()
 	}
-	penalty := penaltyFor(f.likelihood.observations())
-	if !finite(penalty) {
+	penalty := penaltyFor(f.fit.Likelihood.Observations())
+	if !vector.Finite(penalty) {
 		return math.NaN()
 	}
-	return penalty*float64(len(f.free.index)) - 2*f.LogLik()
+	return penalty*float64(len(f.fit.X)) - 2*f.LogLik()
 }
 
 // Params returns the estimate.
-func (f *Fit) Params() param.Values { return cmp.Or(f, &Fit{}).params }
+func (f *Fit) Params() param.Values {
+	if !f.fitted() {
+		return param.Values{}
+	}
+	return f.fit.Params
+}
 
 // Reals returns the estimate as the unconstrained reals of Model.Params.
-func (f *Fit) Reals() []float64 { return slices.Clone(cmp.Or(f, &Fit{}).reals) }
+func (f *Fit) Reals() []float64 {
+	if !f.fitted() {
+		return nil
+	}
+	return f.fit.Reals()
+}
 
 // Information returns the observed Fisher information of the reals: the negative
 // Hessian of the log-likelihood at the maximum. It is an error if none was reached.
 func (f *Fit) Information() (*mat.SymDense, error) {
-	f, err := f.dense()
+	fit, err := f.dense()
 	if err != nil {
 		return nil, err
 	}
-	return f.free.embed(f.information), nil
+	return fit.Free.Embed(fit.Information), nil
 }
 
-// Covariance returns the covariance of the reals, the inverse of the
-// information unless another was chosen. It is 0 for those that are fixed. If
-// MLE returned an error, so does Covariance; see [Fit.DeltaCovariance].
+// Covariance returns the covariance of the reals, the inverse of the information
+// unless another was chosen. It is 0 for those that are fixed, and NaN where a robust
+// variance is 0 by construction. If MLE returned an error, so does Covariance; see [Fit.DeltaCovariance].
 func (f *Fit) Covariance() (*mat.SymDense, error) {
-	f, err := f.dense()
-	if err != nil {
+	fit, err := f.dense()
+	if err = cmp.Or(err, f.refusal(true)); err != nil {
 		return nil, err
 	}
-	if f.err != nil {
-		return nil, f.err
-	}
-	return f.free.embed(f.covariance.matrix()), nil
+	return fit.Matrix(), nil
 }
 
-// refusal returns the reason why the fit has no covariance.
-func (f *Fit) refusal() error {
-	if f == nil || f.err == nil {
+// refusal returns the reason, if any, why the fit has no covariance or, if that is asked for, is not regular.
+func (f *Fit) refusal(regular bool) error {
+	switch {
+	case !f.fitted():
 		return errors.New("infer: the Fit did not come from MLE")
+	case regular || f.fit.Covariance == nil:
+		return f.err
 	}
-	return f.err
+	return nil
+}
+
+// dense returns the fit with its information and covariance as matrices, or the reason why it has none.
+func (f *Fit) dense() (*estimate.Fit, error) {
+	if err := f.refusal(false); err != nil {
+		return nil, err
+	}
+	return f.fit.Dense()
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-// naiveLogistics returns logistic regressions of y on x whose formulas overflow.
+// naiveLogistics returns logistic regressions of y on x whose formulas, taken literally, overflow.
 func naiveLogistics() map[string]infer.Model {
 	chance := func(eta *graph.Node) *graph.Node { return graph.Div(1, graph.Add(1, graph.Exp(graph.Neg(eta)))) }
 	models := map[string]infer.Model{}
@@ -69,15 +69,16 @@ func TestSeparationBehindAnOverflow(t *testing.T) {
 				estimates, err := fit.Estimates(0.95)
 				require.NoError(t, err)
 				assert.InDelta(t, -math.Ln2, estimates[0].Value, 0.01)
-				if name != "Log" || n < 1000 { // that search ends too near a wall to vouch for a
-					assert.InDelta(t, math.Sqrt(1.5), estimates[0].StdErr, 0.01)
-				}
+				assert.InDelta(t, math.Sqrt(1.5), estimates[0].StdErr, 0.01)
 				assert.True(t, math.IsNaN(estimates[1].StdErr))
 
-				if n == 1000 {
-					assert.ErrorContains(t, second(fit.Sandwich()), "does not overflow")
-					assert.ErrorContains(t, second(fit.Profile(t.Context(), func(p param.Nodes) *graph.Node { return p.Get("a") }, 0.95)), "does not overflow")
-				}
+				// Only the three that tie bear on the intercept.
+				robust, err := fit.Sandwich()
+				require.NoError(t, err)
+				assert.InDelta(t, math.Sqrt(1.5), degenerateDelta(t, robust, fieldOf("a")).StdErr, 1e-6)
+				ties := func(a float64) float64 { return a - 3*math.Log1p(math.Exp(a)) }
+				top := ties(-math.Ln2)
+				profileEnds(t, fit, fieldOf("a"), profileRoot(ties, top, 0, -20), profileRoot(ties, top, 0, 20), 1e-6)
 			})
 		}
 	}
@@ -86,11 +87,21 @@ func TestSeparationBehindAnOverflow(t *testing.T) {
 func TestMaximumBehindAnOverflowIsNoBoundary(t *testing.T) {
 	x, y := separated(2000)
 	y[999], y[1000] = 1, 0 // the slope is 1.3
-	for name, m := range naiveLogistics() {
-		_, err := infer.MLE(t.Context(), m, infer.Data{"x": x, "y": y}, nil)
-		assert.ErrorIs(t, err, infer.ErrNotConverged, name)
+	data := infer.Data{"x": x, "y": y}
+	_, want := mustFit(t, huntLogistic(2), infer.Data{"x": huntMatrix(slices.Repeat([]float64{1}, 2000), x), "y": y}, nil)
+	for _, m := range naiveLogistics() {
+		_, got := mustFit(t, m, data, nil)
+		assertEstimate(t, want[1].Value, want[1].StdErr, got[1])
 	}
+	_, err := infer.MLE(t.Context(), tanhLogistic, data, nil)
+	assert.ErrorIs(t, err, infer.ErrNotConverged)
 }
+
+// tanhLogistic spells its probability in a way that the compiler does not stabilise.
+var tanhLogistic = infer.Model{Params: param.Real(), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+	y, chance := d.Get("y"), graph.Div(graph.Add(1, graph.Tanh(graph.Div(graph.Mul(p.Node(), d.Get("x")), 2))), 2)
+	return graph.Add(graph.Mul(y, graph.Log(chance)), graph.Mul(graph.Sub(1, y), graph.Log(graph.Sub(1, chance))))
+}}
 
 func TestGammaOnConstantData(t *testing.T) {
 	m := infer.Model{

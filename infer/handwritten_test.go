@@ -158,11 +158,7 @@ func TestModelsTooLargeForAMatrix(t *testing.T) {
 }
 
 func TestSearchStuckWhereAProbabilityRoundsToOne(t *testing.T) {
-	m := infer.Model{Params: param.Real(), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-		y, chance := d.Get("y"), graph.Div(1, graph.Add(1, graph.Exp(graph.Neg(graph.Mul(p.Node(), d.Get("x"))))))
-		return graph.Add(graph.Mul(y, graph.Log(chance)), graph.Mul(graph.Sub(1, y), graph.Log(graph.Sub(1, chance))))
-	}}
-	_, err := infer.MLE(t.Context(), m, infer.Data{"x": []float64{-1, 1, 100}, "y": []int{0, 1, 1}}, nil)
+	_, err := infer.MLE(t.Context(), tanhLogistic, infer.Data{"x": []float64{-1, 1, 100}, "y": []int{0, 1, 1}}, nil)
 	require.ErrorIs(t, err, infer.ErrNotConverged)
 	assert.ErrorContains(t, err, "in row 2, Log of 0")
 }

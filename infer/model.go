@@ -1,14 +1,11 @@
 package infer
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/table"
-	"github.com/paramcook/paramcook/internal/layout"
-	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -33,10 +30,10 @@ func (m Model) Compile(data Data) (*graph.Program, error) {
 	if err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
 	}
-	if _, err := m.layout(); err != nil {
+	if _, err := m.internal().Layout(); err != nil {
 		return nil, err
 	}
-	terms, err := m.trace(t)
+	terms, err := m.internal().Trace(t)
 	if err != nil {
 		return nil, err
 	}
@@ -51,50 +48,10 @@ func (m Model) Compile(data Data) (*graph.Program, error) {
 	return program, nil
 }
 
-// trace calls m.LogLik on the columns of t.
-func (m Model) trace(t *table.Table) (*rowwise.Likelihood, error) {
-	terms, err := rowwise.Trace(m.Params.Size(), t, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
-		p, err := m.Params.Reals1dToParams(x)
-		if err != nil {
-			return nil, err
-		}
-		return withoutSpareAxes(m.LogLik(p, Columns{column}), t.Rows), nil
-	})
-	if err != nil {
-		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
+func (m Model) internal() likelihood.Model {
+	model := likelihood.Model{Params: m.Params}
+	if m.LogLik != nil {
+		model.LogLik = func(p param.Nodes, column func(string) *graph.Node) *graph.Node { return m.LogLik(p, Columns{column}) }
 	}
-	return terms, nil
-}
-
-// withoutSpareAxes drops the axes of length 1 from a log-likelihood that is one
-// value per row or a total, as one made from a matrix of one column is.
-func withoutSpareAxes(y *graph.Node, rows int) *graph.Node {
-	if y == nil || y.Dims() == 0 {
-		return y
-	}
-	switch shape, count := y.Shape(), numbers.Count(y.Shape()); {
-	case shape[0] == rows && count == rows && len(shape) > 1:
-		return graph.Reshape(y, rows)
-	case shape[0] != rows && count == 1:
-		return graph.Reshape(y)
-	}
-	return y
-}
-
-// layout checks the model and describes its parameters.
-func (m Model) layout() (layout.Layout, error) {
-	switch {
-	case numbers.IsNil(m.Params):
-		return nil, errors.New("infer: Model.Params is nil")
-	case m.LogLik == nil:
-		return nil, errors.New("infer: Model.LogLik is nil")
-	}
-	leaves, err := layout.Of(m.Params)
-	if err != nil {
-		return nil, fmt.Errorf("infer: Model.Params: %w", err)
-	}
-	if m.Params.Size() == 0 {
-		return nil, errors.New("infer: Model.Params has no reals, want at least one to estimate")
-	}
-	return leaves, nil
+	return model
 }

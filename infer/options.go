@@ -1,20 +1,29 @@
 package infer
 
-import "github.com/paramcook/paramcook/optim"
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/optim"
+)
 
 // Options adjusts a fit. Nil and zero fields mean good defaults.
 type Options struct {
 	// Start holds constrained values to start from, as param.Unconstrain takes
-	// them. A map may name only some of the parameters. With no Start, a
-	// search that overflows or ends in doubt is tried again from other points.
+	// them. A map may name only some of the parameters. Unless the search
+	// ends at a regular maximum, further starts are tried.
 	Start any
 	// Fixed holds parameters at given values. A key names a parameter ("df",
 	// "noise.sd"), or one entry of an array of scalars ("beta[2]"), as Estimates
-	// names them. A fixed parameter has a standard error of 0.
+	// names them. A fixed parameter has a standard error of 0. Its value may
+	// be at the edge of its set, as a variance of 0 or infinite degrees of freedom are.
 	Fixed map[string]any
-	// Starts is the number of searches, for a likelihood with several maxima;
+	// Starts is the least number of searches, for a likelihood with several maxima;
 	// the default is 1. Those after the first begin at random points. The
-	// highest true maximum wins, even over a point where the likelihood is unbounded.
+	// highest isolated maximum wins, even over a point where the likelihood is unbounded.
 	Starts int
 	// Seed chooses those points: equal seeds give equal fits.
 	Seed uint64
@@ -29,7 +38,7 @@ type Options struct {
 	// before MaxIterations, Newton's method goes on from there.
 	Method optim.Method
 	// MaxIterations limits the search from each start. The defaults are those of
-	// optim.Settings, but Adam hands over after 300 unless there are over 500 reals.
+	// optim.Settings. Adam hands over after at most 300, unless there are over 500 reals.
 	MaxIterations int
 	// Progress is called after each iteration, counted over all starts.
 	Progress func(Progress)
@@ -40,4 +49,30 @@ type Progress struct {
 	Iterations int       // iterations completed
 	LogLik     float64   // the best log-likelihood so far
 	Reals      []float64 // where it was reached; param.Constrain gives the parameters
+}
+
+// internal checks the options, which may be nil.
+func (o *Options) internal() (estimate.Options, error) {
+	o = cmp.Or(o, &Options{})
+	switch {
+	case o.Starts < 0:
+		return estimate.Options{}, fmt.Errorf("infer: Options.Starts is %d, want at least 0", o.Starts)
+	case o.MaxIterations < 0:
+		return estimate.Options{}, fmt.Errorf("infer: Options.MaxIterations is %d, want at least 0", o.MaxIterations)
+	}
+	own := estimate.Options{Start: o.Start, Fixed: o.Fixed, Starts: o.Starts, Seed: o.Seed, Method: o.Method, MaxIterations: o.MaxIterations}
+	if method := reflect.ValueOf(o.Method); method.Kind() == reflect.Pointer && !method.IsNil() {
+		if value, ok := method.Elem().Interface().(optim.Method); ok {
+			own.Method = value
+		}
+	}
+	if report := o.Progress; report != nil {
+		own.Progress = func(iterations int, logLik float64, reals []float64) { report(Progress{iterations, logLik, reals}) }
+	}
+	return own, nil
+}
+
+func (o *Options) weights() rowwise.Weights {
+	o = cmp.Or(o, &Options{})
+	return rowwise.Weights{Frequency: o.FrequencyWeights, Sampling: o.SamplingWeights, Unit: 1}
 }

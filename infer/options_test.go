@@ -63,7 +63,7 @@ func TestFixedPaths(t *testing.T) {
 		`"b"]: no such parameter: the model has ["B" "inner.w"`: {"b": 1},
 		"no such entry: B has shape (2, 2)":                     {"B[2,0]": 1},
 		"inner.w constrain each other":                          {"inner.w[0]": 0.5},
-		"B[0,1]: the value is 0":                                {"B[0,1]": 0},
+		"B[0,1]: the value is -1":                               {"B[0,1]": -1},
 		"want one number":                                       {"B[0,1]": []int{1, 2}},
 		"another name fixes it too":                             {"B[0,1]": 1, "B": [][]int{{1, 1}, {1, 1}}},
 		"the value is nil":                                      {"B": nil},

@@ -4,13 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer/internal/profile"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -26,12 +23,13 @@ import (
 //
 // It is an error if an end cannot be verified, as at a kink of the function or
 // the likelihood. It is ErrNotConverged if the profile meets a higher likelihood
-// than the fit's; it follows the fit's own maximum and seeks no other.
+// than the fit's; it follows the fit's own maximum and seeks no other. With
+// either error the Estimate still has the end on the other side, and NaN for the one at fault.
 // There is no profile after ErrNotConverged, of an unbounded likelihood, or with
 // sampling weights.
 func (f *Fit) Profile(ctx context.Context, of func(param.Nodes) *graph.Node, level float64) (Estimate, error) {
-	estimate, _, err := f.profile(ctx, of, level)
-	return estimate, err
+	e, _, err := f.profile(ctx, of, level)
+	return e, err
 }
 
 // Curve is a profile log-likelihood, ready to plot.
@@ -48,16 +46,16 @@ type Curve struct {
 // join by straight lines. They go a little beyond an end at the cut-off, and
 // towards an infinite end until the curve is level.
 func (f *Fit) ProfileCurve(ctx context.Context, of func(param.Nodes) *graph.Node, level float64) (Curve, error) {
-	estimate, interval, err := f.profile(ctx, of, level)
+	e, interval, err := f.profile(ctx, of, level)
 	if err != nil {
 		return Curve{}, err
 	}
 	points, err := interval.Curve()
 	if err != nil {
-		return Curve{}, f.profileError(err)
+		return Curve{}, profileError(err)
 	}
 	z := normalQuantile(level)
-	curve := Curve{Estimate: estimate, Cutoff: f.LogLik() - z*z/2}
+	curve := Curve{Estimate: e, Cutoff: f.LogLik() - z*z/2}
 	for _, p := range points {
 		curve.Values, curve.LogLiks = append(curve.Values, p.Value), append(curve.LogLiks, f.LogLik()-p.Rise)
 	}
@@ -74,60 +72,44 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	if err := f.needLikelihood("a profile"); err != nil {
 		return Estimate{}, nil, err
 	}
-	if f.walled {
-		return Estimate{}, nil, f.overflowed("a profile")
-	}
-	q, err := f.derived(of)
+	q, err := f.fit.Derived(of)
 	if err != nil {
 		return Estimate{}, nil, err
 	}
-	if len(q.values) != 1 {
-		return Estimate{}, nil, fmt.Errorf("infer: the function of the parameters has %d entries, want one number to profile", len(q.values))
+	if len(q.Values) != 1 {
+		return Estimate{}, nil, fmt.Errorf("infer: the function of the parameters has %d entries, want one number to profile", len(q.Values))
 	}
-	estimate := Estimate{Name: "value", Value: q.values[0], StdErr: f.covariance.stdErrs(q.jacobian)[0]}
-	if q.lost[0] {
-		estimate.StdErr = math.NaN()
-	} else if err := q.check(0, estimate.StdErr); err != nil {
+	stdErrs, err := f.fit.StdErrs(q)
+	if err != nil {
 		return Estimate{}, nil, err
 	}
-
-	problem := &profile.Problem{
-		Loss: f.during(ctx).freeObjective(), Of: f.free.restrict(q.program),
-		Estimate: f.end.X, Least: f.end.Value,
-		Minimize: func(g profile.Function, start []float64) ([]float64, bool, error) { return f.settle(ctx, g, start) },
-	}
-	if stdErr := f.observed.stdErrs(q.jacobian)[0]; stdErr > 0 && finite(stdErr) {
-		problem.Step = f.observed.times(floats.ScaleTo(make([]float64, len(f.end.X)), 1/stdErr, q.jacobian.RawRowView(0)))
-	}
-	for _, w := range slices.Concat(f.edges, f.ties) {
-		problem.Ties = append(problem.Ties, w.x)
-	}
-	interval, err := problem.Interval(ctx, normalQuantile(level))
-	if err != nil {
-		return Estimate{}, nil, f.profileError(err)
-	}
-	estimate.Lower, estimate.Upper = min(interval.Lower, estimate.Value), max(interval.Upper, estimate.Value)
-	return estimate, interval, nil
+	z, value := normalQuantile(level), q.Values[0]
+	interval, err := f.fit.Profile(ctx, q).Interval(z * z / 2)
+	e := Estimate{Name: "value", Value: value, StdErr: stdErrs[0], Lower: min(interval.Lower, value), Upper: max(interval.Upper, value)}
+	return e, interval, profileError(err)
 }
 
 // needLikelihood returns the reason, if any, why differences from the fit's
 // log-likelihood mean nothing to a method.
 func (f *Fit) needLikelihood(method string) error {
+	if err := f.refusal(false); err != nil {
+		return err
+	}
 	switch {
-	case f == nil || f.covariance == nil:
-		return f.refusal()
-	case f.unbounded:
+	case f.fit.Kind == verdict.Unbounded:
 		return fmt.Errorf("%w; %s needs a likelihood that has a maximum", f.err, method)
-	case f.likelihood.weights.Sampling != "":
+	case f.fit.Likelihood.Weights.Sampling != "":
 		return fmt.Errorf("infer: %s needs a true likelihood, and sampling weights give none; use Delta or WaldTest", method)
 	}
 	return nil
 }
 
-func (f *Fit) profileError(err error) error {
-	if lower := (*profile.Lower)(nil); errors.As(err, &lower) {
-		return fmt.Errorf("%w: the profile found a log-likelihood higher by %.3g, where the function is %.6g; fit again with Options.Starts or another Start",
-			ErrNotConverged, lower.By, lower.Value)
+func profileError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, new(*profile.HigherError)):
+		return &Failure{Verdict: ErrNotConverged, text: err.Error() + "; fit again with Options.Starts or another Start"}
 	}
 	return fmt.Errorf("infer: profile: %w", err)
 }

@@ -5,33 +5,29 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/printing"
 )
 
 // Sandwich returns the same estimate with the HC0 covariance H⁻¹·(Σ sᵢsᵢᵀ)·H⁻¹,
 // where H is the observed information and sᵢ the score of observation i, times its
 // sampling weight if it has one. It holds even if the model's distribution is wrong.
+// A variance that is 0 by construction, as for the mean of a group of one row, is NaN.
 // The rows must be independent; see [Model].
 func (f *Fit) Sandwich() (*Fit, error) { return f.sandwich(context.Background()) }
 
 func (f *Fit) sandwich(ctx context.Context) (*Fit, error) {
-	meat, err := f.scoreProducts(ctx, "Sandwich")
-	if err != nil {
-		return nil, err
+	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
+		return f.withScores(ctx, "Sandwich", 1, "design-based sandwich")
 	}
-	if f.likelihood.weights.Sampling != "" {
-		return f.withPower(meat, 1, "design-based sandwich")
-	}
-	return f.withPower(meat, 1, "sandwich (HC0)")
+	return f.withScores(ctx, "Sandwich", 1, "sandwich (HC0)")
 }
 
-// defaultCovariance returns f with the covariance that MLE gives by default.
-// It is called only if f has one.
-func (l *likelihood) defaultCovariance(ctx context.Context, f *Fit) (*Fit, error) {
-	if l.weights.Sampling == "" {
+// withDefaultCovariance returns f with the covariance that MLE gives it.
+func (f *Fit) withDefaultCovariance(ctx context.Context) (*Fit, error) {
+	if f.fit.Covariance == nil || f.fit.Likelihood.Weights.Sampling == "" {
 		return f, nil
 	}
 	return f.sandwich(ctx)
@@ -40,14 +36,10 @@ func (l *likelihood) defaultCovariance(ctx context.Context, f *Fit) (*Fit, error
 // OuterProduct returns the same estimate with the covariance (Σ sᵢsᵢᵀ)⁻¹, where sᵢ
 // is the score of observation i. The rows must be independent, without sampling weights.
 func (f *Fit) OuterProduct() (*Fit, error) {
-	if f.fitted() && f.likelihood.weights.Sampling != "" {
+	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
 		return nil, errors.New("infer: OuterProduct does not hold with sampling weights; use Sandwich or ClusterSandwich")
 	}
-	information, err := f.scoreProducts(context.Background(), "OuterProduct")
-	if err != nil {
-		return nil, err
-	}
-	return f.withPower(information, -1, "outer product of scores")
+	return f.withScores(context.Background(), "OuterProduct", -1, "outer product of scores")
 }
 
 // ClusterSandwich is [Fit.Sandwich] for rows that may be correlated within
@@ -57,27 +49,28 @@ func (f *Fit) OuterProduct() (*Fit, error) {
 //
 // On a fit to chunks, it holds a score for each cluster in memory.
 func (f *Fit) ClusterSandwich(column string) (*Fit, error) {
-	if err := f.needScores("ClusterSandwich"); err != nil {
+	fit, err := f.needScores("ClusterSandwich")
+	if err != nil {
 		return nil, err
 	}
-	l := f.likelihood
+	l := f.fit.Likelihood
 	var order []int
-	if l.table != nil {
-		labels, err := l.table.Vector(column)
+	if l.Table != nil {
+		labels, err := l.Table.Vector(column)
 		if err != nil {
 			return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
 		}
 		order = sortedRows(labels)
 	}
-	meat, clusters, err := l.terms.ClusterProducts(l.blocks(context.Background(), order), f.reals, column, order != nil)
+	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(context.Background(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
 	if err != nil {
 		return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
 	}
 	if clusters < 2 {
-		return nil, fmt.Errorf("infer: ClusterSandwich: column %q has %s, want at least 2", column, plural(clusters, "cluster"))
+		return nil, fmt.Errorf("infer: ClusterSandwich: column %q has %s, want at least 2", column, printing.Plural(clusters, "cluster"))
 	}
 	meat.ScaleSym(float64(clusters)/float64(clusters-1), meat)
-	return f.withPower(meat, 1, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column))
+	return f.with(fit.WithScores(meat, 1, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column)))
 }
 
 // sortedRows returns the rows in the order of their labels.
@@ -90,64 +83,39 @@ func sortedRows(labels []float64) []int {
 	return order
 }
 
-// needScores returns the reason, if any, why a method cannot use the scores of f.
-func (f *Fit) needScores(method string) error {
-	if _, err := f.dense(); err != nil {
-		return err
-	}
-	if err := f.likelihood.needIndependent(method); err != nil {
-		return err
-	}
-	if f.walled {
-		return f.overflowed(method)
-	}
-	if f.likelihood.observations() < 2 {
-		return fmt.Errorf("infer: %s needs at least 2 observations, but the data have 1", method)
-	}
-	return nil
-}
-
-func (f *Fit) scoreProducts(ctx context.Context, method string) (*mat.SymDense, error) {
-	if err := f.needScores(method); err != nil {
+// needScores returns the dense fit, or the reason why a method cannot use its scores.
+func (f *Fit) needScores(method string) (*estimate.Fit, error) {
+	fit, err := f.dense()
+	if err != nil {
 		return nil, err
 	}
-	products, err := f.likelihood.terms.ScoreProducts(f.likelihood.blocks(ctx, nil), f.reals)
+	if err := fit.Likelihood.NeedIndependent(method); err != nil {
+		return nil, err
+	}
+	if fit.Likelihood.Observations() < 2 {
+		return nil, fmt.Errorf("infer: %s needs at least 2 observations, but the data have 1", method)
+	}
+	return fit, nil
+}
+
+// withScores returns f with a covariance from the products of the observations' scores.
+func (f *Fit) withScores(ctx context.Context, method string, power float64, label string) (*Fit, error) {
+	fit, err := f.needScores(method)
+	if err != nil {
+		return nil, err
+	}
+	l := fit.Likelihood
+	products, err := l.Terms.ScoreProducts(l.Blocks(ctx, nil), fit.Free.Point(fit.X), fit.Basis())
 	if err != nil {
 		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}
-	return products, nil
+	return f.with(fit.WithScores(products, power, label))
 }
 
-// withPower returns a copy of f with the covariance R·(RᵀMR)^power·Rᵀ, where
-// R·Rᵀ is the inverse of the observed information, and M is over all reals. A
-// power of 1 gives the sandwich around M, and −1 the inverse of M. Working through
-// R removes the units of the reals, and leaves out what is not estimable.
-func (f *Fit) withPower(m mat.Symmetric, power float64, label string) (*Fit, error) {
-	f, err := f.dense()
+// with returns another fit that has the verdict of f.
+func (f *Fit) with(fit *estimate.Fit, err error) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(f.free.index) == 0 {
-		return f, nil
-	}
-	var free mat.SymDense
-	free.SubsetSym(m, f.free.index)
-	var product mat.Dense
-	product.Product(f.observed.root.T(), &free, f.observed.root)
-	k, _ := product.Dims()
-	var eigen mat.EigenSym
-	if !finite(mat.Sum(&product)) || !eigen.Factorize(mat.NewSymDense(k, product.RawMatrix().Data), true) {
-		return nil, fmt.Errorf("infer: no covariance (%s): its matrix is not finite", label)
-	}
-	values := eigen.Values(nil)
-	if power < 0 && !(values[0] > 1e-10*values[k-1]) {
-		return nil, fmt.Errorf("infer: no covariance (%s): its matrix is singular", label)
-	}
-	var vectors, root mat.Dense
-	eigen.VectorsTo(&vectors)
-	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Pow(max(values[j], 0), power/2) }, &vectors)
-	root.Mul(f.observed.root, &vectors)
-	fit := *f
-	fit.covariance = &covariance{root: &root, label: label}
-	return &fit, nil
+	return &Fit{fit: fit, err: f.err}, nil
 }

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/display/digits"
 	"github.com/paramcook/paramcook/internal/layout"
 )
@@ -16,7 +18,7 @@ import (
 // estimates with standard errors and 95% intervals. It leaves out entries that
 // are constant, and those that repeat another in a symmetric matrix.
 func (f *Fit) String() string {
-	if f == nil || f.likelihood == nil {
+	if !f.fitted() {
 		return "no fit\n"
 	}
 	var b strings.Builder
@@ -27,50 +29,57 @@ func (f *Fit) String() string {
 		b.WriteString(f.pointTable())
 		return b.String()
 	}
-	if f.err == nil && len(f.end.X) > 0 {
-		fmt.Fprintf(&b, "Converged in %s.\n", plural(f.end.Iterations, "iteration"))
+	if f.err == nil && len(f.fit.X) > 0 {
+		fmt.Fprintf(&b, "Converged in %s.\n", printing.Plural(f.fit.Iterations, "iteration"))
 	}
-	for _, warning := range f.warnings {
-		fmt.Fprintf(&b, "Warning: %s.\n", warning)
+	switch found := f.fit.Finding; {
+	case found == nil:
+	case f.fit.Kind == verdict.NotIdentified:
+		fmt.Fprintf(&b, "Warning: %s.\n", found.Text)
+	default:
+		fmt.Fprintf(&b, "Warning: the estimate is at a boundary: %s.\n", found.Text)
+		if found.Dependent != nil {
+			fmt.Fprintf(&b, "Warning: that leaves no standard error for %s.\n", printing.List(found.Dependent))
+		}
 	}
-	if f.covariance.label != "" {
-		fmt.Fprintf(&b, "Standard errors: %s.\n", f.covariance.label)
+	if f.fit.Robust != nil {
+		fmt.Fprintf(&b, "Standard errors: %s.\n", f.fit.Robust.Label)
 	}
 	b.WriteString("\n")
 	var rows [][]string
-	for _, leaf := range f.likelihood.leaves {
+	for _, leaf := range f.fit.Likelihood.Leaves {
 		for i, e := range estimates[:leaf.Len()] {
 			switch start, _ := leaf.Reals(i); {
-			case !informative(leaf, i):
-			case !f.free.has(start):
-				rows = append(rows, []string{e.Name, formatGiven(e.Value), "fixed", "", ""})
+			case !estimate.Informative(leaf, i):
+			case !f.fit.Free.Has(start):
+				rows = append(rows, []string{e.Name, printing.Given(e.Value), "fixed", "", ""})
 			case math.IsNaN(e.StdErr):
 				rows = append(rows, []string{e.Name, digits.Plain(e.Value), "none", "", ""})
 			default:
-				rows = append(rows, append([]string{e.Name}, formatEstimate(e)...))
+				rows = append(rows, append([]string{e.Name}, printing.Estimate(e.Value, e.StdErr, e.Lower, e.Upper)...))
 			}
 		}
 		estimates = estimates[leaf.Len():]
 	}
-	b.WriteString(formatTable([]string{"", "Estimate", "Std. error", "2.5%", "97.5%"}, rows))
+	b.WriteString(printing.Table([]string{"", "Estimate", "Std. error", "2.5%", "97.5%"}, rows))
 	return b.String()
 }
 
 // heading says what was fitted to what, and how well.
 func (f *Fit) heading() string {
-	l, title := f.likelihood, "Log-likelihood"
-	text := "Maximum-likelihood fit of " + plural(len(f.end.X), "free parameter")
-	if l.rows > 0 {
-		text += " to " + plural(l.rows, "row")
+	l, title := f.fit.Likelihood, "Log-likelihood"
+	text := "Maximum-likelihood fit of " + printing.Plural(len(f.fit.X), "free parameter")
+	if l.RowCount > 0 {
+		text += " to " + printing.Plural(l.RowCount, "row")
 	}
-	if name := l.weights.Frequency; name != "" {
-		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, formatGiven(l.observations()))
+	if name := l.Weights.Frequency; name != "" {
+		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, printing.Given(l.Observations()))
 	}
-	if name := l.weights.Sampling; name != "" {
+	if name := l.Weights.Sampling; name != "" {
 		text += fmt.Sprintf("\nSampling weights: %q", name)
 		title = "Pseudo-log-likelihood"
 	}
-	return text + "\n" + title + ": " + formatLogLik(f.LogLik()) + "\n"
+	return text + "\n" + title + ": " + printing.LogLik(f.LogLik()) + "\n"
 }
 
 // inWords turns an error into a clause.
@@ -86,36 +95,18 @@ func inWords(err error) string {
 
 // pointTable lists the parameters where the search stopped.
 func (f *Fit) pointTable() string {
-	values, _ := layout.Flatten(f.params)
+	values, _ := layout.Flatten(f.fit.Params)
 	var rows [][]string
-	for k, leaf := range f.likelihood.leaves {
+	for k, leaf := range f.fit.Likelihood.Leaves {
 		for i, v := range values[k].Floats() {
 			switch start, _ := leaf.Reals(i); {
-			case !informative(leaf, i):
-			case !f.free.has(start):
-				rows = append(rows, []string{leaf.Name(i), formatGiven(v), "fixed"})
+			case !estimate.Informative(leaf, i):
+			case !f.fit.Free.Has(start):
+				rows = append(rows, []string{leaf.Name(i), printing.Given(v), "fixed"})
 			default:
 				rows = append(rows, []string{leaf.Name(i), digits.Plain(v), ""})
 			}
 		}
 	}
-	return formatTable([]string{"", "Best point", ""}, rows)
-}
-
-// informative reports whether an entry is neither constant nor below the
-// diagonal of a symmetric matrix.
-func informative(leaf layout.Leaf, entry int) bool {
-	if leaf.Symmetric {
-		if n := leaf.Shape[len(leaf.Shape)-1]; entry/n%n > entry%n {
-			return false
-		}
-	}
-	return !leaf.Constant(entry)
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
+	return printing.Table([]string{"", "Best point", ""}, rows)
 }

@@ -1,5 +1,5 @@
-// Package profile follows the profile of a loss f, a negative log-likelihood,
-// over a scalar function g of its variables:
+// Package profile finds the interval over which the profile of a negative
+// log-likelihood f, along a scalar function g of its reals, stays below a cut-off:
 //
 //	p(v) = min { f(x) : g(x) = v } − min f
 //

@@ -2,28 +2,39 @@ package profile
 
 import (
 	"cmp"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
-// stiffness is the number of a penalty's units in its width. A stiffer penalty
-// lands nearer its target, but makes a narrower valley for the search.
-const stiffness = 10
+const (
+	// stiffness is the number of a penalty's units in its width. A stiffer penalty
+	// lands nearer its target, but makes a narrower valley for the search.
+	stiffness = 10
+	// maxLean keeps a wrong guess of the slope from moving the minimum by more than a fifth of the width.
+	maxLean = 2
+)
 
-// penalty is the loss plus u²/2 − lean·u, for u = (g − target)/unit. This is an
+// penalty is f plus u²/2 − lean·u, for u = (g − target)/unit. This is an
 // augmented Lagrangian: if lean/unit is the profile's slope at the target, the
 // minimum is there.
 type penalty struct {
-	loss, of           Function
+	f, of              objective.Function
 	target, unit, lean float64 // unit has the sign of the side
 }
 
-// penalty aims at a value, where the profile is thought to have the given
-// slope. It tells apart values that differ by a small part of width.
-func (s *side) penalty(target, width, slope float64) penalty {
+// penalty aims at a position, where the profile is thought to have the given
+// slope. It tells apart positions that differ by a small part of width.
+func (s *side) penalty(position, width, slope float64) penalty {
 	unit := width / stiffness
-	return penalty{s.Loss, s.Of, s.sign * target, s.sign * unit, min(max(slope*unit, -2), 2)}
+	if !vector.Finite(slope) {
+		slope = 0
+	}
+	return penalty{s.F, s.Of, s.sign * position, s.sign * unit, min(max(slope*unit, -maxLean), maxLean)}
 }
 
 func (p penalty) cost(g float64) float64 {
@@ -42,22 +53,33 @@ func (p penalty) linear(x []float64) (g float64, du []float64, err error) {
 	return g, du, err
 }
 
-func (p penalty) Size() int { return p.loss.Size() }
+func (p penalty) Size() int { return p.f.Size() }
 
 func (p penalty) Gradient(dst, x []float64) (float64, error) {
 	g, du, err := p.linear(x)
 	if err != nil {
 		return 0, err
 	}
-	loss, err := p.loss.Gradient(dst, x)
+	value, err := p.f.Gradient(dst, x)
 	floats.AddScaled(dst, p.pull(g), du)
-	return loss + p.cost(g), err
+	return value + p.cost(g), err
+}
+
+func (p penalty) BoundedGradient(dst, x []float64) (value, rounding float64, err error) {
+	dg := make([]float64, len(x))
+	g, inG, err := p.of.BoundedGradient(dg, x)
+	if err != nil {
+		return 0, 0, err
+	}
+	value, rounding, err = p.f.BoundedGradient(dst, x)
+	floats.AddScaled(dst, p.pull(g)/p.unit, dg)
+	return value + p.cost(g), rounding + inG*math.Abs(p.pull(g)/p.unit), err
 }
 
 func (p penalty) Hessian(dst *mat.SymDense, x []float64) error {
 	g, du, err := p.linear(x)
 	bend := mat.NewSymDense(len(x), nil)
-	if err := cmp.Or(err, p.of.Hessian(bend, x), p.loss.Hessian(dst, x)); err != nil {
+	if err := cmp.Or(err, p.of.Hessian(bend, x), p.f.Hessian(dst, x)); err != nil {
 		return err
 	}
 	bend.ScaleSym(p.pull(g)/p.unit, bend)
@@ -69,7 +91,7 @@ func (p penalty) Hessian(dst *mat.SymDense, x []float64) error {
 func (p penalty) HessianVec(dst, x, v []float64) error {
 	g, du, err := p.linear(x)
 	bend := make([]float64, len(x))
-	if err := cmp.Or(err, p.of.HessianVec(bend, x, v), p.loss.HessianVec(dst, x, v)); err != nil {
+	if err := cmp.Or(err, p.of.HessianVec(bend, x, v), p.f.HessianVec(dst, x, v)); err != nil {
 		return err
 	}
 	floats.AddScaled(dst, p.pull(g)/p.unit, bend)

@@ -148,6 +148,12 @@ func (l *Likelihood) lower(asInputs bool) *lowered {
 	return w
 }
 
+// Uses reports whether the expression reads column i of its table.
+func (l *Likelihood) Uses(i int) bool { return l.columns[i] != nil }
+
+// Work returns about the number of operations for each row of the table, or in all if it has none.
+func (l *Likelihood) Work() float64 { return ir.Work(l.first.y) / float64(max(1, l.data.Rows)) }
+
 // Compile returns the weighted total of the table's rows. It may be called once only.
 func (l *Likelihood) Compile(weights Weights) (*program.Program, error) {
 	return program.New(l.total(l.first, weights, nil), l.first.x)

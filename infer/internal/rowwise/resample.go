@@ -121,6 +121,9 @@ func (s *Sample) Add(b *Block) {
 	}
 }
 
+// Whole reports whether the sample holds every row that it was shown.
+func (s *Sample) Whole() bool { return s.seen > 0 && s.seen == len(s.block.Numbers) }
+
 // Block returns the sample, or nil if it is empty, and the mean frequency weight
 // of its rows. Its sampling weights average 1. It is valid until the next Add.
 func (s *Sample) Block() (*Block, float64) {
@@ -133,5 +136,8 @@ func (s *Sample) Block() (*Block, float64) {
 		b.Weigher.Weights, _ = b.Weigher.Normalized(tally)
 	}
 	b.Seal()
+	if len(b.Numbers) < b.Data.Rows/2 { // a short block is worth a program of its own
+		b = b.Part(len(b.Numbers), 0, len(b.Numbers))
+	}
 	return b, tally.Observations / float64(len(b.Numbers))
 }

@@ -9,6 +9,7 @@ import (
 type Sum struct {
 	X, Gradient []float64
 	Hessian     *mat.SymDense // nil if it is not wanted
+	Rounding    float64       // a bound on the error of the value
 
 	value, lost float64 // the sum, and what rounding has dropped from it
 	likelihood  *Likelihood
@@ -39,11 +40,12 @@ func (s *Sum) Add(b *Block) error {
 		return err
 	}
 	gradient := make([]float64, len(s.X))
-	value, err := total.Gradient(gradient, s.X)
+	value, rounding, err := total.BoundedGradient(gradient, s.X)
 	if err != nil {
 		return e.Locate(err, b, s.X)
 	}
 	floats.Add(s.Gradient, gradient)
+	s.Rounding += rounding
 	sum := s.value + value
 	added := sum - s.value
 	s.value, s.lost = sum, s.lost+(s.value-(sum-added))+(value-added)
@@ -60,7 +62,7 @@ func (s *Sum) Add(b *Block) error {
 
 // Scale multiplies the sum by c.
 func (s *Sum) Scale(c float64) {
-	s.value, s.lost = c*s.value, c*s.lost
+	s.value, s.lost, s.Rounding = c*s.value, c*s.lost, c*s.Rounding
 	if floats.Scale(c, s.Gradient); s.Hessian != nil {
 		s.Hessian.ScaleSym(c, s.Hessian)
 	}

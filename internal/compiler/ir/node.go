@@ -132,6 +132,17 @@ func Largest(n *Node) (size int) {
 	return size
 }
 
+// Work returns the number of entries that are computed for the value of n, in the steps of recursions too.
+func Work(n *Node) (entries float64) {
+	for _, m := range Sorted(n) {
+		entries += float64(m.Size())
+		if scan, ok := m.Op.(*ScanOp); ok {
+			entries += float64(m.Shape[0]) * Work(scan.Body.Result)
+		}
+	}
+	return entries
+}
+
 // Rewriter copies nodes into a graph, replacing some of them on the way.
 type Rewriter struct {
 	Graph *Graph

@@ -5,9 +5,9 @@ import "slices"
 const (
 	// unitRoundoff is the largest relative error of one correctly rounded operation.
 	unitRoundoff = 0x1p-53
-	// leastNormal is the size below which float64 loses digits. It counts as an
-	// absolute error of every operation, so the bound grows where a result underflows.
-	leastNormal = 0x1p-1022
+	// safeMinimum is the size below which the last digits of a number underflow. It counts
+	// as an absolute error of every operation, so the bound grows at that end of float64's range.
+	safeMinimum = 0x1p-970
 )
 
 // GradientAndRounding returns the derivative of the scalar y with respect to x,
@@ -26,7 +26,7 @@ func GradientAndRounding(y, x *Node) (gradient, rounding *Node) {
 		if size == nil {
 			return
 		}
-		term := Abs.Of(g.cleaned()).Mul(size.Shift(leastNormal / unitRoundoff))
+		term := Abs.Of(g.cleaned()).Mul(size.Shift(safeMinimum / unitRoundoff))
 		term = Broadcast(Where.Of(Equal.Of(term, term), term, n.Num(0)), n.Shape) // 0·∞ is no error
 		if i := slices.IndexFunc(sums, func(sum *Node) bool { return slices.Equal(sum.Shape, n.Shape) }); i >= 0 {
 			sums[i] = sums[i].Add(term)

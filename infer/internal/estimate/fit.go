@@ -1,0 +1,227 @@
+// Package estimate runs a fit, and derives from its result what package infer
+// reports: what is estimable, robust covariances, and the verdict in the model's terms.
+package estimate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/paramcook/paramcook/infer/internal/fixed"
+	"github.com/paramcook/paramcook/infer/internal/likelihood"
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/profile"
+	"github.com/paramcook/paramcook/infer/internal/search"
+	"github.com/paramcook/paramcook/infer/internal/table"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
+	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+	"github.com/paramcook/paramcook/optim"
+	"github.com/paramcook/paramcook/param"
+)
+
+// Options is infer.Options, checked.
+type Options struct {
+	Start  any
+	Fixed  map[string]any
+	Starts int
+	Seed   uint64
+
+	Method        optim.Method // never a pointer to a method of package optim
+	MaxIterations int
+	// Progress gets the iterations of all searches, and the best point of any, over all reals.
+	Progress func(iterations int, logLik float64, reals []float64)
+}
+
+// Fit is a judged estimate. It is immutable once it has been returned.
+type Fit struct {
+	Likelihood *likelihood.Likelihood
+	Objective  objective.Function // what was minimised, over all reals
+	Free       fixed.Reals
+	Params     param.Values
+
+	// Result is over the free reals. Its Covariance inverts the observed information.
+	search.Result
+	// Interruption is the error of the context or the data that ended the search, if one did.
+	Interruption error
+	// Robust, if not nil, is the covariance in use.
+	Robust *Robust
+	// Finding is the verdict in the model's terms; nil for a regular maximum.
+	Finding *Finding
+
+	withheld []bool // nothing that depends on these free reals has a standard error
+	options  Options
+}
+
+// MLE fits a likelihood whose data are in memory. With an error there is no fit.
+func MLE(ctx context.Context, l *likelihood.Likelihood, opts Options) (*Fit, error) {
+	blank, starts, err := prepare(l, opts)
+	if err != nil {
+		return nil, err
+	}
+	f, err := blank.best(ctx, l, starts, l.Table)
+	if err != nil {
+		return nil, err
+	}
+	if f.Interruption == nil && f.Kind == verdict.NotConverged && !f.OutOfIterations {
+		f.explainEdge(ctx)
+	}
+	return f, nil
+}
+
+// prepare checks the options. It returns a Fit that has no estimate yet, and its starts.
+func prepare(l *likelihood.Likelihood, opts Options) (blank Fit, starts search.Starts, err error) {
+	if err := objective.CheckHessianSize(l.Model.Params.Size(), objective.UseProducts); err != nil && l.Weights.Sampling != "" {
+		return blank, starts, fmt.Errorf("infer: sampling weights need the sandwich, and %w", err)
+	}
+	free, err := fixed.Hold(l.Model.Params, l.Leaves, opts.Fixed)
+	if err != nil {
+		return blank, starts, err
+	}
+	defaults := l.Leaves.Start()
+	first, given := defaults, make([]bool, len(defaults))
+	if opts.Start != nil {
+		if first, given, err = layout.Unconstrain(l.Model.Params, opts.Start, defaults); err != nil {
+			return blank, starts, fmt.Errorf("infer: Options.Start: %w", err)
+		}
+	}
+	starts = search.Starts{First: free.Pick(first), Default: free.Pick(defaults), Count: opts.Starts, Seed: opts.Seed}
+	for k, i := range free.Index {
+		// The maps do not return the default to its last digit.
+		if math.Abs(first[i]-defaults[i]) < roundTrip {
+			starts.First[k] = defaults[i]
+		}
+		starts.Given = append(starts.Given, given[i])
+	}
+	return Fit{Likelihood: l, Free: free, options: opts}, starts, nil
+}
+
+// roundTrip is the most by which the reals of the default value differ from the default reals.
+const roundTrip = 64 * vector.Eps
+
+// Searcher returns a searcher of g, a function of all reals, over the free ones.
+func (f *Fit) Searcher(ctx context.Context, g objective.Function) search.Searcher {
+	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx}, F: f.Free.Restrict(g)}
+	s := search.Searcher{Judge: verdict.Judge{Evaluator: e, Kinds: f.Free.Kinds(f.Likelihood.Kinds)}}
+	s.Method, s.MaxIterations = f.options.Method, f.options.MaxIterations
+	if report := f.options.Progress; report != nil {
+		iterations, best := 0, objective.Point{Value: math.Inf(1)}
+		s.Progress = func(x []float64, value float64) {
+			if iterations++; value <= best.Value || best.X == nil {
+				best = objective.Point{X: x, Value: value}
+			}
+			report(iterations, -best.Value, f.Free.Exact(best.X))
+		}
+	}
+	return s
+}
+
+// best returns the fit of g, the likelihood of the rows in data, from its starts.
+func (f Fit) best(ctx context.Context, g objective.Function, starts search.Starts, data *table.Table) (*Fit, error) {
+	l, s := f.Likelihood, f.Searcher(ctx, g)
+	starts.Observations, starts.Work = max(l.Observations(), float64(data.Rows)), l.Terms.Work()*float64(max(1, data.Rows))
+	starts.Columns = func() [][]float64 { return l.Columns(data) }
+	starts.Overflows = func(x []float64) bool { return data != l.Table || l.Fault(ctx, f.Free.Point(x)).Overflow }
+	result := s.Best(starts)
+	if s.Err != nil && math.IsNaN(result.Value) { // ctx was done before the first point
+		result.Value, _ = g.Gradient(make([]float64, g.Size()), f.Free.Point(result.X))
+	}
+	return f.conclude(ctx, g, result, s.Err)
+}
+
+// conclude returns f with the result of a search of g.
+func (f Fit) conclude(ctx context.Context, g objective.Function, result search.Result, interruption error) (_ *Fit, err error) {
+	switch {
+	case errors.As(interruption, new(objective.SettingsError)):
+		return nil, fmt.Errorf("infer: %w", interruption)
+	case interruption == nil && !result.Finite():
+		return nil, &StartError{LogLik: -result.Value, X: f.Free.Point(result.X)}
+	}
+	f.Objective, f.Result, f.Interruption, f.options.Progress = g, result, interruption, nil
+	if err := f.Free.CheckLimits(objective.Evaluator{Guard: &guard.Guard{Ctx: ctx, Err: interruption}, F: g}, f.X); err != nil {
+		return nil, err
+	}
+	if f.Params, err = param.Constrain(f.Likelihood.Model.Params, f.Reals()); err != nil {
+		return nil, fmt.Errorf("infer: Model.Params: %w", err)
+	}
+	if err := f.describe(); err != nil {
+		return nil, err
+	}
+	return &f, nil
+}
+
+// Reals returns all reals of the estimate.
+func (f *Fit) Reals() []float64 { return f.Free.Exact(f.X) }
+
+// StartError reports a log-likelihood or gradient that is not finite at the start. It wraps optim.ErrStart.
+type StartError struct {
+	LogLik float64
+	X      []float64 // all reals
+}
+
+func (e *StartError) Error() string {
+	what := "the gradient of the log-likelihood is not finite"
+	if !vector.Finite(e.LogLik) {
+		what = fmt.Sprintf("the log-likelihood is %v", e.LogLik)
+	}
+	return "infer: " + what + " at the start; check the model, or set Options.Start"
+}
+
+func (*StartError) Unwrap() error { return optim.ErrStart }
+
+// Dense returns f with its information and covariance as matrices. f must have a covariance.
+func (f *Fit) Dense() (*Fit, error) {
+	if f.Covariance.Products == nil {
+		return f, nil
+	}
+	err := objective.CheckHessianSize(f.Objective.Size(), objective.UseDelta)
+	fit := *f
+	if err == nil {
+		fit.Information, fit.Covariance, err = f.Covariance.Products.Dense()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
+	return &fit, nil
+}
+
+// Profile returns the problem of profiling the one quantity in q.
+func (f *Fit) Profile(ctx context.Context, q *Quantities) profile.Problem {
+	g := f.Objective
+	if p, ok := g.(*likelihood.Passes); ok {
+		g = &likelihood.Passes{Ctx: ctx, Likelihood: p.Likelihood, Eager: p.Eager}
+	}
+	p := profile.Problem{Searcher: f.Searcher(ctx, g), Of: f.Free.Restrict(q.program), Estimate: f.Point}
+	if p.MaxIterations, p.ProductsAbove = 0, objective.DenseLimit; !search.IsNewton(p.Method) {
+		p.Method = nil
+	}
+	if stdErr := q.observed[0]; stdErr > 0 && vector.Finite(stdErr) {
+		p.Step = f.Covariance.Times(vector.Scaled(1/stdErr, q.Jacobian.RawRowView(0)))
+	}
+	for _, w := range f.Witnesses {
+		if w.Role == verdict.Inward || w.Role == verdict.OnRidge {
+			p.Ties = append(p.Ties, w.X)
+		}
+	}
+	return p
+}
+
+// EdgesFreeIn returns the number of reals that f holds at the edge of a set, and that another fit estimates within the same set.
+func (f *Fit) EdgesFreeIn(other *Fit) (edges int) {
+	for _, leaf := range f.Likelihood.Leaves {
+		for _, twin := range other.Likelihood.Leaves {
+			lower, upper := leaf.Range(0)
+			if l, u := twin.Range(0); twin.Path != leaf.Path || twin.Size != leaf.Size || l != lower || u != upper {
+				continue
+			}
+			for _, e := range f.Free.Edges {
+				if i := e.Real - leaf.Offset; i >= 0 && i < leaf.Size && other.Free.Has(twin.Offset+i) {
+					edges++
+				}
+			}
+		}
+	}
+	return edges
+}

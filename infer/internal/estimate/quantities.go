@@ -1,0 +1,148 @@
+package estimate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gorgonia.org/gorgonia"
+
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+	"github.com/paramcook/paramcook/param"
+)
+
+// Quantities is a function of the parameters, flattened and linearised at the estimate.
+type Quantities struct {
+	Names    []string
+	Values   []float64
+	Jacobian *mat.Dense // with respect to the free reals
+	// Inestimable marks those that the fit does not determine.
+	Inestimable []bool
+
+	program  *program.Program // computes them from all reals
+	observed []float64        // their standard errors by the observed information
+	changes  []change
+}
+
+// Entries returns all entries of the parameters.
+func (f *Fit) Entries() (*Quantities, error) {
+	q, err := f.linearize(allEntries)
+	if err != nil {
+		return nil, fmt.Errorf("infer: Model.Params: %w", err)
+	}
+	for _, leaf := range f.Likelihood.Leaves {
+		for i := range leaf.Len() {
+			q.Names = append(q.Names, leaf.Name(i))
+		}
+	}
+	return q, nil
+}
+
+// Derived returns the entries of a user's function of the parameters.
+func (f *Fit) Derived(of func(param.Nodes) *graph.Node) (*Quantities, error) {
+	if of == nil {
+		return nil, errors.New("infer: the function of the parameters is nil")
+	}
+	q, err := f.linearize(of)
+	if err != nil {
+		return nil, fmt.Errorf("infer: the function of the parameters: %w", err)
+	}
+	for i := range q.Values {
+		q.Names = append(q.Names, layout.Leaf{Shape: q.program.Shape()}.Name(i))
+	}
+	return q, nil
+}
+
+// linearize returns the values and the Jacobian of a function, without names. f must have a covariance.
+func (f *Fit) linearize(of func(param.Nodes) *graph.Node) (_ *Quantities, err error) {
+	q := new(Quantities)
+	if q.program, err = compileOver(f.Likelihood.Model.Params, of); err != nil {
+		return nil, err
+	}
+	if q.Values, err = q.program.Eval(f.Reals()); err != nil {
+		return nil, err
+	}
+	var jacobian mat.Dense
+	if err := q.program.Jacobian(&jacobian, f.Free.Point(f.X)); err != nil {
+		return nil, err
+	}
+	q.Jacobian = f.Free.Columns(&jacobian)
+	q.observed = f.Covariance.StdErrs(q.Jacobian)
+	if q.changes, err = f.changes(q, f.Result, f.withheld, q.Values, q.observed); err != nil {
+		return nil, err
+	}
+	for _, c := range q.changes {
+		q.Inestimable = append(q.Inestimable, c.cause != none)
+	}
+	return q, nil
+}
+
+// Check reports a quantity whose value or spread is not finite. One that is fixed at infinity has no spread, and passes.
+func (q *Quantities) Check(i int, spread float64) error {
+	if v := q.Values[i]; math.IsNaN(v) || math.IsInf(v, 0) && q.observed[i] != 0 {
+		return fmt.Errorf("infer: %s is %v at the estimate, want a finite number", q.Names[i], v)
+	}
+	if !vector.Finite(spread) {
+		return fmt.Errorf("infer: %s has no finite derivative at the estimate, so it has no standard error", q.Names[i])
+	}
+	return nil
+}
+
+// StdErrs returns the standard errors of q by the covariance in use. They are NaN for
+// what is not estimable, and for a robust variance that is 0 by construction.
+func (f *Fit) StdErrs(q *Quantities) ([]float64, error) {
+	stdErrs := slices.Clone(q.observed)
+	if f.Robust != nil {
+		stdErrs = f.Robust.StdErrs(q.Jacobian)
+	}
+	for i, stdErr := range stdErrs {
+		if q.Inestimable[i] {
+			stdErrs[i] = math.NaN()
+		} else if err := q.Check(i, stdErr); err != nil {
+			return nil, err
+		} else if f.Robust.vanishes(stdErr, q.observed[i]) {
+			stdErrs[i] = math.NaN()
+		}
+	}
+	return stdErrs, nil
+}
+
+// allEntries lays the entries of the parameters end to end.
+func allEntries(p param.Nodes) *graph.Node {
+	leaves, _ := layout.Flatten(p)
+	parts := make([]*graph.Node, len(leaves))
+	for i, leaf := range leaves {
+		parts[i] = graph.Reshape(leaf.Node(), -1)
+	}
+	return graph.Concat(0, parts...)
+}
+
+// compileOver compiles a function of the parameters as a function of p's reals.
+func compileOver(p param.Param, of func(param.Nodes) *graph.Node) (compiled *program.Program, err error) {
+	if failure := ir.Try(func() {
+		x := expr.Input(gorgonia.NewGraph(), "x", p.Size())
+		var nodes param.Nodes
+		if nodes, err = p.Reals1dToParams(x); err != nil {
+			return
+		}
+		switch y, l := of(nodes), expr.NewLowering(new(ir.Graph)); {
+		case y == nil:
+			err = errors.New("the result is nil")
+		case y.Graph() != nil && y.Graph() != x.Graph():
+			err = errors.New("the result belongs to another graph than the parameters")
+		default:
+			l.Nodes[x] = l.Graph.Input(p.Size())
+			compiled, err = program.New(l.Lower(y), l.Nodes[x])
+		}
+	}); failure != nil {
+		return nil, failure
+	}
+	return compiled, err
+}

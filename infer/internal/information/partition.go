@@ -1,0 +1,139 @@
+package information
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+)
+
+// Partition divides the reals into the weak and the identified ones. With the
+// weak ones held, the information of the others is positive definite.
+type Partition struct {
+	Weak []int
+	// Tangent[k] is the move of all reals by which the identified ones stay at their
+	// maximum when real Weak[k] grows by 1. Its identified part is −Hᵢᵢ⁻¹Hᵢₖ.
+	Tangent [][]float64
+	// Covariance is that of the identified reals, and 0 for the weak ones.
+	Covariance *Covariance
+}
+
+const (
+	// rankMargin is how many times its measured rounding error a curvature must be to count.
+	rankMargin = 1e3
+	// tie is the relative difference below which two pivots are equal but for
+	// rounding. The earlier real is then taken, on every machine.
+	tie = 1e-9
+)
+
+// Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
+// product H. A real is identified if its curvature, given those before it, is positive
+// and accept agrees. accept gets the step of one standard error that it would add to the root.
+//
+// Forming H squares the condition number of a design. So where a pivot has lost half
+// its digits it is computed again by times, the exact product with H, which loses only the root.
+func Factorize(h *mat.SymDense, times krylov.Operator, accept func(step []float64) bool) Partition {
+	n := h.SymmetricDim()
+	f := factors{h: h, times: times}
+	open, pivots := make([]int, n), make([]float64, n) // pivots are for a unit diagonal
+	for i := range n {
+		if open[i] = i; h.At(i, i) > 0 {
+			pivots[i] = 1
+		}
+	}
+	var p Partition
+	for len(open) > 0 {
+		best := 0
+		for k, i := range open {
+			if pivots[i] > pivots[open[best]]+tie*math.Abs(pivots[open[best]]) {
+				best = k
+			}
+		}
+		i := open[best]
+		open = slices.Delete(open, best, best+1)
+		step, image, curvature := f.orthogonalize(i)
+		floats.Scale(1/math.Sqrt(curvature), step)
+		floats.Scale(1/math.Sqrt(curvature), image)
+		if !vector.Finite(curvature) || !vector.Finite(step...) || !accept(step) {
+			p.Weak = append(p.Weak, i)
+			continue
+		}
+		f.steps, f.images = append(f.steps, step), append(f.images, image)
+		for _, j := range open {
+			pivots[j] -= image[j] / h.At(j, j) * image[j]
+		}
+	}
+	slices.Sort(p.Weak)
+	for _, i := range p.Weak {
+		tangent, _, _ := f.orthogonalize(i)
+		p.Tangent = append(p.Tangent, tangent)
+	}
+	p.Covariance = &Covariance{Root: mat.NewDense(n, max(1, len(f.steps)), nil)}
+	for k, step := range f.steps {
+		p.Covariance.Root.SetCol(k, step)
+	}
+	return p
+}
+
+// factors holds steps that are orthonormal in the inner product H, and H times each.
+type factors struct {
+	h             *mat.SymDense
+	times         krylov.Operator
+	steps, images [][]float64
+}
+
+// orthogonalize returns unit vector i less its parts along the steps, H times that, and
+// its curvature. The curvature is 0 if it cannot be told from rounding error.
+func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64) {
+	step, image = make([]float64, f.h.SymmetricDim()), mat.Col(nil, i, f.h)
+	step[i] = 1
+	for k, earlier := range f.steps {
+		if part := f.images[k][i]; part != 0 && vector.Finite(part) {
+			floats.AddScaled(step, -part, earlier)
+			floats.AddScaled(image, -part, f.images[k])
+		}
+	}
+	var uncancelled float64 // the curvature that the step would have if H were diagonal
+	for j, v := range step {
+		if v != 0 {
+			uncancelled += v * f.h.At(j, j) * v
+		}
+	}
+	if !(math.Abs(image[i]) < math.Abs(uncancelled)/maxCondition) {
+		return step, image, image[i]
+	}
+
+	image = f.times(step)
+	for _, earlier := range f.steps {
+		if part := floats.Dot(earlier, image); vector.Finite(part) {
+			floats.AddScaled(step, -part, earlier)
+		}
+	}
+	// What still lies along the earlier steps is the rounding error of a product.
+	image = f.times(step)
+	var noise float64
+	for _, earlier := range f.steps {
+		noise = math.Hypot(noise, floats.Dot(earlier, image))
+	}
+	noise = max(noise, vector.Eps*math.Sqrt(uncancelled))
+	if curvature = floats.Dot(step, image); !(math.Sqrt(curvature) > rankMargin*noise) {
+		curvature = 0
+	}
+	return step, image, curvature
+}
+
+// Whiten returns the inverse of h, however ill-conditioned, or nil if h is not
+// positive definite beyond rounding error. times is as for [Factorize].
+func Whiten(h *mat.SymDense, times krylov.Operator) *Covariance {
+	if c := Invert(h); c != nil {
+		return c
+	}
+	if p := Factorize(h, times, func([]float64) bool { return true }); len(p.Weak) == 0 {
+		return p.Covariance
+	}
+	return nil
+}

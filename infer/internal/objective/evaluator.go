@@ -1,0 +1,101 @@
+package objective
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+	"github.com/paramcook/paramcook/optim"
+)
+
+// Point is a vector of reals with a function's value and gradient there. Its slices are never changed.
+type Point struct {
+	X, Gradient []float64
+	Value       float64
+	Rounding    float64 // a bound on the error of Value; 0 if it was not asked for
+}
+
+// Finite reports whether p is in the function's domain.
+func (p Point) Finite() bool {
+	return vector.Finite(p.Value, p.Rounding) && vector.Finite(p.Gradient...)
+}
+
+// Worst returns the highest that the true value can be, or +Inf outside the
+// domain. Points are compared by it, so that rounding error is never a gain.
+func (p Point) Worst() float64 {
+	if !p.Finite() {
+		return math.Inf(1)
+	}
+	return p.Value + p.Rounding
+}
+
+// Evaluator calls a function. After an error, which its Guard keeps, every result is NaN.
+type Evaluator struct {
+	*guard.Guard
+	F Function
+}
+
+// At evaluates the function at x, with its rounding bound.
+func (e Evaluator) At(x []float64) Point {
+	p := Point{X: x, Gradient: make([]float64, len(x))}
+	if !e.Fill(p.Gradient, x, func() (err error) {
+		p.Value, p.Rounding, err = e.F.BoundedGradient(p.Gradient, x)
+		return err
+	}) {
+		p.Value = math.NaN()
+	}
+	return p
+}
+
+// Gradient returns the gradient at x, which is NaN if the value is not finite.
+func (e Evaluator) Gradient(x []float64) []float64 {
+	gradient := make([]float64, len(x))
+	e.Fill(gradient, x, func() error {
+		value, err := e.F.Gradient(gradient, x)
+		if !vector.Finite(value) {
+			vector.Fill(gradient, math.NaN())
+		}
+		return err
+	})
+	return gradient
+}
+
+// Hessian returns the Hessian at x.
+func (e Evaluator) Hessian(x []float64) *mat.SymDense {
+	h := mat.NewSymDense(len(x), nil)
+	e.Fill(h.RawSymmetric().Data, x, func() error { return e.F.Hessian(h, x) })
+	return h
+}
+
+// HessianVec returns the product of the Hessian at x with v.
+func (e Evaluator) HessianVec(x, v []float64) []float64 {
+	product := make([]float64, len(x))
+	e.Fill(product, x, func() error { return e.F.HessianVec(product, x, v) })
+	return product
+}
+
+// With returns an evaluator of f that shares e's error.
+func (e Evaluator) With(f Function) Evaluator { return Evaluator{e.Guard, f} }
+
+// SettingsError reports settings that optim refuses.
+type SettingsError struct{ error }
+
+// Minimize runs one search from start. Its status is optim.Failed if start is
+// outside the domain, or after an error.
+func (e Evaluator) Minimize(start []float64, settings optim.Settings) optim.Result {
+	result := &optim.Result{Progress: optim.Progress{X: start, Value: math.NaN()}}
+	e.Fill(nil, start, func() error {
+		r, err := optim.Minimize(e.Ctx, e.F, start, &settings)
+		if r == nil {
+			return SettingsError{err}
+		}
+		if result = r; errors.Is(err, optim.ErrNotConverged) || errors.Is(err, optim.ErrStart) {
+			return nil // the status says it
+		}
+		return err
+	})
+	return *result
+}

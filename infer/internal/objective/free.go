@@ -1,0 +1,165 @@
+package objective
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/optim"
+)
+
+// Free tells the reals that a search moves from those that it holds.
+type Free struct {
+	held  []float64 // all reals; only those not in Index matter
+	Index []int     // of the free reals, ascending
+}
+
+// Hold holds the marked reals at their values in x. With no marks, all are free.
+func Hold(x []float64, fixed []bool) Free {
+	r := Free{held: slices.Clone(x)}
+	for i := range x {
+		if fixed == nil || !fixed[i] {
+			r.Index = append(r.Index, i)
+		}
+	}
+	return r
+}
+
+func (r Free) all() bool { return len(r.Index) == len(r.held) }
+
+// Has reports whether real i is free.
+func (r Free) Has(i int) bool {
+	_, ok := slices.BinarySearch(r.Index, i)
+	return ok
+}
+
+// Pick returns the free entries of a vector over all reals.
+func (r Free) Pick(all []float64) []float64 {
+	free := make([]float64, len(r.Index))
+	for k, i := range r.Index {
+		free[k] = all[i]
+	}
+	return free
+}
+
+// Point returns all reals, given the free ones.
+func (r Free) Point(free []float64) []float64 { return r.scatter(slices.Clone(r.held), free) }
+
+// Direction returns a vector over all reals that is 0 at the held ones.
+func (r Free) Direction(free []float64) []float64 {
+	return r.scatter(make([]float64, len(r.held)), free)
+}
+
+func (r Free) scatter(all, free []float64) []float64 {
+	for k, i := range r.Index {
+		all[i] = free[k]
+	}
+	return all
+}
+
+// Marks returns marks over all reals, given those of the free ones, which may be nil.
+func (r Free) Marks(free []bool) []bool {
+	all := make([]bool, len(r.held))
+	for k, marked := range free {
+		all[r.Index[k]] = marked
+	}
+	return all
+}
+
+// Embed returns a matrix over all reals that is 0 at the held ones.
+func (r Free) Embed(free mat.Symmetric) *mat.SymDense {
+	all := mat.NewSymDense(len(r.held), nil)
+	for a, i := range r.Index {
+		for b, j := range r.Index[:a+1] {
+			all.SetSym(i, j, free.At(a, b))
+		}
+	}
+	return all
+}
+
+// Columns returns the free columns of a matrix over all reals, or one of zeros if none is free.
+func (r Free) Columns(all *mat.Dense) *mat.Dense {
+	if r.all() {
+		return all
+	}
+	rows, _ := all.Dims()
+	free := mat.NewDense(rows, max(1, len(r.Index)), nil)
+	for i := range rows {
+		copy(free.RawRowView(i), r.Pick(all.RawRowView(i)))
+	}
+	return free
+}
+
+// Rows returns a matrix with a row for each real, given the free ones. The others are 0.
+func (r Free) Rows(free *mat.Dense) *mat.Dense {
+	all := mat.NewDense(len(r.held), free.RawMatrix().Cols, nil)
+	for k, i := range r.Index {
+		all.SetRow(i, free.RawRowView(k))
+	}
+	return all
+}
+
+// Restrict returns f as a function of the free reals.
+func (r Free) Restrict(f Function) Function {
+	if r.all() {
+		return f
+	}
+	if batches, ok := f.(optim.BatchObjective); ok {
+		return restrictedBatches{restricted{f, r}, batches}
+	}
+	return restricted{f, r}
+}
+
+type restricted struct {
+	f    Function
+	free Free
+}
+
+func (r restricted) Size() int { return len(r.free.Index) }
+
+func (r restricted) Gradient(dst, x []float64) (float64, error) {
+	all := make([]float64, r.f.Size())
+	value, err := r.f.Gradient(all, r.free.Point(x))
+	copy(dst, r.free.Pick(all))
+	return value, err
+}
+
+func (r restricted) BoundedGradient(dst, x []float64) (value, rounding float64, err error) {
+	all := make([]float64, r.f.Size())
+	value, rounding, err = r.f.BoundedGradient(all, r.free.Point(x))
+	copy(dst, r.free.Pick(all))
+	return value, rounding, err
+}
+
+func (r restricted) Hessian(dst *mat.SymDense, x []float64) error {
+	if err := CheckHessianSize(r.f.Size(), UseProducts); err != nil {
+		return err
+	}
+	all := mat.NewSymDense(r.f.Size(), nil)
+	if err := r.f.Hessian(all, r.free.Point(x)); err != nil {
+		return err
+	}
+	dst.SubsetSym(all, r.free.Index)
+	return nil
+}
+
+func (r restricted) HessianVec(dst, x, v []float64) error {
+	all := make([]float64, r.f.Size())
+	err := r.f.HessianVec(all, r.free.Point(x), r.free.Direction(v))
+	copy(dst, r.free.Pick(all))
+	return err
+}
+
+type restrictedBatches struct {
+	restricted
+	batches optim.BatchObjective
+}
+
+func (r restrictedBatches) Rows() int { return r.batches.Rows() }
+
+func (r restrictedBatches) BatchGradient(dst, x []float64, rows []int) (float64, error) {
+	all := make([]float64, r.f.Size())
+	value, err := r.batches.BatchGradient(all, r.free.Point(x), rows)
+	copy(dst, r.free.Pick(all))
+	return value, err
+}

@@ -1,0 +1,81 @@
+// Package objective defines what the searches, verdicts and profiles of package
+// infer work on: a negative log-likelihood of a vector of reals, with two
+// derivatives and a bound on its rounding error.
+package objective
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/optim"
+)
+
+// Function is a scalar function of the reals. It may also be an optim.BatchObjective.
+type Function interface {
+	optim.HessianObjective
+	optim.HessianVecObjective
+	// BoundedGradient is Gradient with a bound on the rounding error of the value.
+	BoundedGradient(dst, x []float64) (value, rounding float64, err error)
+}
+
+// DenseLimit is the most reals for which a Hessian is cheap to form and factorise.
+const DenseLimit = 500
+
+// What to do about a Hessian that is too large.
+const (
+	UseProducts = "Model.Compile gives a program whose HessianVec needs no matrix"
+	UseDelta    = "Fit.Delta and Fit.Profile need no matrix, only Hessian-vector products (HessianVec)"
+)
+
+// CheckHessianSize refuses a matrix that would take too much memory, and says what to do instead.
+func CheckHessianSize(reals int, instead string) error {
+	if reals > program.MaxDense/max(1, reals) {
+		return fmt.Errorf("a Hessian of %d reals passes the memory limit of %d GiB; %s", reals, program.MaxDense*8>>30, instead)
+	}
+	return nil
+}
+
+// Negated returns −f, which turns a log-likelihood into a function to minimise.
+func Negated(f Function) Function { return negated{f} }
+
+type negated struct{ Function }
+
+func (n negated) Gradient(dst, x []float64) (float64, error) {
+	value, err := n.Function.Gradient(dst, x)
+	floats.Scale(-1, dst)
+	return -value, err
+}
+
+func (n negated) BoundedGradient(dst, x []float64) (value, rounding float64, err error) {
+	value, rounding, err = n.Function.BoundedGradient(dst, x)
+	floats.Scale(-1, dst)
+	return -value, rounding, err
+}
+
+func (n negated) Hessian(dst *mat.SymDense, x []float64) error {
+	if err := n.Function.Hessian(dst, x); err != nil {
+		return err
+	}
+	dst.ScaleSym(-1, dst)
+	return nil
+}
+
+func (n negated) HessianVec(dst, x, v []float64) error {
+	err := n.Function.HessianVec(dst, x, v)
+	floats.Scale(-1, dst)
+	return err
+}
+
+// Pessimistic returns f with its rounding bound added to its value. A search of
+// that function gains nothing by going where rounding error swamps f.
+func Pessimistic(f Function) Function { return pessimistic{f} }
+
+type pessimistic struct{ Function }
+
+func (p pessimistic) Gradient(dst, x []float64) (float64, error) {
+	value, rounding, err := p.BoundedGradient(dst, x)
+	return value + rounding, err
+}

@@ -1,0 +1,193 @@
+package verdict
+
+import (
+	"math"
+	"slices"
+
+	"github.com/paramcook/paramcook/infer/internal/information"
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/path"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+	"github.com/paramcook/paramcook/optim"
+)
+
+// explorer follows the profiles of the weak reals from one point.
+type explorer struct {
+	Judge
+	information.Partition
+	origin  objective.Point
+	drop    float64           // the least fall of the likelihood that counts
+	stdErrs []float64         // of the identified reals, and 0 for the weak ones
+	better  []objective.Point // the way to a better point, if one was met
+}
+
+// end is how the likelihood behaves on one side of the origin.
+type end int
+
+const (
+	level   end = iota // it stays at its maximum as far as float64 goes
+	blocked            // it stays there until it cannot be computed
+	tail               // it falls much faster than a quadratic, as when a tail is left
+	sloping            // it falls as from a kink, a slope or a maximum that has curvature, or could not be followed
+)
+
+// side is the result of following a profile one way.
+type side struct {
+	end       end
+	lead      int       // the real that was moved
+	witnesses []Witness // in order along the path
+}
+
+const (
+	// halfway is the most of its fall that the likelihood has made halfway out of a tail, or a maximum
+	// with no curvature. That is 1/2 at a kink, 1/4 for a quadratic, and at most 1/√dropOverRounding in a tail.
+	halfway = 1.0 / 8
+	// slackFactor allows an estimable quantity to be correlated 0.995 with a weak real.
+	slackFactor = 10
+	// maxSlack keeps that allowance below a standard error when rounding makes the drop large.
+	maxSlack = 0.5
+	// maxTurns limits how often a path changes the real that leads it.
+	maxTurns = 2
+	// correctorSteps limits the search for the identified reals at one point of a path.
+	// It is enough to follow one of them down a tail, at a factor of e for each step.
+	correctorSteps = 60
+)
+
+// follow follows a route from the origin. A ridge can reach the edge of another real's
+// set, or turn back; the path then goes on with that real in the lead.
+func (e *explorer) follow(r route) side {
+	s, from := side{lead: r.lead}, e.origin
+	if e.better != nil {
+		return s
+	}
+	for turns := 0; ; turns++ {
+		p := e.trace(r, from)
+		if p.End == path.Improved {
+			for _, q := range p.Points[1:] {
+				if q.Rise < 0 || q.Rounding < e.origin.Rounding {
+					e.better = append(e.better, objective.Point{X: q.X, Value: e.origin.Value + q.Rise, Rounding: q.Rounding})
+				}
+			}
+			return s
+		}
+		if p.End != path.Crossed {
+			if turns == 0 || len(p.Points) > 1 && p.End != path.Lost {
+				s.end = uncrossed(p)
+				s.witnesses = append(s.witnesses, e.witness(p.Points[min(1, len(p.Points)-1)], OnRidge), e.witness(p.Last(), EndOfRidge))
+			}
+			return s
+		}
+		crossing := e.witness(p.Outer, OnRidge)
+		if turns == 0 {
+			s.end, s.witnesses = sloping, []Witness{crossing}
+			middle := e.predict(r, e.natural(r.lead).line(from.X[r.lead], p.Outer.X[r.lead], 0.5), p.Outer.X, from.X)
+			if middle, _ = e.correct(middle, r.held, r.tangent != nil); middle.Value-from.Value < halfway*p.Outer.Rise {
+				s.end = tail
+			}
+		}
+		next := e.fastest(p, crossing, r.lead)
+		if next < 0 || turns == maxTurns || s.end == sloping {
+			return s
+		}
+		held := slices.Clone(r.held)
+		held[r.lead], held[next] = false, true
+		from = e.At(p.Last().X)
+		r = e.coordinate(from.X, next, math.Copysign(1, crossing.X[next]-e.origin.X[next]), held, nil)
+	}
+}
+
+// uncrossed returns the end of a path that has stayed below the level.
+func uncrossed(p path.Path) end {
+	switch {
+	case p.End == path.Lost, p.Outer.X != nil && p.Position < path.Resolution*firstStride:
+		return sloping
+	case p.End == path.LeftDomain && p.Position < firstStride:
+		return blocked
+	}
+	return level
+}
+
+// fastest returns the identified real that has sped up most towards the crossing of p, or −1 if none was carried along.
+func (e *explorer) fastest(p path.Path, crossing Witness, lead int) int {
+	fastest, most := -1, 0.0
+	for i, x := range crossing.X {
+		last := p.Last().X[i]
+		if speed := math.Abs(x-last) / (math.Abs(last-e.origin.X[i]) + crossing.Slack*e.stdErrs[i]); i != lead && e.carried(crossing, i) && speed > most {
+			fastest, most = i, speed
+		}
+	}
+	return fastest
+}
+
+// carried reports whether real i is identified, and yet far from its estimate at w.
+func (e *explorer) carried(w Witness, i int) bool {
+	return e.stdErrs[i] > 0 && math.Abs(w.X[i]-e.origin.X[i]) > w.Slack*e.stdErrs[i]+visible*vector.Eps*math.Abs(w.X[i])
+}
+
+func (e *explorer) witness(p path.Point, role Role) Witness {
+	return Witness{X: p.X, Slack: e.slack(p.Rise), Role: role}
+}
+
+// slack returns how far an estimable quantity can move, in standard errors, for a given rise.
+func (e *explorer) slack(rise float64) float64 {
+	return min(slackFactor*math.Sqrt(2*(math.Abs(rise)+e.origin.Rounding+LeastGain)), maxSlack)
+}
+
+// held marks the weak reals.
+func (e *explorer) held() []bool {
+	held := make([]bool, len(e.origin.X))
+	for _, i := range e.Weak {
+		held[i] = true
+	}
+	return held
+}
+
+// trace follows a route from a point until the likelihood has dropped.
+func (e *explorer) trace(r route, from objective.Point) path.Path {
+	point := func(position float64, p objective.Point, minimal bool) path.Point {
+		rise := p.Value - e.origin.Value
+		if !p.Finite() || !InRange(p.X) {
+			rise = math.NaN()
+		}
+		return path.Point{X: p.X, Position: position, Rise: rise, Rounding: p.Rounding, Slope: math.NaN(), Minimal: minimal}
+	}
+	follower := path.Follower{
+		Level: 2 * e.drop, Tolerance: 0.5, Gain: LeastGain, Step: firstStride, MaxStep: 2 * firstStride, Limit: r.length,
+		Solve: func(position float64, last, before path.Point) path.Point {
+			p := e.predict(r, r.at(position), last.X, before.X)
+			if rise := p.Value - e.origin.Value; !p.Finite() || rise < e.drop && rise > -LeastGain {
+				return point(position, p, false) // it proves the profile level as it is
+			}
+			p, minimal := e.correct(p, r.held, r.tangent != nil)
+			return point(position, p, minimal)
+		},
+	}
+	return follower.Follow(point(0, from, false))
+}
+
+// correct minimises over the reals that are not held, and reports whether it reached their
+// minimum. If those are the identified ones, it first tries Newton's steps with the origin's
+// covariance. That is trusted only within a standard error of the origin, where it was confirmed.
+func (e *explorer) correct(p objective.Point, held []bool, identified bool) (_ objective.Point, minimal bool) {
+	if identified {
+		p = e.newton(p, e.Covariance)
+		left, near := e.Covariance.Distance(p.Gradient), true
+		for i := range p.X {
+			near = near && !e.carried(Witness{X: p.X, Slack: 1}, i)
+		}
+		if left*left < max(LeastGain, p.Rounding, (p.Value-e.origin.Value)/dropOverRounding) && near {
+			return p, true
+		}
+	}
+	return e.minimizeOthers(p, held)
+}
+
+// minimizeOthers searches from p over the reals that are not held, and reports whether it could go no farther.
+func (j Judge) minimizeOthers(p objective.Point, held []bool) (_ objective.Point, minimal bool) {
+	free := objective.Hold(p.X, held)
+	if len(free.Index) == 0 {
+		return p, true
+	}
+	end := j.With(free.Restrict(objective.Pessimistic(j.F))).Minimize(free.Pick(p.X), optim.Settings{MaxIterations: correctorSteps, Tolerance: math.Sqrt(LeastGain) / margin})
+	return j.At(free.Point(end.X)), end.Status != optim.IterationLimit && end.Status != optim.Failed
+}

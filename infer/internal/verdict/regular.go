@@ -1,0 +1,173 @@
+package verdict
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/infer/internal/information"
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+)
+
+// The curvature test is Kantorovich's condition for a stationary point nearby: the
+// information must predict the change of the gradient over many times the distance that
+// remains to go, and until the likelihood has visibly fallen. In a flat tail or beside a
+// curved ridge it fails, since the curvature there is only as large as the gradient that is left.
+const (
+	// margin is how many times the remaining distance, or the spacing of float64, the test covers.
+	margin = 20
+	// visible is how many times its rounding bound a fall of the likelihood must be to count.
+	visible = 4
+	// agreement is the relative error allowed in the predicted change.
+	agreement = 0.1
+	// A step that fails through rounding error in the gradient is tried again, so many
+	// times longer, up to one standard error, beyond which no curvature need hold.
+	lengthen = 10
+	// longestDemand caps the step that the rounding bound demands. The bound is for the worst
+	// case, and a gradient that is right over this distance has not been swamped.
+	longestDemand = 0.1
+	// shortest is the step where neither rounding nor the gradient demands one.
+	shortest = 1e-30
+
+	// noticeable is the largest error that rounding may leave in an estimate, in standard
+	// errors, and in the information, relatively. The latter is half a percent of a standard error.
+	noticeable = 0.01
+	// precise is an error in the curvature test so small that neither chance nor noticeable rounding error gives it.
+	precise = noticeable / margin
+	// settled is the remaining distance that is not worth a Newton step and a new Hessian.
+	settled = 1e-6
+	// maxRefinements limits such steps. They converge quadratically.
+	maxRefinements = 8
+	// trials is the number of points at which rounding error is measured.
+	trials = 4
+)
+
+// Regular applies the curvature test to p, whose Hessian h may be nil in a large model. If
+// p passes, it returns true and the maximum, which may lie slightly beyond where the search
+// could get. The verdict is Regular, unless rounding error has noticeably moved that maximum.
+func (j Judge) Regular(p objective.Point, h *mat.SymDense) (objective.Point, Verdict, bool) {
+	if h == nil {
+		v := j.regularByProducts(p)
+		return p, v, v.Kind == Regular
+	}
+	for refinements := 0; ; refinements++ {
+		c := information.Whiten(h, j.hessianAt(p.X))
+		if c == nil {
+			return p, Verdict{}, false
+		}
+		z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
+		direction, remaining := vector.Times(c.Root, z), c.Distance(p.Gradient)
+		step, miss := curvatureTest(firstStep(p, remaining, spacing(p.X, h)), func(step float64) float64 {
+			miss := distance(c.Whiten(j.gradientChange(p, step, direction)), z)
+			if miss > precise && miss < agreement { // that could be chance
+				miss = max(miss, distance(c.Whiten(j.gradientChange(p, -step, direction)), z))
+			}
+			return miss
+		})
+		if !(miss < agreement) {
+			return p, Verdict{}, false
+		}
+		if remaining > settled && refinements < maxRefinements {
+			if q := j.newton(p, c); c.Distance(q.Gradient) < remaining/margin {
+				p, h = q, j.Hessian(q.X)
+				continue
+			}
+		}
+		// A gradient that is right to a small part of a short step is accurate, and so is the information.
+		if accurate := miss <= precise && step <= longestDemand; remaining > noticeable || !accurate && !j.reproducible(p, c, max(step/(margin*margin), 2*spacing(p.X, h))) {
+			return p, Verdict{Imprecision: p.Rounding}, p.Rounding > LeastGain
+		}
+		return p, Verdict{Kind: Regular, Information: h, Covariance: c}, true
+	}
+}
+
+// firstStep returns the shortest step over which the curvature must hold.
+func firstStep(p objective.Point, remaining, spacing float64) float64 {
+	return max(margin*remaining, margin*spacing, min(math.Sqrt(2*visible*p.Rounding), longestDemand), shortest)
+}
+
+// curvatureTest returns the first of ever longer steps whose relative error is small
+// enough, or else the last.
+func curvatureTest(step float64, errorOver func(step float64) float64) (_, miss float64) {
+	for miss = math.NaN(); step <= 1; step *= lengthen {
+		if miss = errorOver(step); miss < agreement {
+			break
+		}
+	}
+	return step, miss
+}
+
+// gradientChange returns the difference quotient of the gradient along a direction.
+func (j Judge) gradientChange(p objective.Point, step float64, direction []float64) []float64 {
+	return vector.Scaled(1/step, vector.Added(j.Gradient(vector.Added(p.X, step, direction)), -1, p.Gradient))
+}
+
+// reproducible reports whether the maximum and the information are the same, but for an
+// error too small to notice, when computed from points a step away, so near that only their rounding differs.
+func (j Judge) reproducible(p objective.Point, c *information.Covariance, step float64) bool {
+	rng := rand.New(rand.NewPCG(1, 2))
+	var shift, stretch float64
+	for range trials {
+		z := vector.RandomSigns(len(p.X), rng)
+		direction := vector.Times(c.Root, z)
+		x := vector.Added(p.X, step, direction)
+		atMaximum := vector.Added(j.Gradient(x), -1, j.HessianVec(x, vector.Added(x, -1, p.X)))
+		shift = math.Hypot(shift, floats.Norm(c.Whiten(atMaximum), math.Inf(1)))
+		stretch = math.Hypot(stretch, distance(c.Whiten(j.HessianVec(x, direction)), z))
+	}
+	return max(shift, stretch)/math.Sqrt(trials) < noticeable
+}
+
+// regularByProducts is the curvature test in memory linear in the number of reals.
+func (j Judge) regularByProducts(p objective.Point) Verdict {
+	h := information.NewProducts(j.Evaluator, p.X)
+	// A random vector has a part along any direction that is flat.
+	z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
+	direction := h.Solve(j.Evaluator, floats.MulTo(make([]float64, len(z)), z, h.Scale()))
+	remaining := math.Sqrt(floats.Dot(h.Solve(j.Evaluator, p.Gradient), p.Gradient))
+	step, miss := curvatureTest(firstStep(p, remaining, 0), func(step float64) float64 {
+		return distance(vector.Divided(j.gradientChange(p, step, direction), h.Scale()), z)
+	})
+	if !(miss < agreement && step*miss < noticeable && remaining < noticeable) {
+		return Verdict{}
+	}
+	return Verdict{Kind: Regular, Covariance: &information.Covariance{Products: h}}
+}
+
+// newton takes steps with the fixed covariance c for as long as they converge.
+func (j Judge) newton(p objective.Point, c *information.Covariance) objective.Point {
+	const enough = settled / 1e3 // the tolerance of the search
+	for remaining := c.Distance(p.Gradient); remaining > enough; {
+		q := j.At(vector.Added(p.X, -1, c.Times(p.Gradient)))
+		left := c.Distance(q.Gradient)
+		if !(left < remaining/2 && q.Value-q.Rounding <= p.Worst()) {
+			break
+		}
+		p, remaining = q, left
+	}
+	return p
+}
+
+func (j Judge) hessianAt(x []float64) krylov.Operator {
+	return func(v []float64) []float64 { return j.HessianVec(x, v) }
+}
+
+// spacing returns the widest gap between neighbouring float64 values of a real at x.
+func spacing(x []float64, h *mat.SymDense) (widest float64) {
+	for i, v := range x {
+		widest = max(widest, vector.Eps*math.Abs(v)*math.Sqrt(math.Abs(h.At(i, i))))
+	}
+	return widest
+}
+
+// distance returns the largest difference of two vectors' entries, or NaN if there is one.
+func distance(a, b []float64) (largest float64) {
+	for i := range a {
+		largest = max(largest, math.Abs(a[i]-b[i]))
+	}
+	return largest
+}

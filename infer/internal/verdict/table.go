@@ -1,0 +1,218 @@
+package verdict
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/infer/internal/information"
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
+)
+
+const (
+	// LeastDrop is the smallest fall of the log-likelihood that tells two points apart.
+	LeastDrop = 1e-6
+	// LeastGain is the smallest rise that is worth resuming a search for.
+	LeastGain = LeastDrop / 100
+	// dropOverRounding is how many times the rounding bound the drop must be, so that the
+	// gain left in a tail, which is at most about that bound, is small beside it.
+	dropOverRounding = 100
+	// maxRounding is the largest rounding bound through which the shape of a likelihood can be seen.
+	maxRounding = 0.1
+	// ridgeRounding replaces it for a ridge. A likelihood is not shown to be flat by staying within a drop of more than 0.1.
+	ridgeRounding = 0.1 / dropOverRounding
+)
+
+// Degenerate judges a point that has failed the curvature test. If it meets a better point, it
+// returns the way there instead, as points that each improve on the one before.
+func (j Judge) Degenerate(p objective.Point, h *mat.SymDense) (v Verdict, better []objective.Point) {
+	e := &explorer{Judge: j, origin: p, drop: max(LeastDrop, dropOverRounding*p.Rounding)}
+	e.Partition = information.Factorize(h, j.hessianAt(p.X), e.confirms)
+	for i := range p.X {
+		e.stdErrs = append(e.stdErrs, e.Covariance.StdErrOfReal(i))
+	}
+	q, converged := e.correct(p, e.held(), true)
+	if q.Worst() < p.Worst()-max(LeastGain, p.Rounding/2) {
+		e.origin = q
+	}
+
+	v = Verdict{Information: h, Covariance: e.Covariance, Direction: make([]float64, len(p.X))}
+	v.Undetermined, v.Unsettled = make([]bool, len(p.X)), make([]bool, len(p.X))
+	var enclosed [][2]side // of the weak reals whose profile crosses both ways
+	for k, i := range e.Weak {
+		up, down := e.follow(e.alone(k, 1)), e.follow(e.alone(k, -1))
+		if e.better != nil {
+			return Verdict{}, e.improveOthers(k + 1)
+		}
+		switch decide(up, down) {
+		case Boundary:
+			e.addBoundary(&v, up, down)
+		case NotIdentified:
+			if up.end != tail {
+				e.addRidge(&v, up, down)
+			} else {
+				enclosed = append(enclosed, [2]side{up, down})
+			}
+		default:
+			v.Unsettled[i] = true
+		}
+	}
+	if len(e.Weak) > 1 {
+		e.together(&v, enclosed)
+	} else if enclosed != nil {
+		e.addRidge(&v, enclosed[0][:]...)
+	}
+
+	if slices.Contains(v.Unsettled, true) && e.better == nil {
+		e.sharpened(&v)
+	}
+	if e.better != nil {
+		return Verdict{}, e.better
+	}
+	if e.origin.Value != p.Value {
+		return Verdict{}, []objective.Point{e.origin}
+	}
+
+	if v.Kind = NotIdentified; floats.Norm(v.Direction, 1) > 0 {
+		v.Kind = Boundary
+	}
+	if !converged || len(e.Weak) == 0 || slices.Contains(v.Unsettled, true) || p.Rounding > maxRounding || p.Rounding > ridgeRounding && v.Ridges > 0 {
+		if v = (Verdict{Unsettled: v.Unsettled}); p.Rounding > ridgeRounding {
+			v.Imprecision = p.Rounding
+		}
+	}
+	return v, nil
+}
+
+// decide is the table: the verdict from the two ends of a profile.
+func decide(a, b side) Kind {
+	switch [2]end{min(a.end, b.end), max(a.end, b.end)} {
+	case [2]end{level, level}, [2]end{level, blocked}:
+		return NotIdentified // a ridge
+	case [2]end{level, tail}, [2]end{blocked, tail}:
+		return Boundary
+	case [2]end{tail, tail}:
+		return NotIdentified // a maximum with no curvature, unless several reals run off together
+	}
+	return NotConverged
+}
+
+// confirms reports whether the curvature along a step is 1 on both sides of the origin, until the likelihood has dropped.
+func (e *explorer) confirms(step []float64) bool {
+	remaining := math.Abs(floats.Dot(step, e.origin.Gradient))
+	// Far from the maximum the search goes on anyway, and at a large drop no curvature need hold.
+	first := min(max(margin*remaining, math.Sqrt(2*e.drop)), longestDemand)
+	_, miss := curvatureTest(first, func(length float64) float64 {
+		return max(math.Abs(floats.Dot(e.gradientChange(e.origin, length, step), step)-1),
+			math.Abs(floats.Dot(e.gradientChange(e.origin, -length, step), step)-1))
+	})
+	return miss < agreement
+}
+
+// improveOthers goes on from the better point with the weak reals from place k
+// on, so that many reals in flat tails leave them in one round.
+func (e *explorer) improveOthers(k int) []objective.Point {
+	way := e.better
+	for ; k < len(e.Weak) && len(e.origin.X) > objective.DenseLimit/margin; k++ {
+		e.origin, e.better = way[len(way)-1], nil
+		e.follow(e.alone(k, 1))
+		e.follow(e.alone(k, -1))
+		way = append(way, e.better...)
+	}
+	return way
+}
+
+// together follows the ray on which all weak reals grow in proportion, but for those on
+// ridges. Under separation no coefficient can grow alone, yet the likelihood is level along that ray.
+func (e *explorer) together(v *Verdict, enclosed [][2]side) {
+	e.follow(e.ray(e.held(), -1))
+	if enclosed == nil {
+		return
+	}
+	moving := e.held()
+	for i, undetermined := range v.Undetermined {
+		moving[i] = moving[i] && !undetermined
+	}
+	out, in := e.follow(e.ray(moving, 1)), e.follow(e.ray(moving, -1))
+	if decide(out, in) != Boundary || out.end > blocked {
+		for _, sides := range enclosed {
+			e.addRidge(v, sides[:]...)
+		}
+		return
+	}
+	// A real that the ray can do without is not determined, as the intercept of a centred covariate is not.
+	far := out.witnesses[len(out.witnesses)-1].X
+	for _, sides := range enclosed {
+		i := sides[0].lead
+		v.Witnesses = slices.Concat(v.Witnesses, sides[0].witnesses, sides[1].witnesses)
+		without := vector.Added(far, -far[i], e.Tangent[slices.Index(e.Weak, i)])
+		if q := e.At(without); q.Value < e.origin.Value+e.drop && q.Rounding < e.drop {
+			far, v.Undetermined[i], moving[i] = without, true, false
+			v.Witnesses = append(v.Witnesses, Witness{X: without, Slack: e.slack(q.Value - e.origin.Value), Role: EndOfRidge})
+		}
+	}
+	e.addBoundary(v, out, in)
+	for i, moves := range moving {
+		if v.Undetermined[i] {
+			v.Direction[i] = 0
+		} else if moves {
+			v.Direction[i] = math.Copysign(1, e.origin.X[i])
+		}
+	}
+}
+
+// sharpened settles the reals that seem to be at a kink only because another is at a boundary, as a skew
+// normal's location does when its shape is infinite. Back where the likelihood begins to fall, their maximum is regular.
+func (e *explorer) sharpened(v *Verdict) {
+	held := e.held()
+	for i, unsettled := range v.Unsettled {
+		held[i] = held[i] && !unsettled
+	}
+	for _, i := range e.Weak {
+		if !held[i] || v.Direction[i] == 0 {
+			continue
+		}
+		in := e.follow(e.coordinate(e.origin.X, i, -v.Direction[i], held, nil))
+		if in.end != tail || e.better != nil {
+			continue
+		}
+		crossing, free := in.witnesses[0], objective.Hold(in.witnesses[0].X, held)
+		rest := Judge{Evaluator: e.With(free.Restrict(e.F))}
+		if _, there, _ := rest.Regular(rest.At(free.Pick(crossing.X)), rest.Hessian(free.Pick(crossing.X))); there.Kind == Regular {
+			for k, unsettled := range v.Unsettled {
+				if unsettled {
+					v.Unsettled[k], v.Direction[k] = false, math.Copysign(1, e.origin.X[k]-crossing.X[k])
+				}
+			}
+			crossing.Role = Inward
+			v.Witnesses = append(v.Witnesses, crossing)
+			return
+		}
+	}
+}
+
+// addBoundary records that the likelihood is level on one side and falls on the other.
+func (e *explorer) addBoundary(v *Verdict, outward, inward side) {
+	if outward.end > inward.end {
+		outward, inward = inward, outward
+	}
+	crossing := inward.witnesses[len(inward.witnesses)-1]
+	for i, x := range e.origin.X {
+		if i == inward.lead || v.Direction[i] == 0 && e.carried(crossing, i) {
+			v.Direction[i] = math.Copysign(1, x-crossing.X[i])
+		}
+	}
+	farthest := outward.witnesses[len(outward.witnesses)-1]
+	crossing.Role, farthest.Role = Inward, Outward
+	v.Witnesses = append(v.Witnesses, crossing, farthest)
+}
+
+// addRidge records that the data do not determine a weak real.
+func (e *explorer) addRidge(v *Verdict, sides ...side) {
+	v.Undetermined[sides[0].lead] = true
+	v.Ridges++
+	v.Witnesses = slices.Concat(v.Witnesses, sides[0].witnesses, sides[1].witnesses)
+}
