@@ -1,10 +1,13 @@
-.PHONY: test check generate bench scale stream coverage
+.PHONY: test check api generate bench scale stream coverage
 
 test: ## run the tests
 	go test ./...
 
 check: ## run everything that continuous integration does
 	.ci/run
+
+api: ## compare the exported API with the listing; ".ci/api list" makes that listing
+	.ci/api
 
 generate: ## rewrite the vector kernels from their generator
 	go generate ./internal/numeric/kernel
