@@ -18,6 +18,8 @@ type Partition struct {
 	// Tangent[k] is the move of all reals by which the identified ones stay at their
 	// maximum when real Weak[k] grows by 1. Its identified part is −Hᵢᵢ⁻¹Hᵢₖ.
 	Tangent [][]float64
+	// Curvature[k] is that along Tangent[k], or 0 if it is rounding error.
+	Curvature []float64
 	// Covariance is that of the identified reals, and 0 for the weak ones.
 	Covariance *Covariance
 }
@@ -32,11 +34,11 @@ const (
 
 // Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
 // product H. A real is identified if its curvature, given those before it, is positive
-// and accept agrees. accept gets the step of one standard error that it would add to the root.
+// and accept agrees. accept gets the real, and the step of one standard error that it would add to the root.
 //
 // Forming H squares the condition number of a design. So where a pivot has lost half
 // its digits it is computed again by times, the exact product with H, which loses only the root.
-func Factorize(h *mat.SymDense, times krylov.Operator, accept func(step []float64) bool) Partition {
+func Factorize(h *mat.SymDense, times krylov.Operator, accept func(i int, step []float64) bool) Partition {
 	n := h.SymmetricDim()
 	f := factors{h: h, times: times}
 	open, pivots := make([]int, n), make([]float64, n) // pivots are for a unit diagonal
@@ -58,7 +60,7 @@ func Factorize(h *mat.SymDense, times krylov.Operator, accept func(step []float6
 		step, image, curvature := f.orthogonalize(i)
 		floats.Scale(1/math.Sqrt(curvature), step)
 		floats.Scale(1/math.Sqrt(curvature), image)
-		if !vector.Finite(curvature) || !vector.Finite(step...) || !accept(step) {
+		if !vector.Finite(curvature) || !vector.Finite(step...) || !accept(i, step) {
 			p.Weak = append(p.Weak, i)
 			continue
 		}
@@ -69,8 +71,8 @@ func Factorize(h *mat.SymDense, times krylov.Operator, accept func(step []float6
 	}
 	slices.Sort(p.Weak)
 	for _, i := range p.Weak {
-		tangent, _, _ := f.orthogonalize(i)
-		p.Tangent = append(p.Tangent, tangent)
+		tangent, _, curvature := f.orthogonalize(i)
+		p.Tangent, p.Curvature = append(p.Tangent, tangent), append(p.Curvature, curvature)
 	}
 	p.Covariance = &Covariance{Root: mat.NewDense(n, max(1, len(f.steps)), nil)}
 	for k, step := range f.steps {
@@ -132,7 +134,7 @@ func Whiten(h *mat.SymDense, times krylov.Operator) *Covariance {
 	if c := Invert(h); c != nil {
 		return c
 	}
-	if p := Factorize(h, times, func([]float64) bool { return true }); len(p.Weak) == 0 {
+	if p := Factorize(h, times, func(int, []float64) bool { return true }); len(p.Weak) == 0 {
 		return p.Covariance
 	}
 	return nil

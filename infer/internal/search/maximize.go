@@ -24,7 +24,7 @@ const (
 	// defaultIterations limits Newton's method from one start, as optim's default does.
 	defaultIterations = 3000
 	// maxResumes limits how often one search is resumed from a better point.
-	maxResumes = 60
+	maxResumes = 15
 	// ProductLimit is the most reals for which a fit forms the information to test a maximum.
 	ProductLimit = 4000
 )
@@ -48,6 +48,8 @@ type Result struct {
 	// OutOfIterations says that the search was cut short. Previous is then the point one iteration earlier.
 	OutOfIterations bool
 	Previous        []float64
+
+	detoured bool // whether the search has been near a boundary on its way
 }
 
 // Maximize searches from start, and goes on from any better point that the judgement meets. If
@@ -88,6 +90,8 @@ func (s *Searcher) maximize(start []float64, hopeless func(Result) bool) Result 
 		}
 		if !IsNewton(r.method) {
 			r.method, r.handedOver = nil, r.Iterations
+		} else if !paused {
+			r.detoured = true
 		}
 		r.resumed = true
 	}
@@ -204,6 +208,15 @@ func (r *run) judge(end optim.Result) (better []float64) {
 // retreat returns p, or an earlier point of the search if rounding error makes p worse than that.
 func (r *run) retreat(p objective.Point) objective.Point {
 	best, q := p, p
+	if !verdict.InRange(p.X) { // a real that has no effect can drift anywhere
+		x := slices.Clone(p.X)
+		for i, v := range x {
+			x[i] = min(max(v, -verdict.Huge), verdict.Huge)
+		}
+		if q := r.At(x); q.Worst() < p.Worst()+verdict.LeastGain {
+			best = q
+		}
+	}
 	for _, earlier := range slices.Backward(r.trail) {
 		if q.Rounding < verdict.LeastGain && q.Finite() {
 			break

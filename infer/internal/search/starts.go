@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
@@ -39,6 +41,8 @@ const (
 	maxWork = 2e9
 	// confirmations is how many starts must fail to improve on a regular maximum that was not the first result.
 	confirmations = 3
+	// wrongUnits is the logarithm of a factor, about 1,000, by which the scales of well-posed data rarely differ from a start.
+	wrongUnits = 7
 	// hole is a move off a single point at which a formula is 0/0, such as a shape of 0 in the Box–Cox transform.
 	hole = 1e-12
 )
@@ -49,7 +53,8 @@ const (
 func (s *Searcher) Best(starts Starts) Result {
 	first := s.Maximize(starts.First)
 	cutShort := first.OutOfIterations && s.MaxIterations > 0
-	if len(starts.First) == 0 || !s.OK() || starts.Count <= 1 && (first.Kind == verdict.Regular || cutShort) {
+	trusted := s.trusted(first, starts.First)
+	if len(starts.First) == 0 || !s.OK() || starts.Count <= 1 && (trusted || cutShort) {
 		return first
 	}
 	d := &drawer{Searcher: s, Starts: starts, kinds: s.Kinds(), rng: rand.New(rand.NewPCG(starts.Seed, 0))}
@@ -61,11 +66,11 @@ func (s *Searcher) Best(starts Starts) Result {
 		further.Method, spent = nil, 0
 	}
 	n := float64(len(starts.First))
-	budget := min(float64(maxIterations-spent), maxWork/(n*(starts.Work+n*n)))
+	budget := min(float64(max(maxIterations-spent, maxIterations/2)), maxWork/(n*(starts.Work+n*n)))
 
 	results, best, unchanged := []Result{first}, first, 0
 	for k, drawn := 0, 1; s.OK(); k++ {
-		doubtful := !cutShort && (best.Kind != verdict.Regular || first.Kind != verdict.Regular && unchanged < confirmations)
+		doubtful := !cutShort && (best.Kind != verdict.Regular || !trusted && unchanged < confirmations)
 		if drawn >= starts.Count && !(doubtful && k < maxStarts && (k == 0 || budget > 0 || !best.Finite())) {
 			break
 		}
@@ -106,17 +111,35 @@ func (s *Searcher) Best(starts Starts) Result {
 	return best
 }
 
+// trusted reports whether r, from the given start, is a regular maximum that no other start is likely to improve on. It
+// is not if the search has been near a boundary. Nor is it if the start had the wrong units, and weights or
+// correlations, by which a likelihood comes to have several maxima, were moved before the scales were right.
+func (s *Searcher) trusted(r Result, start []float64) bool {
+	if r.Kind != verdict.Regular || r.detoured {
+		return false
+	}
+	if floats.Distance(r.X, start, math.Inf(1)) < wrongUnits || !slices.Contains(s.Kinds(), objective.Bounded) {
+		return true
+	}
+	for i, kind := range s.Kinds() {
+		if kind == objective.Scale && math.Abs(objective.LogScaleOf(r.X[i])-objective.LogScaleOf(start[i])) > wrongUnits {
+			return false
+		}
+	}
+	return true
+}
+
 // tie returns the difference from r's value that is too small to prefer another result for.
 func tie(r Result) float64 { return max(verdict.LeastDrop, 2*r.Rounding) }
 
 // choose returns the highest result, and of equals the first that has a verdict. Every normal mixture has
-// spikes, so an isolated maximum beats one. Whatever else was found does not, as it may lie on the way there.
+// spikes, so an isolated maximum beats one. A lower plateau does not, nor a point that may lie on the way there.
 func choose(results []Result) Result {
 	spike := slices.IndexFunc(results, func(r Result) bool { return r.Kind == verdict.Unbounded })
 	best := -1
 	for k, r := range results {
 		switch {
-		case spike >= 0 && !(r.HasMaximum() && r.Ridges == 0):
+		case spike >= 0 && !(r.HasMaximum() && (r.Ridges == 0 || r.Value < results[spike].Value)):
 		case best < 0, r.Worst() < results[best].Worst()-max(tie(r), tie(results[best])):
 			best = k
 		case r.HasMaximum() && !results[best].HasMaximum() && r.Value-r.Rounding < results[best].Worst()+verdict.LeastDrop:

@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -28,7 +29,8 @@ const (
 	level   end = iota // it stays at its maximum as far as float64 goes
 	blocked            // it stays there until it cannot be computed
 	tail               // it falls much faster than a quadratic, as when a tail is left
-	sloping            // it falls as from a kink, a slope or a maximum that has curvature, or could not be followed
+	bowl               // it falls as the information predicts
+	sloping            // it falls otherwise, as from a kink or a slope, or could not be followed
 )
 
 // side is the result of following a profile one way.
@@ -83,16 +85,18 @@ func (e *explorer) follow(r route) side {
 			middle := e.predict(r, e.natural(r.lead).line(from.X[r.lead], p.Outer.X[r.lead], 0.5), p.Outer.X, from.X)
 			if middle, _ = e.correct(middle, r.held, r.tangent != nil); middle.Value-from.Value < halfway*p.Outer.Rise {
 				s.end = tail
+			} else if move := p.Outer.X[r.lead] - from.X[r.lead]; math.Abs(r.curvature*move*move/2/p.Outer.Rise-1) < agreement {
+				s.end = bowl
 			}
 		}
-		next := e.fastest(p, crossing, r.lead)
-		if next < 0 || turns == maxTurns || s.end == sloping {
+		next := e.fastest(p, crossing, r.held)
+		if next < 0 || turns == maxTurns || s.end != tail || turns > 0 && len(p.Points) == 1 {
 			return s
 		}
 		held := slices.Clone(r.held)
 		held[r.lead], held[next] = false, true
 		from = e.At(p.Last().X)
-		r = e.coordinate(from.X, next, math.Copysign(1, crossing.X[next]-e.origin.X[next]), held, nil)
+		r = e.coordinate(from.X, next, math.Copysign(1, cmp.Or(crossing.X[next]-from.X[next], crossing.X[next]-e.origin.X[next])), held)
 	}
 }
 
@@ -107,12 +111,12 @@ func uncrossed(p path.Path) end {
 	return level
 }
 
-// fastest returns the identified real that has sped up most towards the crossing of p, or −1 if none was carried along.
-func (e *explorer) fastest(p path.Path, crossing Witness, lead int) int {
+// fastest returns the following real that has sped up most towards the crossing of p, or −1 if none was carried along.
+func (e *explorer) fastest(p path.Path, crossing Witness, held []bool) int {
 	fastest, most := -1, 0.0
 	for i, x := range crossing.X {
 		last := p.Last().X[i]
-		if speed := math.Abs(x-last) / (math.Abs(last-e.origin.X[i]) + crossing.Slack*e.stdErrs[i]); i != lead && e.carried(crossing, i) && speed > most {
+		if speed := math.Abs(x-last) / (math.Abs(last-e.origin.X[i]) + crossing.Slack*e.stdErrs[i]); !held[i] && (e.stdErrs[i] == 0 || e.carried(crossing, i)) && speed > most {
 			fastest, most = i, speed
 		}
 	}

@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -26,7 +27,7 @@ const (
 	agreement = 0.1
 	// A step that fails through rounding error in the gradient is tried again, so many
 	// times longer, up to one standard error, beyond which no curvature need hold.
-	lengthen = 10
+	lengthen = 3
 	// longestDemand caps the step that the rounding bound demands. The bound is for the worst
 	// case, and a gradient that is right over this distance has not been swamped.
 	longestDemand = 0.1
@@ -42,8 +43,8 @@ const (
 	settled = 1e-6
 	// maxRefinements limits such steps. They converge quadratically.
 	maxRefinements = 8
-	// trials is the number of points at which rounding error is measured.
-	trials = 4
+	// trials is the number of points at which rounding error is measured. Fewer may all round alike.
+	trials = 16
 )
 
 // Regular applies the curvature test to p, whose Hessian h may be nil in a large model. If
@@ -62,11 +63,13 @@ func (j Judge) Regular(p objective.Point, h *mat.SymDense) (objective.Point, Ver
 		z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
 		direction, remaining := vector.Times(c.Root, z), c.Distance(p.Gradient)
 		step, miss := curvatureTest(firstStep(p, remaining, spacing(p.X, h)), func(step float64) float64 {
-			miss := distance(c.Whiten(j.gradientChange(p, step, direction)), z)
-			if miss > precise && miss < agreement { // that could be chance
-				miss = max(miss, distance(c.Whiten(j.gradientChange(p, -step, direction)), z))
+			ahead := c.Whiten(j.gradientChange(p, step, direction))
+			if miss := distance(ahead, z); miss <= precise {
+				return miss
 			}
-			return miss
+			// A central difference is free of the third derivative, and does not agree by chance.
+			central := vector.Scaled(0.5, vector.Added(ahead, 1, c.Whiten(j.gradientChange(p, -step, direction))))
+			return max(distance(central, z), 2*precise)
 		})
 		if !(miss < agreement) {
 			return p, Verdict{}, false
@@ -78,10 +81,10 @@ func (j Judge) Regular(p objective.Point, h *mat.SymDense) (objective.Point, Ver
 			}
 		}
 		// A gradient that is right to a small part of a short step is accurate, and so is the information.
-		if accurate := miss <= precise && step <= longestDemand; remaining > noticeable || !accurate && !j.reproducible(p, c, max(step/(margin*margin), 2*spacing(p.X, h))) {
-			return p, Verdict{Imprecision: p.Rounding}, p.Rounding > LeastGain
+		if miss <= precise && step < longestDemand || j.reproducible(p, c, step/(margin*margin)) {
+			return p, Verdict{Kind: Regular, Information: h, Covariance: c}, true
 		}
-		return p, Verdict{Kind: Regular, Information: h, Covariance: c}, true
+		return p, Verdict{Imprecision: p.Rounding}, p.Rounding > LeastGain
 	}
 }
 
@@ -110,16 +113,20 @@ func (j Judge) gradientChange(p objective.Point, step float64, direction []float
 // error too small to notice, when computed from points a step away, so near that only their rounding differs.
 func (j Judge) reproducible(p objective.Point, c *information.Covariance, step float64) bool {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var shift, stretch float64
+	shifts, stretches := make([]float64, len(p.X)), make([]float64, len(p.X)) // in each whitened coordinate
 	for range trials {
 		z := vector.RandomSigns(len(p.X), rng)
 		direction := vector.Times(c.Root, z)
 		x := vector.Added(p.X, step, direction)
-		atMaximum := vector.Added(j.Gradient(x), -1, j.HessianVec(x, vector.Added(x, -1, p.X)))
-		shift = math.Hypot(shift, floats.Norm(c.Whiten(atMaximum), math.Inf(1)))
-		stretch = math.Hypot(stretch, distance(c.Whiten(j.HessianVec(x, direction)), z))
+		for i, v := range x { // a step may be too short to change the last digit
+			x[i] = math.Nextafter(v, z[i]*math.MaxFloat64)
+		}
+		shift := c.Whiten(vector.Added(j.Gradient(x), -1, j.HessianVec(x, vector.Added(x, -1, p.X))))
+		for i, image := range c.Whiten(j.HessianVec(x, direction)) {
+			shifts[i], stretches[i] = math.Hypot(shifts[i], shift[i]), math.Hypot(stretches[i], image-z[i])
+		}
 	}
-	return max(shift, stretch)/math.Sqrt(trials) < noticeable
+	return max(slices.Max(shifts), slices.Max(stretches)) < noticeable*math.Sqrt(trials)
 }
 
 // regularByProducts is the curvature test in memory linear in the number of reals.

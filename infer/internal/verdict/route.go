@@ -12,12 +12,13 @@ import (
 
 // route says where some reals are at each position of a path. The others follow.
 type route struct {
-	held    []bool
-	lead    int                            // a held real that moves
-	along   []bool                         // the held reals that move in proportion to it; may be nil
-	at      func(position float64) float64 // the value of the lead
-	length  float64                        // the last position
-	tangent []float64                      // the move of all reals as the lead grows by 1; nil if unknown
+	held      []bool
+	lead      int                            // a held real that moves
+	along     []bool                         // the held reals that move in proportion to it; may be nil
+	at        func(position float64) float64 // the value of the lead
+	length    float64                        // the last position
+	tangent   []float64                      // the move of all reals as the lead grows by 1; nil if unknown
+	curvature float64                        // along the tangent; 0 if unknown
 }
 
 const (
@@ -39,18 +40,20 @@ func shrink(x float64) float64  { return math.Asinh(math.Asinh(x)) }
 
 // alone is the route of weak real number k, up or down.
 func (e *explorer) alone(k int, sign float64) route {
-	return e.coordinate(e.origin.X, e.Weak[k], sign, e.held(), e.Tangent[k])
+	r := e.coordinate(e.origin.X, e.Weak[k], sign, e.held())
+	r.tangent, r.curvature = e.Tangent[k], e.Curvature[k]
+	return r
 }
 
 // coordinate is the route on which real i moves from its value in x.
-func (e *explorer) coordinate(x []float64, i int, sign float64, held []bool, tangent []float64) route {
+func (e *explorer) coordinate(x []float64, i int, sign float64, held []bool) route {
 	unit := 1.0 // steps are shortest within this distance of 0
 	if x[i] != 0 {
 		unit = min(max(math.Abs(x[i]), 1/Huge), 1)
 	}
 	from := shrink(x[i] / unit)
 	return route{
-		held: held, lead: i, tangent: tangent, length: max(shrink(Huge/unit)-sign*from, firstStride),
+		held: held, lead: i, length: max(shrink(Huge/unit)-sign*from, firstStride),
 		at: func(position float64) float64 { return unit * stretch(from+sign*position) },
 	}
 }

@@ -29,8 +29,13 @@ const (
 // Degenerate judges a point that has failed the curvature test. If it meets a better point, it
 // returns the way there instead, as points that each improve on the one before.
 func (j Judge) Degenerate(p objective.Point, h *mat.SymDense) (v Verdict, better []objective.Point) {
+	return j.degenerate(p, h, make([]bool, len(p.X)))
+}
+
+// degenerate is Degenerate with the marked reals known to be identified.
+func (j Judge) degenerate(p objective.Point, h *mat.SymDense, identified []bool) (v Verdict, better []objective.Point) {
 	e := &explorer{Judge: j, origin: p, drop: max(LeastDrop, dropOverRounding*p.Rounding)}
-	e.Partition = information.Factorize(h, j.hessianAt(p.X), e.confirms)
+	e.Partition = information.Factorize(h, j.hessianAt(p.X), func(i int, step []float64) bool { return identified[i] || e.confirms(step) })
 	for i := range p.X {
 		e.stdErrs = append(e.stdErrs, e.Covariance.StdErrOfReal(i))
 	}
@@ -48,6 +53,12 @@ func (j Judge) Degenerate(p objective.Point, h *mat.SymDense) (v Verdict, better
 			return Verdict{}, e.improveOthers(k + 1)
 		}
 		switch decide(up, down) {
+		case Regular:
+			if e.origin.Value == p.Value && !identified[i] {
+				identified[i] = true
+				return j.degenerate(p, h, identified)
+			}
+			v.Unsettled[i] = true
 		case Boundary:
 			e.addBoundary(&v, up, down)
 		case NotIdentified:
@@ -76,6 +87,9 @@ func (j Judge) Degenerate(p objective.Point, h *mat.SymDense) (v Verdict, better
 		return Verdict{}, []objective.Point{e.origin}
 	}
 
+	if len(e.Weak) == 0 && slices.Contains(identified, true) && j.reproducible(p, e.Covariance, p.Rounding) {
+		return Verdict{Kind: Regular, Information: h, Covariance: e.Covariance}, nil
+	}
 	if v.Kind = NotIdentified; floats.Norm(v.Direction, 1) > 0 {
 		v.Kind = Boundary
 	}
@@ -94,6 +108,8 @@ func decide(a, b side) Kind {
 		return NotIdentified // a ridge
 	case [2]end{level, tail}, [2]end{blocked, tail}:
 		return Boundary
+	case [2]end{bowl, bowl}:
+		return Regular // in a valley too curved for the curvature test, which goes straight
 	case [2]end{tail, tail}:
 		return NotIdentified // a maximum with no curvature, unless several reals run off together
 	}
@@ -116,7 +132,7 @@ func (e *explorer) confirms(step []float64) bool {
 // on, so that many reals in flat tails leave them in one round.
 func (e *explorer) improveOthers(k int) []objective.Point {
 	way := e.better
-	for ; k < len(e.Weak) && len(e.origin.X) > objective.DenseLimit/margin; k++ {
+	for ; k < len(e.Weak); k++ {
 		e.origin, e.better = way[len(way)-1], nil
 		e.follow(e.alone(k, 1))
 		e.follow(e.alone(k, -1))
@@ -175,7 +191,7 @@ func (e *explorer) sharpened(v *Verdict) {
 		if !held[i] || v.Direction[i] == 0 {
 			continue
 		}
-		in := e.follow(e.coordinate(e.origin.X, i, -v.Direction[i], held, nil))
+		in := e.follow(e.coordinate(e.origin.X, i, -v.Direction[i], held))
 		if in.end != tail || e.better != nil {
 			continue
 		}

@@ -31,23 +31,6 @@ const (
 // second is for data that leave float64 few digits to lose, such as timestamps.
 var windows = []float64{1e3, 30}
 
-// Trail is the points that a search has passed, each at least trailGain better than the one before, and its last.
-type Trail []objective.Point
-
-const (
-	// trailGain is small beside the gain over a window, and maxTrail points cover several windows.
-	trailGain = 0.1
-	maxTrail  = 300
-)
-
-// Extend returns the trail with p at its end.
-func (t Trail) Extend(p objective.Point) Trail {
-	if n := len(t); n > 1 && math.Abs(t[n-2].Value-t[n-1].Value) < trailGain {
-		t = t[:n-1]
-	}
-	return append(t[max(0, len(t)-maxTrail):], objective.Point{X: p.X, Value: p.Value})
-}
-
 // Unbounded reports whether the trail shows that the likelihood grows without limit. If so it returns a
 // point high on the spike, and a verdict with the reals that have collapsed into it, but no covariance.
 func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
@@ -57,8 +40,9 @@ func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
 	}
 	var at []objective.Point
 	var window float64
+	lead := j.lead(trail)
 	for _, window = range windows {
-		if at = j.stretches(trail, window); at != nil {
+		if at = j.stretches(trail, window, lead); at != nil {
 			break
 		}
 	}
@@ -81,7 +65,7 @@ func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
 	for i, x := range top.X {
 		move, curvature := x-middle.X[i], math.Abs(h.At(i, i))
 		change := math.Abs(v.Information.At(i, i)) / curvature
-		if j.progress(middle, top, i) > steadiness && move/(middle.X[i]-foot.X[i]) > 1.0/collapse {
+		if (i == lead || j.folds(middle.X, top.X, i) > 1) && move/(middle.X[i]-foot.X[i]) > 1.0/collapse { // it keeps its pace
 			v.Direction[i] = math.Copysign(1, move)
 		}
 		changed := change > collapse || v.Direction[i] != 0 && !(change > 1.0/collapse && curvature*move*move > gain/windows[0])
@@ -98,42 +82,85 @@ func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
 	return top, v, singular
 }
 
-// stretches returns the ends of the two stretches, last first, or nil if the trail does not cover them. A search
-// overshoots, so each is then moved onto the profile of the real that makes the most progress.
-func (j Judge) stretches(trail Trail, window float64) []objective.Point {
-	at := make([]objective.Point, 3)
-	for k := range at {
-		if at[k], trail = j.lastBelow(trail, lastResolution/math.Pow(window, float64(k))); trail == nil {
-			return nil
-		}
-	}
-	held, lead := make([]bool, len(at[0].X)), 0
-	for i := range held {
-		if j.progress(at[1], at[0], i) > j.progress(at[1], at[0], lead) {
+// lead returns the real that sharpens the spike. Taken back alone to an earlier value, it makes the likelihood
+// resolvable again at the least loss. Where no one real does that, it is the one that has run farthest.
+func (j Judge) lead(trail Trail) (lead int) {
+	end := trail[len(trail)-1].X
+	earlier := trail[max(j.lastBelow(trail, lastResolution/windows[0]), 0)].X
+	least := math.Inf(1)
+	for i := range end {
+		x := slices.Clone(end)
+		x[i] = earlier[i]
+		if value := j.At(x).Value; value < least && j.resolution(x) < lastResolution {
+			lead, least = i, value
+		} else if math.IsInf(least, 1) && j.folds(earlier, end, i) > j.folds(earlier, end, lead) {
 			lead = i
 		}
 	}
+	return lead
+}
+
+// folds returns by how many factors of e real i takes its parameter towards a bound between two points. It is 0 for a location.
+func (j Judge) folds(from, to []float64, i int) float64 {
+	if j.Kinds()[i] == objective.Location {
+		return 0
+	}
+	return math.Abs(j.natural(i).to(to[i]) - j.natural(i).to(from[i]))
+}
+
+// stretches returns the ends of the two stretches, last first, or nil if the trail does not cover
+// them. It finds each by bisection between two points of the trail, and moves it onto the lead's profile.
+func (j Judge) stretches(trail Trail, window float64, lead int) (at []objective.Point) {
+	held := make([]bool, len(trail[0].X))
 	held[lead] = true
-	for k, p := range at {
-		at[k], _ = j.minimizeOthers(p, held)
+	for resolution := lastResolution; len(at) < 3; resolution /= window {
+		k := j.lastBelow(trail, resolution)
+		if k < 0 {
+			return nil
+		}
+		below, above := trail[k].X, trail[k+1].X
+		for range maxHalvings {
+			p := j.between(below, above, lead)
+			if r := j.resolution(p.X); !(r < resolution) {
+				above = p.X
+			} else if below = p.X; r > resolution/2 {
+				break
+			}
+		}
+		p, _ := j.minimizeOthers(j.At(below), held)
+		at, trail = append(at, p), append(trail[:k+1:k+1], objective.Point{X: above})
 	}
 	return at
 }
 
-// progress returns how far real i runs from p to q: in e-folds towards a bound, or, if it has none, as its part of the gain.
-func (j Judge) progress(p, q objective.Point, i int) float64 {
-	move := j.natural(i).to(q.X[i]) - j.natural(i).to(p.X[i])
-	if j.Kinds()[i] == objective.Location {
-		return min(math.Abs(p.Gradient[i]*move/(p.Value-q.Value)), 1)
+// between returns the better of two points halfway from a to b: in all reals, or in the lead alone with the others at b.
+func (j Judge) between(a, b []float64, lead int) objective.Point {
+	all := j.bestInCharts(a, math.Inf(-1), func(chartOf func(int) chart) []float64 {
+		x := make([]float64, len(a))
+		for i := range x {
+			x[i] = chartOf(i).line(a[i], b[i], 0.5)
+		}
+		return x
+	})
+	x := slices.Clone(b)
+	x[lead] = all.X[lead]
+	if alone := j.At(x); alone.Value < all.Value && x[lead] != b[lead] {
+		return alone
 	}
-	if math.Abs(move) < 1 { // it is only adapting to the others
-		return 0
+	return all
+}
+
+// lastBelow returns the place of the last point before the end of the trail whose resolution is finer than the given one, or −1.
+func (j Judge) lastBelow(trail Trail, resolution float64) int {
+	k := len(trail) - 2
+	for k >= 0 && !(j.resolution(trail[k].X) < resolution) {
+		k--
 	}
-	return math.Abs(move)
+	return k
 }
 
 // resolution returns the change in the value that float64 cannot resolve at x: the rounding bound, and
-// the effect of moving each real to its neighbour. It also reaches 1 where a real reaches Huge.
+// the effect of moving each real to its neighbour. It also grows as a real that matters nears Huge.
 func (j Judge) resolution(x []float64) float64 {
 	p := j.At(x)
 	for _, sign := range []float64{1, -1} { // one side may be outside the domain
@@ -142,37 +169,12 @@ func (j Judge) resolution(x []float64) float64 {
 			beside[i] += sign * (vector.Eps*math.Abs(v) + 1/Huge)
 		}
 		if q := j.At(beside); p.Finite() && q.Finite() {
-			return max(p.Rounding, q.Rounding) + math.Abs(q.Value-p.Value) + floats.Norm(x, math.Inf(1))/Huge
+			var beyond float64
+			for i, v := range x {
+				beyond += math.Abs(p.Gradient[i]*v) * math.Abs(v/Huge)
+			}
+			return max(p.Rounding, q.Rounding) + math.Abs(q.Value-p.Value) + beyond
 		}
 	}
 	return math.Inf(1)
-}
-
-// lastBelow returns the last point on the trail whose resolution is about the given one, and the trail up to
-// just past it. The trail is nil if there is none. Between two of its points it bisects.
-func (j Judge) lastBelow(trail Trail, resolution float64) (objective.Point, Trail) {
-	k := len(trail) - 2
-	for k >= 0 && !(j.resolution(trail[k].X) < resolution) {
-		k--
-	}
-	if k < 0 {
-		return objective.Point{}, nil
-	}
-	below, above := trail[k].X, trail[k+1].X
-	for range maxHalvings {
-		x := j.bestInCharts(below, math.Inf(-1), func(chartOf func(int) chart) []float64 {
-			x := make([]float64, len(below))
-			for i := range x {
-				x[i] = chartOf(i).line(below[i], above[i], 0.5)
-			}
-			return x
-		}).X
-		if r := j.resolution(x); !(r < resolution) {
-			above = x
-		} else if below = x; r > resolution/2 {
-			break
-		}
-	}
-	p := j.At(below)
-	return p, append(trail[:k+1:k+1], p)
 }
