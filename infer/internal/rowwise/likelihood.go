@@ -156,7 +156,7 @@ func (l *Likelihood) Work() float64 { return ir.Work(l.first.y) / float64(max(1,
 
 // Compile returns the weighted total of the table's rows. It may be called once only.
 func (l *Likelihood) Compile(weights Weights) (*program.Program, error) {
-	return program.New(l.total(l.first, weights, nil), l.first.x)
+	return program.NewObjective(l.total(l.first, weights, nil), l.first.x)
 }
 
 // CompileCounted returns the total of the table's rows as a program with one
@@ -165,7 +165,7 @@ func (l *Likelihood) CompileCounted(weights Weights) (*program.Program, error) {
 	w := l.lower(false)
 	counts := w.Graph.Input(l.data.Rows)
 	weights.Frequency = ""
-	return program.New(l.total(w, weights, counts), w.x, counts)
+	return program.NewObjective(l.total(w, weights, counts), w.x, counts)
 }
 
 // total adds up the rows of w.y under the weights, times a factor that may be nil.

@@ -1,14 +1,25 @@
 package ir
 
-import "slices"
+import (
+	"slices"
 
-const (
-	// unitRoundoff is the largest relative error of one correctly rounded operation.
-	unitRoundoff = 0x1p-53
-	// safeMinimum is the size below which the last digits of a number underflow. It counts
-	// as an absolute error of every operation, so the bound grows at that end of float64's range.
-	safeMinimum = 0x1p-970
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
+
+// unitRoundoff is the largest relative error of one correctly rounded operation.
+const unitRoundoff = 0x1p-53
+
+// addSize is |a|·|b| + c, in which 0·∞ is 0. It adds 2⁻⁹¹⁷ to |b|, which makes an absolute error of
+// 2⁻⁹⁷⁰ in every operation: below that size the last digits of a number underflow.
+var addSize = Elementwise{
+	Name: "addSize",
+	Scalar: func(a, b, c float64) float64 {
+		var y [1]float64
+		kernel.AddSize(y[:], []float64{a}, []float64{b}, []float64{c})
+		return y[0]
+	},
+	Vector: kernel.AddSize,
+}
 
 // GradientAndRounding returns the derivative of the scalar y with respect to x,
 // and a first-order bound on the rounding error of y:
@@ -26,13 +37,11 @@ func GradientAndRounding(y, x *Node) (gradient, rounding *Node) {
 		if size == nil {
 			return
 		}
-		term := Abs.Of(g.cleaned()).Mul(size.Shift(safeMinimum / unitRoundoff))
-		term = Broadcast(Where.Of(Equal.Of(term, term), term, n.Num(0)), n.Shape) // 0·∞ is no error
-		if i := slices.IndexFunc(sums, func(sum *Node) bool { return slices.Equal(sum.Shape, n.Shape) }); i >= 0 {
-			sums[i] = sums[i].Add(term)
-		} else {
-			sums = append(sums, term)
+		i := slices.IndexFunc(sums, func(sum *Node) bool { return slices.Equal(sum.Shape, n.Shape) })
+		if i < 0 {
+			i, sums = len(sums), append(sums, Broadcast(n.Num(0), n.Shape))
 		}
+		sums[i] = addSize.Of(g.cleaned(), size, sums[i])
 	}
 	g := pullback(y, cotangent{value: y.Num(1)}, []*Node{x}, add)[0]
 	add(x, g)
@@ -42,7 +51,7 @@ func GradientAndRounding(y, x *Node) (gradient, rounding *Node) {
 	return Broadcast(g.cleaned(), x.Shape), rounding.Scale(unitRoundoff)
 }
 
-// roundedSize returns the magnitude that the rounding error of n is relative
+// roundedSize returns the number that the rounding error of n is relative
 // to, or nil if n only copies, negates or selects numbers.
 func roundedSize(n *Node) *Node {
 	switch op := n.Op.(type) {
@@ -55,5 +64,5 @@ func roundedSize(n *Node) *Node {
 	case MatMulOp: // its terms may cancel
 		return MatMul(Abs.Of(n.Args[0]), Abs.Of(n.Args[1]))
 	}
-	return Abs.Of(n)
+	return n
 }

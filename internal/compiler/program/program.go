@@ -19,7 +19,18 @@ type Program struct {
 // The program takes over the graph, to which it adds the derivatives.
 func New(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 	c := newCompiler(y, x, data)
-	if _, err := c.value(); err != nil {
+	return c.checked(c.value)
+}
+
+// NewObjective is New for a scalar y that is never wanted without its gradient, and so saves a plan.
+func NewObjective(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
+	c := newCompiler(y, x, data)
+	return c.checked(c.gradient)
+}
+
+// checked returns the program, unless its first routine cannot be planned.
+func (c *compiler) checked(first lazy) (*Program, error) {
+	if _, err := first(); err != nil {
 		return nil, err
 	}
 	return &Program{compiler: c}, nil

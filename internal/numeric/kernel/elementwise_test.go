@@ -69,6 +69,12 @@ var elementwiseKernels = []elementwise{
 		}
 		return a
 	}),
+	ternary("AddSize", AddSize, func(a, b, c float64) float64 {
+		if size := float64(math.Abs(a) * (math.Abs(b) + 0x1p-917)); !math.IsNaN(size) {
+			return size + c
+		}
+		return 0 + c
+	}),
 	scalarLast("AddScalar", AddScalar, plus),
 	scalarLast("MulScalar", MulScalar, times),
 	scalarLast("DivScalar", DivScalar, over),

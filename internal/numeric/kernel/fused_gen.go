@@ -144,6 +144,31 @@ func affineGo(dst []float64, s float64, a []float64, t float64) {
 	}
 }
 
+// AddSize sets dst[i] to |a[i]|·(|b[i]| + 2⁻⁹¹⁷) + c[i], or c[i] if that product is NaN.
+func AddSize(dst, a, b, c []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		addSizeAVX512(first(dst), first(a), first(b), first(c), len(dst))
+	case avx2:
+		addSizeAVX2(first(dst), first(a), first(b), first(c), len(dst))
+	default:
+		addSizeGo(dst, a, b, c)
+	}
+}
+
+func addSizeGo(dst, a, b, c []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
+	for i := range dst {
+		v0 := float64(math.Abs(a[i]) * (math.Abs(b[i]) + 9.025971879324148e-277))
+		dst[i] = larger(v0, 0) + c[i]
+	}
+}
+
 // Axpy4 sets dst[i] to b[i] + Σ s[j]·a[j][i], rounded as four Axpy in the order of j.
 func Axpy4(dst []float64, s *[4]float64, a *[4][]float64, b []float64) {
 	if len(a[0]) < len(dst) || len(a[1]) < len(dst) || len(a[2]) < len(dst) || len(a[3]) < len(dst) || len(b) < len(dst) {

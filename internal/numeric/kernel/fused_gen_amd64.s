@@ -20,7 +20,9 @@ DATA constants<>+96(SB)/8, $0x0000000000000000
 DATA constants<>+104(SB)/8, $0x0000000000000000
 DATA constants<>+112(SB)/8, $0x0000000000000000
 DATA constants<>+120(SB)/8, $0x0000000000000000
-GLOBL constants<>(SB), RODATA|NOPTR, $128
+DATA constants<>+128(SB)/8, $0x7fffffffffffffff
+DATA constants<>+136(SB)/8, $0x06a0000000000000
+GLOBL constants<>(SB), RODATA|NOPTR, $144
 
 // func mulAddAVX512(dst *float64, a *float64, b *float64, c *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
@@ -703,6 +705,193 @@ masked:
 	ADDQ        $0x04, AX
 	SUBQ        $0x04, CX
 	JMP         next
+
+// func addSizeAVX512(dst *float64, a *float64, b *float64, c *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·addSizeAVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	XORQ AX, AX
+	MOVQ n+32(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD      (BX)(AX*8), Z0
+	VMOVUPD      64(BX)(AX*8), Z1
+	VMOVUPD      128(BX)(AX*8), Z2
+	VMOVUPD      192(BX)(AX*8), Z3
+	VBROADCASTSD constants<>+128(SB), Z4
+	VANDPD       Z4, Z0, Z0
+	VANDPD       Z4, Z1, Z1
+	VANDPD       Z4, Z2, Z2
+	VANDPD       Z4, Z3, Z3
+	VMOVUPD      (SI)(AX*8), Z4
+	VMOVUPD      64(SI)(AX*8), Z5
+	VMOVUPD      128(SI)(AX*8), Z6
+	VMOVUPD      192(SI)(AX*8), Z7
+	VBROADCASTSD constants<>+128(SB), Z8
+	VANDPD       Z8, Z4, Z4
+	VANDPD       Z8, Z5, Z5
+	VANDPD       Z8, Z6, Z6
+	VANDPD       Z8, Z7, Z7
+	VBROADCASTSD constants<>+136(SB), Z8
+	VADDPD       Z8, Z4, Z4
+	VADDPD       Z8, Z5, Z5
+	VADDPD       Z8, Z6, Z6
+	VADDPD       Z8, Z7, Z7
+	VMULPD       Z4, Z0, Z0
+	VMULPD       Z5, Z1, Z1
+	VMULPD       Z6, Z2, Z2
+	VMULPD       Z7, Z3, Z3
+	VBROADCASTSD constants<>+64(SB), Z4
+	VMAXPD       Z4, Z0, Z0
+	VMAXPD       Z4, Z1, Z1
+	VMAXPD       Z4, Z2, Z2
+	VMAXPD       Z4, Z3, Z3
+	VMOVUPD      (DI)(AX*8), Z4
+	VMOVUPD      64(DI)(AX*8), Z5
+	VMOVUPD      128(DI)(AX*8), Z6
+	VMOVUPD      192(DI)(AX*8), Z7
+	VADDPD       Z4, Z0, Z0
+	VADDPD       Z5, Z1, Z1
+	VADDPD       Z6, Z2, Z2
+	VADDPD       Z7, Z3, Z3
+	VMOVUPD      Z0, (DX)(AX*8)
+	VMOVUPD      Z1, 64(DX)(AX*8)
+	VMOVUPD      Z2, 128(DX)(AX*8)
+	VMOVUPD      Z3, 192(DX)(AX*8)
+	ADDQ         $0x20, AX
+	SUBQ         $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ         $0x00000008, R8
+	CMPQ         CX, R8
+	CMOVQLT      CX, R8
+	MOVL         $0x000000ff, R9
+	BZHIL        R8, R9, R9
+	KMOVB        R9, K1
+	VMOVUPD.Z    (BX)(AX*8), K1, Z0
+	VBROADCASTSD constants<>+128(SB), Z1
+	VANDPD       Z1, Z0, Z0
+	VMOVUPD.Z    (SI)(AX*8), K1, Z1
+	VBROADCASTSD constants<>+128(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VBROADCASTSD constants<>+136(SB), Z2
+	VADDPD       Z2, Z1, Z1
+	VMULPD       Z1, Z0, Z0
+	VBROADCASTSD constants<>+64(SB), Z1
+	VMAXPD       Z1, Z0, Z0
+	VMOVUPD.Z    (DI)(AX*8), K1, Z1
+	VADDPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (DX)(AX*8)
+	ADDQ         $0x08, AX
+	SUBQ         $0x08, CX
+	JMP          next
+
+// func addSizeAVX2(dst *float64, a *float64, b *float64, c *float64, n int)
+// Requires: AVX, CMOV
+TEXT ·addSizeAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	XORQ AX, AX
+	MOVQ n+32(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD      (BX)(AX*8), Y0
+	VMOVUPD      32(BX)(AX*8), Y1
+	VMOVUPD      64(BX)(AX*8), Y2
+	VMOVUPD      96(BX)(AX*8), Y3
+	VBROADCASTSD constants<>+128(SB), Y4
+	VANDPD       Y4, Y0, Y0
+	VANDPD       Y4, Y1, Y1
+	VANDPD       Y4, Y2, Y2
+	VANDPD       Y4, Y3, Y3
+	VMOVUPD      (SI)(AX*8), Y4
+	VMOVUPD      32(SI)(AX*8), Y5
+	VMOVUPD      64(SI)(AX*8), Y6
+	VMOVUPD      96(SI)(AX*8), Y7
+	VBROADCASTSD constants<>+128(SB), Y8
+	VANDPD       Y8, Y4, Y4
+	VANDPD       Y8, Y5, Y5
+	VANDPD       Y8, Y6, Y6
+	VANDPD       Y8, Y7, Y7
+	VBROADCASTSD constants<>+136(SB), Y8
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y8, Y5, Y5
+	VADDPD       Y8, Y6, Y6
+	VADDPD       Y8, Y7, Y7
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y7, Y3, Y3
+	VBROADCASTSD constants<>+64(SB), Y4
+	VMAXPD       Y4, Y0, Y0
+	VMAXPD       Y4, Y1, Y1
+	VMAXPD       Y4, Y2, Y2
+	VMAXPD       Y4, Y3, Y3
+	VMOVUPD      (DI)(AX*8), Y4
+	VMOVUPD      32(DI)(AX*8), Y5
+	VMOVUPD      64(DI)(AX*8), Y6
+	VMOVUPD      96(DI)(AX*8), Y7
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y5, Y1, Y1
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y7, Y3, Y3
+	VMOVUPD      Y0, (DX)(AX*8)
+	VMOVUPD      Y1, 32(DX)(AX*8)
+	VMOVUPD      Y2, 64(DX)(AX*8)
+	VMOVUPD      Y3, 96(DX)(AX*8)
+	ADDQ         $0x10, AX
+	SUBQ         $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ         $0x00000008, R8
+	CMPQ         CX, R8
+	CMOVQLT      CX, R8
+	LEAQ         constants<>+64(SB), R9
+	NEGQ         R8
+	VMOVUPD      (R9)(R8*8), Y0
+	VMASKMOVPD   (BX)(AX*8), Y0, Y0
+	VBROADCASTSD constants<>+128(SB), Y1
+	VANDPD       Y1, Y0, Y0
+	VMOVUPD      (R9)(R8*8), Y1
+	VMASKMOVPD   (SI)(AX*8), Y1, Y1
+	VBROADCASTSD constants<>+128(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VBROADCASTSD constants<>+136(SB), Y2
+	VADDPD       Y2, Y1, Y1
+	VMULPD       Y1, Y0, Y0
+	VBROADCASTSD constants<>+64(SB), Y1
+	VMAXPD       Y1, Y0, Y0
+	VMOVUPD      (R9)(R8*8), Y1
+	VMASKMOVPD   (DI)(AX*8), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VMOVUPD      (R9)(R8*8), Y1
+	VMASKMOVPD   Y0, Y1, (DX)(AX*8)
+	ADDQ         $0x04, AX
+	SUBQ         $0x04, CX
+	JMP          next
 
 // func axpy4AVX512(dst *float64, s0 float64, s1 float64, s2 float64, s3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, b *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV

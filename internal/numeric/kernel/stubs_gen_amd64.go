@@ -155,6 +155,12 @@ func affineAVX512(dst *float64, s float64, a *float64, t float64, n int)
 func affineAVX2(dst *float64, s float64, a *float64, t float64, n int)
 
 //go:noescape
+func addSizeAVX512(dst, a, b, c *float64, n int)
+
+//go:noescape
+func addSizeAVX2(dst, a, b, c *float64, n int)
+
+//go:noescape
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int)
 
 //go:noescape

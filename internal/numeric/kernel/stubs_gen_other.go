@@ -56,6 +56,8 @@ func axpyAVX512(dst *float64, s float64, a, b *float64, n int)           { panic
 func axpyAVX2(dst *float64, s float64, a, b *float64, n int)             { panic(noAssembly) }
 func affineAVX512(dst *float64, s float64, a *float64, t float64, n int) { panic(noAssembly) }
 func affineAVX2(dst *float64, s float64, a *float64, t float64, n int)   { panic(noAssembly) }
+func addSizeAVX512(dst, a, b, c *float64, n int)                         { panic(noAssembly) }
+func addSizeAVX2(dst, a, b, c *float64, n int)                           { panic(noAssembly) }
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int) {
 	panic(noAssembly)
 }

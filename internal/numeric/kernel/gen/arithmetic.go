@@ -35,6 +35,7 @@ var fused = []kernel{
 	{name: "MulAddScalar", params: "a b s", doc: "a[i]·b[i] + s, rounded once", formula: ternary(fma)},
 	{name: "Axpy", params: "s a b", doc: "s·a[i] + b[i], rounded once", formula: ternary(fma)},
 	{name: "Affine", params: "s a t", doc: "s·a[i] + t, rounded once", formula: ternary(fma)},
+	{name: "AddSize", params: "a b c", doc: "|a[i]|·(|b[i]| + 2⁻⁹¹⁷) + c[i], or c[i] if that product is NaN", formula: ternary(addSize)},
 	{name: "Axpy4", params: "s[4] a[4] b", doc: "b[i] + Σ s[j]·a[j][i], rounded as four Axpy in the order of j", formula: axpy4},
 }
 
@@ -49,6 +50,10 @@ func indicator(test func(a, b *value) condition) func(...*value) *value {
 }
 
 func selectNonzero(cond, a, b *value) *value { return where(notEqual(cond, num(0)), a, b) }
+
+func addSize(a, b, c *value) *value {
+	return add(larger(mul(abs(a), add(abs(b), num(0x1p-917))), num(0)), c)
+}
 
 func axpy4(in ...*value) *value {
 	s, a, sum := in[:4], in[4:8], in[8]
