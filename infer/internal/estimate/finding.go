@@ -58,7 +58,7 @@ func (f *Fit) describe() error {
 				switch c := q.changes[first+entry]; {
 				case !Informative(leaf, entry):
 				case c.cause == atBoundary && !(leaf.Block == 1 && !runsOff && f.anyIn(leaf, block, func(k int) bool { return f.Undetermined[k] })):
-					limits = append(limits, limit(leaf, entry, q.Values[first+entry], c))
+					limits = append(limits, limit(leaf, entry, c))
 				case c.cause == undetermined || c.cause == atBoundary:
 					open = append(open, Concern{Name: leaf.Name(entry), Limit: math.NaN()})
 				case c.cause == dependent && !runsOff:
@@ -87,7 +87,7 @@ func (f *Fit) sentence(limits, open []Concern) string {
 	var clauses []string
 	for _, c := range limits {
 		if math.IsNaN(c.Limit) {
-			clauses = append(clauses, c.Name+" reaches the edge of its set")
+			clauses = append(clauses, c.Name+[]string{" keeps falling", " reaches the edge of its set", " keeps rising"}[c.Direction+1])
 		} else {
 			clauses = append(clauses, fmt.Sprintf("%s tends to %.12g", c.Name, c.Limit))
 		}
@@ -148,22 +148,28 @@ func (f *Fit) anyIn(leaf layout.Leaf, block int, has func(k int) bool) bool {
 	return slices.ContainsFunc(f.freeIn(leaf, block), has)
 }
 
-// nearer is the least factor by which an entry closes in on its limit between the point
-// where the likelihood begins to fall and the farthest. For an infinite limit, that is its growth.
-const nearer = 1.1
+// An entry's limit is told from its values where the likelihood begins to fall, and farthest out.
+const (
+	// nearer is the least factor by which it closes in on a bound, or grows if that is infinite.
+	nearer = 1.1
+	// steady is the most by which it grows if its limit is finite. Between the two the limit is unknown.
+	steady = 1.001
+)
 
 // limit says where an entry is heading.
-func limit(leaf layout.Leaf, entry int, value float64, c change) Concern {
+func limit(leaf layout.Leaf, entry int, c change) Concern {
 	concern := Concern{Name: leaf.Name(entry), Direction: 1, Limit: c.outward}
 	lower, upper := leaf.Range(entry)
 	bound := upper
 	if c.outward < c.inward {
 		concern.Direction, bound = -1, lower
 	}
-	switch {
+	switch open := !vector.Finite(bound) && !leaf.Custom && math.Signbit(c.outward) == math.Signbit(bound); {
 	case vector.Finite(bound) && nearer*math.Abs(c.outward-bound) <= math.Abs(c.inward-bound),
-		!vector.Finite(bound) && c.outward/bound >= 0 && math.Abs(c.outward) > nearer*math.Abs(c.inward) && !leaf.Custom:
+		open && math.Abs(c.outward) > nearer*math.Abs(c.inward):
 		concern.Limit = bound
+	case open && math.Abs(c.outward) > steady*math.Abs(c.inward):
+		concern.Limit = math.NaN()
 	default: // only the digits that have stopped changing
 		concern.Limit = scalar.Round(c.outward, -digits.Exponent(c.outward-c.inward)-1) + 0
 	}

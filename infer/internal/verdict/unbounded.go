@@ -127,7 +127,10 @@ func (j Judge) stretches(trail Trail, window float64, lead int) (at []objective.
 				break
 			}
 		}
-		p, _ := j.minimizeOthers(j.At(below), held)
+		p := j.At(below)
+		if q, _ := j.minimizeOthers(p, held); j.resolution(q.X) < window*resolution { // or the others lead into the spike as well
+			p = q
+		}
 		at, trail = append(at, p), append(trail[:k+1:k+1], objective.Point{X: above})
 	}
 	return at
