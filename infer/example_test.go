@@ -60,3 +60,25 @@ func ExampleMLE_boundary() {
 	// infer: an estimate is at a boundary: size tends to +Inf
 	// mean 2.500 (SE 0.791); SE of the size: NaN
 }
+
+// No patient without the treatment has recovered, so a program learns that the intercept and the effect run off together.
+func ExampleFailure() {
+	model := infer.Model{
+		Params: param.NamedTuple(param.Field("intercept", param.Real()), param.Field("effect", param.Real())),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.BernoulliLogit(d.Get("recovered"), graph.Add(p.Get("intercept"), graph.Mul(p.Get("effect"), d.Get("treated"))))
+		},
+	}
+	data := infer.Data{"treated": []int{0, 0, 0, 1, 1, 1}, "recovered": []int{0, 0, 0, 0, 1, 1}}
+	_, err := infer.MLE(context.Background(), model, data, nil)
+
+	var failure *infer.Failure
+	if errors.As(err, &failure) && failure.Verdict == infer.ErrBoundary {
+		for _, p := range failure.Parameters {
+			fmt.Println(p.Name, p.Direction, p.Limit)
+		}
+	}
+	// Output:
+	// intercept -1 -Inf
+	// effect 1 +Inf
+}

@@ -41,8 +41,8 @@ const (
 	maxWork = 2e9
 	// confirmations is how many starts must fail to improve on a regular maximum that was not the first result.
 	confirmations = 3
-	// wrongUnits is the logarithm of a factor, about 1,000, by which the scales of well-posed data rarely differ from a start.
-	wrongUnits = 7
+	// wrongUnits is the logarithm of the factor, 100, beyond which a scale and its start are in different units.
+	wrongUnits = 2 * math.Ln10
 	// hole is a move off a single point at which a formula is 0/0, such as a shape of 0 in the Box–Cox transform.
 	hole = 1e-12
 )

@@ -28,6 +28,7 @@ type end int
 const (
 	level   end = iota // it stays at its maximum as far as float64 goes
 	blocked            // it stays there until it cannot be computed
+	turned             // it stays there, on a path that another real has come to lead
 	tail               // it falls much faster than a quadratic, as when a tail is left
 	bowl               // it falls as the information predicts
 	sloping            // it falls otherwise, as from a kink or a slope, or could not be followed
@@ -73,8 +74,10 @@ func (e *explorer) follow(r route) side {
 			return s
 		}
 		if p.End != path.Crossed {
-			if turns == 0 || len(p.Points) > 1 && p.End != path.Lost {
-				s.end = uncrossed(p)
+			if turns == 0 || len(p.Points) > 1 && (p.End != path.Lost || p.Position > firstStride) {
+				if s.end = turned; turns == 0 {
+					s.end = uncrossed(p)
+				}
 				s.witnesses = append(s.witnesses, e.witness(p.Points[min(1, len(p.Points)-1)], OnRidge), e.witness(p.Last(), EndOfRidge))
 			}
 			return s

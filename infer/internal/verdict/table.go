@@ -104,7 +104,7 @@ func (j Judge) degenerate(p objective.Point, h *mat.SymDense, identified []bool)
 // decide is the table: the verdict from the two ends of a profile.
 func decide(a, b side) Kind {
 	switch [2]end{min(a.end, b.end), max(a.end, b.end)} {
-	case [2]end{level, level}, [2]end{level, blocked}:
+	case [2]end{level, level}, [2]end{level, blocked}, [2]end{level, turned}, [2]end{blocked, turned}, [2]end{turned, turned}:
 		return NotIdentified // a ridge
 	case [2]end{level, tail}, [2]end{blocked, tail}:
 		return Boundary
