@@ -12,28 +12,26 @@
 // # Failures
 //
 // A nil error from MLE means an interior, identified maximum, though perhaps a
-// local one. Otherwise the best point found comes with an error that names the
-// parameters concerned:
+// local one, which rounding error has not noticeably moved. Before any other verdict
+// MLE tries further starts. It then returns the best point found, with a [*Failure]
+// that names the parameters concerned and matches one of these:
 //
 //   - [ErrBoundary]: an estimate runs to the edge of its set or to infinity, as
 //     under separation or with a variance of 0.
 //   - [ErrNotIdentified]: the likelihood is as high along a line or curve, or
 //     has no curvature at its maximum.
-//   - [ErrNotConverged]: the search was cut short, or is stuck, as at a kink.
+//   - [ErrNotConverged]: the search was cut short, or is stuck, as at a kink
+//     or in rounding error.
 //
 // After the first two, whatever is still estimable keeps its standard error,
 // and the rest has NaN. After the third there are no intervals.
 //
-// A formula such as log(1 + exp η) can overflow on the way to a boundary. MLE
-// then holds the rows that have levelled off at their limits, and goes on. Such
-// a fit has no profile or sandwich; the densities of package dist need no such help.
-//
-// None of this depends on the units of the data or the parameters. Information
-// counts as singular if, scaled to a unit diagonal, its condition number is
-// above about 10¹³. An estimate can count as at a boundary if the log-likelihood
-// there is lower by less than about 10⁻¹⁰. A maximum exactly where a map is
-// singular also fails: on a sphere's seam, or at the centre of a ball of three
-// or more dimensions that lacks param.Exact.
+// The tests behind a verdict measure distances in standard errors, so they do not
+// depend on the units of the data or the parameters; which of several local maxima
+// is found may. An estimate can count as at a boundary if the log-likelihood there
+// is lower by less than 10⁻⁶, or than 100 times its rounding error. A maximum exactly
+// where a map is singular also fails: on a sphere's seam, or at the centre of a ball of three
+// or more dimensions that lacks param.Exact. docs/verdicts.md has the rules.
 //
 // # Covariances and intervals
 //
