@@ -59,3 +59,18 @@ func orZero(d, like *Node) *Node {
 	}
 	return d
 }
+
+// Column returns the derivative of y with respect to entry j of the vector x. The slices of x
+// that lack that entry are constants, so nothing is computed for them however long they are.
+func Column(y, x *Node, j int) *Node {
+	f := NewForward([]*Node{x}, []*Node{x.Graph.Unit(j, x.Size())})
+	order, _ := between(y, []*Node{x})
+	for _, n := range order {
+		if op, ok := n.Op.(SliceOp); ok && n.Args[0] == x {
+			if f.tangents[n] = nil; op.Start <= j && j < op.Start+n.Size() {
+				f.tangents[n] = x.Graph.Unit(j-op.Start, n.Size())
+			}
+		}
+	}
+	return f.Tangent(y)
+}

@@ -19,9 +19,9 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 	tangent := func(v *ir.Node) *ir.Node { return ir.NewForward([]*ir.Node{c.x}, []*ir.Node{v}).Tangent(f()) }
 	column := func(j int) *ir.Node {
 		if symmetric {
-			return ir.Slice(tangent(unit(c.x.Graph, j, size)), -1, j, size)
+			return ir.Slice(tangent(c.x.Graph.Unit(j, size)), -1, j, size)
 		}
-		return tangent(unit(c.x.Graph, j, size))
+		return tangent(c.x.Graph.Unit(j, size))
 	}
 	sample := c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{c.y, f(), column(size / 2)} })
 	all := c.lazily(nil, func(*ir.Node) []*ir.Node {
@@ -40,18 +40,6 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 			return all()
 		}),
 	}
-}
-
-// unit returns unit vector j. Its zeros are absent terms, which a plan drops.
-func unit(g *ir.Graph, j, size int) *ir.Node {
-	parts := []*ir.Node{ir.Reshape(g.Num(1), 1)}
-	if j > 0 {
-		parts = append([]*ir.Node{g.Zeros(j)}, parts...)
-	}
-	if j < size-1 {
-		parts = append(parts, g.Zeros(size-1-j))
-	}
-	return ir.Concat(-1, parts...)
 }
 
 // worthUnrolling reports whether to plan all columns of a Jacobian together, given

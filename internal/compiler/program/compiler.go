@@ -20,6 +20,8 @@ type compiler struct {
 	pullback        lazy // a row of the Jacobian
 	jacobian        columns
 	hessian         columns
+	sparseHessian   func() *sparseHessian
+	sparseRows      func() *sparseRows
 
 	mu        sync.Mutex // guards the graph and the constants
 	constants plan.Constants
@@ -37,6 +39,8 @@ func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
 	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, true, x) })
 	c.jacobian = c.columnsOf(func() *ir.Node { return y }, c.value, false)
 	c.hessian = c.columnsOf(gradient, c.gradient, true)
+	c.sparseHessian = sync.OnceValue(func() *sparseHessian { return c.newSparseHessian(gradient) })
+	c.sparseRows = c.newSparseRows()
 	return c
 }
 

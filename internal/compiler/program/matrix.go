@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
 
 // MaxDense is the largest number of entries (2 GiB) in a Hessian or Jacobian.
 const MaxDense = 1 << 28
+
+// inParts is what to do about a Jacobian that is too large.
+const inParts = "compile a part of the output at a time"
 
 var errNilDst = errors.New("dst is nil; pass an empty matrix to have it sized")
 
@@ -42,6 +46,13 @@ func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
 	if err := checkDims(dst, n, n); err != nil {
 		return err
 	}
+	if h, err := p.SparseHessian(x); err != nil {
+		return err
+	} else if h != nil {
+		dst.Zero()
+		h.Each(dst.SetSym)
+		return nil
+	}
 	raw := dst.RawSymmetric()
 	return p.eachColumn(p.hessian, x, func(j int, column []float64) {
 		copy(raw.Data[j*raw.Stride+j:], column[len(column)-(n-j):])
@@ -54,7 +65,7 @@ func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
 	if dst == nil {
 		return errNilDst
 	}
-	if err := cmp.Or(p.checkLen("x", x), checkDense(rows, cols, "compile a part of the output at a time")); err != nil {
+	if err := cmp.Or(p.checkLen("x", x), checkDense(rows, cols, inParts)); err != nil {
 		return err
 	}
 	if dst.IsEmpty() {
@@ -64,7 +75,7 @@ func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
 		return err
 	}
 	if rows <= cols {
-		return p.eachUnit(p.pullback, x, rows, dst.SetRow)
+		return p.eachUnit(p.pullback, x, rows, upTo(rows), dst.SetRow)
 	}
 	return p.eachColumn(p.jacobian, x, dst.SetCol)
 }
@@ -73,7 +84,7 @@ func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []fl
 	if all, err := c.all(); err != nil {
 		return err
 	} else if all == nil {
-		return p.eachUnit(c.along, x, p.Size(), use)
+		return p.eachUnit(c.along, x, p.Size(), upTo(p.Size()), use)
 	}
 	r, err := p.run(c.all, x, nil)
 	if err != nil {
@@ -86,18 +97,20 @@ func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []fl
 	return nil
 }
 
-// eachUnit runs a routine with each unit vector of the given length as its extra input.
-func (p *Program) eachUnit(get lazy, x []float64, length int, use func(i int, output []float64)) error {
+// eachUnit runs a routine with each listed unit vector of the given length as its extra input. use gets the place in the list.
+func (p *Program) eachUnit(get lazy, x []float64, length int, list []int, use func(k int, output []float64)) error {
 	unit := make([]float64, length)
-	for i := range unit {
+	for k, i := range list {
 		unit[i] = 1
 		r, err := p.run(get, x, unit)
 		if err != nil {
 			return err
 		}
-		use(i, r.Output(0))
+		use(k, r.Output(0))
 		r.release()
 		unit[i] = 0
 	}
 	return nil
 }
+
+func upTo(n int) []int { return marked(slices.Repeat([]bool{true}, n)) }

@@ -1,0 +1,158 @@
+package sparse
+
+import (
+	"context"
+	"fmt"
+	"slices"
+)
+
+// MaxEntries is the most entries (2 GiB) in a factor.
+const MaxEntries = 1 << 28
+
+const (
+	// maxWidth is the most columns in a supernode. All but the work inside one is then a matrix product.
+	maxWidth = 96
+	// A column joins the supernode before it if at most one entry in wasted is then a stored zero.
+	wasted = 8
+)
+
+// symbolic is the structure of a factor. Its columns are numbered in the order of elimination.
+type symbolic struct {
+	order, position []int32 // the row of the pattern for each column, and the inverse
+	nodes           []supernode
+	nodeOf          []int32 // by column
+	places          []int32 // in the factor, of each entry of the pattern
+	entries         int
+}
+
+// supernode is a run of columns with the same rows below them. Its entries are
+// a row-major panel: first the square on the diagonal, then those rows.
+type supernode struct {
+	first, width int32
+	offset       int
+	below        []int32 // ascending
+}
+
+func (s *supernode) panel(values []float64) []float64 {
+	return values[s.offset:][:(int(s.width)+len(s.below))*int(s.width)]
+}
+
+// row returns the place in the panel of the factor's row i, or −1.
+func (s *supernode) row(i int32) int {
+	end := s.first + s.width
+	if i < end {
+		return int(i - s.first)
+	}
+	// Most of the work goes into supernodes whose rows have no gaps.
+	if n := len(s.below); n > 0 && i >= s.below[0] && int(i-s.below[0]) < n && s.below[i-s.below[0]] == i {
+		return int(s.width + i - s.below[0])
+	}
+	if k, ok := slices.BinarySearch(s.below, i); ok {
+		return int(s.width) + k
+	}
+	return -1
+}
+
+// place returns that of the factor's entry (i, j) or (j, i), or −1.
+func (s *symbolic) place(i, j int32) int {
+	i, j = max(i, j), min(i, j)
+	node := &s.nodes[s.nodeOf[j]]
+	if row := node.row(i); row >= 0 {
+		return node.offset + row*int(node.width) + int(j-node.first)
+	}
+	return -1
+}
+
+// analyze returns the structure of the factor, which it finds once.
+func (p *Pattern) analyze(ctx context.Context) (*symbolic, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.symbolic != nil {
+		return p.symbolic, nil
+	}
+	order, err := fillReducingOrder(ctx, p.neighbours())
+	if err != nil {
+		return nil, err
+	}
+	s := &symbolic{order: order, position: make([]int32, len(order)), nodeOf: make([]int32, len(order)), places: make([]int32, len(p.rows))}
+	for j, i := range order {
+		s.position[i] = int32(j)
+	}
+	if err := s.findSupernodes(ctx, p.neighbours()); err != nil {
+		return nil, err
+	}
+	p.each(func(k, i, j int) { s.places[k] = int32(s.place(s.position[i], s.position[j])) })
+	p.symbolic = s
+	return s, nil
+}
+
+// findSupernodes goes up the elimination tree. The rows of a column are those of the
+// matrix, and those of its children: the supernodes whose first row below is that column.
+func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
+	n := len(s.order)
+	child, sibling := slices.Repeat([]int32{-1}, n), make([]int32, n) // the children of each column, as a linked list
+	seen, zeros := make([]int32, n), 0
+	var rows, memory []int32
+	for j := range int32(n) {
+		if j%checkEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		rows = rows[:0]
+		add := func(i int32) {
+			if i > j && seen[i] != j+1 {
+				seen[i], rows = j+1, append(rows, i)
+			}
+		}
+		for k := child[j]; k >= 0; k = sibling[k] {
+			for _, i := range s.nodes[k].below {
+				add(i)
+			}
+		}
+		for _, i := range graph[s.order[j]] {
+			add(s.position[i])
+		}
+		slices.Sort(rows)
+
+		last := len(s.nodes) - 1
+		if last >= 0 && child[j] == int32(last) && s.nodes[last].width < maxWidth {
+			width := int(s.nodes[last].width)
+			if zeros += width * (len(rows) + 1 - len(s.nodes[last].below)); wasted*zeros > (width+1)*(width+1+len(rows)) {
+				last = -1
+			}
+		} else {
+			last = -1
+		}
+		if last < 0 {
+			last, zeros, s.nodes = len(s.nodes), 0, append(s.nodes, supernode{first: j, offset: s.entries})
+		}
+		node := &s.nodes[last]
+		if len(rows) > cap(node.below) {
+			if len(rows) > len(memory) {
+				memory = make([]int32, max(len(rows), n))
+			}
+			node.below, memory = memory[:0:len(rows)], memory[len(rows):]
+		}
+		node.width, node.below, s.nodeOf[j] = node.width+1, append(node.below[:0], rows...), int32(last)
+		if s.entries = node.offset + (int(node.width)+len(rows))*int(node.width); s.entries > MaxEntries {
+			return fmt.Errorf("the Cholesky factor of a sparse matrix of order %d passes the memory limit of %d GiB", n, MaxEntries*8>>30)
+		}
+		if len(rows) > 0 {
+			sibling[last], child[rows[0]] = child[rows[0]], int32(last)
+		}
+	}
+	return nil
+}
+
+// eachTarget divides the rows below a supernode by the supernodes that have them as columns. It calls f for each
+// such run, from to to−1, with the offsets in the target's panel of all rows from the first of the run on.
+func (s *symbolic) eachTarget(node *supernode, scratch []int, f func(target *supernode, from, to int, offsets []int)) {
+	for from, to := 0, 0; from < len(node.below); from = to {
+		target, offsets := &s.nodes[s.nodeOf[node.below[from]]], scratch[:len(node.below)-from]
+		for k, i := range node.below[from:] {
+			if offsets[k] = target.offset + target.row(i)*int(target.width); i < target.first+target.width {
+				to++
+			}
+		}
+		f(target, from, to, offsets)
+	}
+}
