@@ -32,7 +32,7 @@ func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
-	fit, err := f.dense()
+	fit, err := f.factored()
 	if err != nil {
 		return nil, err
 	}
@@ -114,8 +114,12 @@ func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, 
 	if err != nil {
 		return nil, err
 	}
+	root, err := fit.RootOf(q)
+	if err != nil {
+		return nil, err
+	}
 	var v mat.SymDense
-	v.SymOuterK(1, fit.InUse().RootOf(q.Jacobian))
+	v.SymOuterK(1, root)
 	for i, stdErr := range stdErrs {
 		if math.IsNaN(stdErr) {
 			estimate.Blank(&v, i)
@@ -124,9 +128,9 @@ func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, 
 	return &v, nil
 }
 
-// estimable returns the dense fit and the entries of a function, all of which must be estimable.
+// estimable returns the factored fit and the entries of a function, all of which must be estimable.
 func (f *Fit) estimable(of func(param.Nodes) *graph.Node) (*estimate.Fit, *estimate.Quantities, error) {
-	fit, err := f.dense()
+	fit, err := f.factored()
 	if err != nil {
 		return nil, nil, err
 	}

@@ -105,3 +105,11 @@ func (f *Fit) dense() (*estimate.Fit, error) {
 	}
 	return f.fit.Dense()
 }
+
+// factored returns the fit with a root of its covariance, which may be sparse, or the reason why it has none.
+func (f *Fit) factored() (*estimate.Fit, error) {
+	if err := f.refusal(false); err != nil {
+		return nil, err
+	}
+	return f.fit.Factored()
+}

@@ -137,7 +137,7 @@ func (s *search) recedes(m model, n newtonStep) bool {
 // not at the end of a stretch that is truly level.
 func (s *search) underflowed(m model, n newtonStep) bool {
 	const tiny = 1e-290
-	if _, dense := m.(*denseModel); !dense && !n.singular {
+	if _, products := m.(*productModel); products && !n.singular {
 		return false
 	}
 	back := make([]float64, len(s.at.x))

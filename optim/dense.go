@@ -25,7 +25,7 @@ func newDenseModel(h *mat.SymDense, scale []float64) *denseModel {
 	if !vector.Finite(h.RawSymmetric().Data...) {
 		m.h, m.broken = mat.NewSymDense(len(scale), nil), true
 	}
-	equilibrate(m.h, m.d)
+	equilibrate(m.h, m.each, m.d)
 	var c mat.Cholesky
 	if c.Factorize(rescaled(m.h, m.d)) && c.Cond() < 1/flat {
 		m.cholesky = &c
@@ -36,19 +36,15 @@ func newDenseModel(h *mat.SymDense, scale []float64) *denseModel {
 // equilibrate adjusts d until the largest entry in each row of D⁻¹HD⁻¹ is
 // about 1 (Ruiz's iteration). For a positive definite H that makes d the
 // square root of the diagonal. Unlike that root, it also serves where the
-// diagonal passes through zero.
-func equilibrate(h *mat.SymDense, d []float64) {
-	raw := h.RawSymmetric()
+// diagonal passes through zero. each visits the entries of one triangle.
+func equilibrate(h mat.Symmetric, each func(visit func(i, j int, v float64)), d []float64) {
 	largest := make([]float64, len(d))
 	for range 40 {
 		clear(largest)
-		for i := range d {
-			for j := i; j < len(d); j++ {
-				v := math.Abs(raw.Data[i*raw.Stride+j])
-				largest[i] = max(largest[i], v/d[j])
-				largest[j] = max(largest[j], v/d[i])
-			}
-		}
+		each(func(i, j int, v float64) {
+			largest[i] = max(largest[i], math.Abs(v)/d[j])
+			largest[j] = max(largest[j], math.Abs(v)/d[i])
+		})
 		settled := true
 		for i, v := range largest {
 			if v > 0 {
@@ -59,6 +55,15 @@ func equilibrate(h *mat.SymDense, d []float64) {
 		}
 		if settled {
 			return
+		}
+	}
+}
+
+func (m *denseModel) each(visit func(i, j int, v float64)) {
+	raw := m.h.RawSymmetric()
+	for i := range raw.N {
+		for j := i; j < raw.N; j++ {
+			visit(i, j, raw.Data[i*raw.Stride+j])
 		}
 	}
 }
@@ -108,16 +113,16 @@ func (m *denseModel) newton(g []float64) newtonStep {
 	}
 	step := e.restore(c)
 	decrement := math.Abs(floats.Dot(g, step))
-	if m.broken || m.linear(g) {
+	if m.broken || linear(m.h, g) {
 		decrement = math.Inf(1)
 	}
 	return newtonStep{step: step, decrement: decrement, singular: true}
 }
 
 // linear reports whether some variable has a slope and no curvature at all.
-func (m *denseModel) linear(g []float64) bool {
+func linear(h mat.Symmetric, g []float64) bool {
 	for i := range g {
-		if g[i] != 0 && m.h.At(i, i) == 0 {
+		if g[i] != 0 && h.At(i, i) == 0 {
 			return true
 		}
 	}

@@ -62,6 +62,9 @@ func (s *search) model(scale []float64, denseLimit int) model {
 	} else {
 		scale = slices.Clone(scale)
 	}
+	if h := s.sparseHessian(); h != nil {
+		return newSparseModel(s, h, scale)
+	}
 	_, dense := s.f.(HessianObjective)
 	_, products := s.f.(HessianVecObjective)
 	if len(scale) <= denseLimit || dense && !products {

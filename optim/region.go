@@ -68,7 +68,7 @@ func (r *trustRegion) advance(s *search, m model, t trustStep) bool {
 // reuse follows the Newton step t with more from the same Hessian, for as long
 // as they converge fast.
 func reuse(s *search, m model, t trustStep) {
-	if _, ok := m.(*denseModel); !ok {
+	if _, ok := m.(*productModel); ok {
 		return // products cost the same from an old Hessian as from a new one
 	}
 	for previous := 2 * t.predicted; ; {

@@ -95,8 +95,8 @@ func (f *Fit) Refit(ctx context.Context, g objective.Function) (Refit, error) {
 	if s.Err == nil && !r.Finite() {
 		return r, &StartError{LogLik: -r.Value}
 	}
-	for k := 0; k < len(r.X) && r.Covariance != nil && r.Kind != verdict.Regular; k++ {
-		r.stdErrs = append(r.stdErrs, r.Covariance.StdErrOfReal(k))
+	if r.Covariance != nil && r.Kind != verdict.Regular {
+		r.stdErrs = r.Covariance.StdErrsOfReals(len(r.X))
 	}
 	r.Information, r.Covariance, r.Gradient, r.Previous = nil, nil, nil, nil
 	return r, s.Err
@@ -111,8 +111,8 @@ func (f *Fit) ValuesAt(q *Quantities, r Refit) ([]float64, error) {
 	// The fit's standard errors stand in for the refit's, unless a bound on those is less.
 	stdErrs := make([]float64, len(values))
 	for i := range stdErrs {
-		for k, stdErr := range r.stdErrs {
-			stdErrs[i] += math.Abs(q.Jacobian.At(i, k)) * stdErr
+		for _, t := range q.Jacobian[i] {
+			stdErrs[i] += math.Abs(t.Value) * r.stdErrs[t.Index]
 		}
 		stdErrs[i] = min(stdErrs[i], q.observed[i])
 	}

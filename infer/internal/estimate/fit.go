@@ -171,8 +171,8 @@ func (e *StartError) Error() string {
 
 func (*StartError) Unwrap() error { return optim.ErrStart }
 
-// Dense returns f with its information and covariance as matrices. f must have a covariance.
-func (f *Fit) Dense() (*Fit, error) {
+// Factored returns f with a root of its covariance, which it forms if f has only products. f must have a covariance.
+func (f *Fit) Factored() (*Fit, error) {
 	if f.Covariance.Products == nil {
 		return f, nil
 	}
@@ -187,6 +187,19 @@ func (f *Fit) Dense() (*Fit, error) {
 	return &fit, nil
 }
 
+// Dense is Factored, with that root as a dense matrix.
+func (f *Fit) Dense() (*Fit, error) {
+	if f.Covariance.Sparse == nil {
+		return f.Factored()
+	}
+	if err := objective.CheckHessianSize(f.Objective.Size(), objective.UseSparse); err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
+	fit := *f
+	fit.Covariance = f.Covariance.Dense()
+	return &fit, nil
+}
+
 // Profile returns the problem of profiling the one quantity in q.
 func (f *Fit) Profile(ctx context.Context, q *Quantities) profile.Problem {
 	g := f.Objective
@@ -198,7 +211,7 @@ func (f *Fit) Profile(ctx context.Context, q *Quantities) profile.Problem {
 		p.Method = nil
 	}
 	if stdErr := q.observed[0]; stdErr > 0 && vector.Finite(stdErr) {
-		p.Step = f.Covariance.Times(vector.Scaled(1/stdErr, q.Jacobian.RawRowView(0)))
+		p.Step = f.Covariance.Times(vector.Scaled(1/stdErr, q.Jacobian[0].Dense(len(f.X))))
 	}
 	for _, w := range f.Witnesses {
 		if w.Role == verdict.Inward || w.Role == verdict.OnRidge {

@@ -14,6 +14,7 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
 )
@@ -22,7 +23,7 @@ import (
 type Quantities struct {
 	Names    []string
 	Values   []float64
-	Jacobian *mat.Dense // with respect to the free reals
+	Jacobian []sparse.Vector // by rows, with respect to the free reals
 	// Inestimable marks those that the fit does not determine.
 	Inestimable []bool
 
@@ -69,11 +70,10 @@ func (f *Fit) linearize(of func(param.Nodes) *graph.Node) (_ *Quantities, err er
 	if q.Values, err = q.program.Eval(f.Reals()); err != nil {
 		return nil, err
 	}
-	var jacobian mat.Dense
-	if err := q.program.Jacobian(&jacobian, f.Free.Point(f.X)); err != nil {
+	if q.Jacobian, err = q.program.JacobianRows(f.Free.Point(f.X)); err != nil {
 		return nil, err
 	}
-	q.Jacobian = f.Free.Columns(&jacobian)
+	f.Free.Columns(q.Jacobian)
 	q.observed = f.Covariance.StdErrs(q.Jacobian)
 	if q.changes, err = f.changes(q, f.Result, f.withheld, q.Values, q.observed); err != nil {
 		return nil, err
@@ -145,4 +145,12 @@ func compileOver(p param.Param, of func(param.Nodes) *graph.Node) (compiled *pro
 		return nil, failure
 	}
 	return compiled, err
+}
+
+// RootOf returns a root of the covariance of q, by the covariance in use. f must be factored.
+func (f *Fit) RootOf(q *Quantities) (*mat.Dense, error) {
+	if n := len(q.Values); n > program.MaxDense/max(n, len(f.X)) {
+		return nil, fmt.Errorf("infer: the covariance of %d quantities of %d reals passes the memory limit of %d GiB; take fewer at a time", n, len(f.X), program.MaxDense*8>>30)
+	}
+	return f.InUse().RootOf(q.Jacobian), nil
 }

@@ -34,11 +34,12 @@ func (f *Fit) InUse() *information.Covariance {
 	return f.Covariance
 }
 
-// Matrix returns the covariance in use, over all reals. It has NaN for the reals whose variance vanishes.
+// Matrix returns the covariance in use, over all reals. It has NaN for the reals whose variance vanishes. f must be dense.
 func (f *Fit) Matrix() *mat.SymDense {
-	v := f.InUse().Matrix()
-	for k := range f.X {
-		if f.Robust.vanishes(math.Sqrt(v.At(k, k)), f.Covariance.StdErrOfReal(k)) {
+	v := new(mat.SymDense)
+	v.SymOuterK(1, f.InUse().Root)
+	for k, observed := range f.Covariance.StdErrsOfReals(len(f.X)) {
+		if f.Robust.vanishes(math.Sqrt(v.At(k, k)), observed) {
 			Blank(v, k)
 		}
 	}

@@ -26,7 +26,7 @@ const (
 // needed where a function bends fast, and a long one where it is coarse.
 var checkSteps = []float64{1e-2, 1e-6}
 
-// Wald returns Wald's statistic for the hypothesis that q is 0, and its degrees of freedom. f must be dense, and q estimable.
+// Wald returns Wald's statistic for the hypothesis that q is 0, and its degrees of freedom. f must be factored, and q estimable.
 func (f *Fit) Wald(q *Quantities) (statistic float64, df int, err error) {
 	varies := make([]bool, len(q.Values))
 	for _, h := range checkSteps {
@@ -39,7 +39,10 @@ func (f *Fit) Wald(q *Quantities) (statistic float64, df int, err error) {
 		return 0, 0, err
 	}
 	// Each restriction is divided by its standard error, which removes its units.
-	root := f.InUse().RootOf(q.Jacobian)
+	root, err := f.RootOf(q)
+	if err != nil {
+		return 0, 0, err
+	}
 	var rows, scores []float64
 	for i, value := range q.Values {
 		switch stdErr := stdErrs[i]; {
@@ -85,11 +88,11 @@ func (f *Fit) markVarying(varies []bool, q *Quantities, h float64) error {
 	rng := rand.New(rand.NewPCG(1, 1))
 	said, stray := make([]float64, len(q.Values)), make([]float64, len(q.Values))
 	for range directions {
-		z := make([]float64, f.Covariance.Root.RawMatrix().Cols)
+		z := make([]float64, f.Covariance.Rank())
 		for i := range z {
 			z[i] = rng.NormFloat64() / math.Sqrt(float64(len(z)))
 		}
-		step := vector.Times(f.Covariance.Root, z)
+		step := f.Covariance.Unwhiten(z)
 		ahead, err := q.program.Eval(f.Free.Point(vector.Added(f.X, h, step)))
 		if err != nil {
 			return err
@@ -98,7 +101,8 @@ func (f *Fit) markVarying(varies []bool, q *Quantities, h float64) error {
 		if err != nil {
 			return err
 		}
-		for i, slope := range vector.Times(q.Jacobian, step) {
+		for i, row := range q.Jacobian {
+			slope := row.Dot(step)
 			said[i] = math.Hypot(said[i], slope)
 			stray[i] = math.Hypot(stray[i], (ahead[i]-behind[i])/(2*h)-slope)
 		}

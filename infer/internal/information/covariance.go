@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -18,8 +20,10 @@ import (
 // The columns of R are whitened coordinates: a step of 1 along each is one
 // standard error, and the information is the identity.
 type Covariance struct {
-	Root *mat.Dense
-	// Products replaces Root in a large model. Only Times and StdErrs work with it.
+	// The first columns of R are those of Sparse, and the others those of Root. Either may be nil.
+	Sparse *sparse.Factor
+	Root   *mat.Dense
+	// Products replaces both in a large model that is not sparse. Only Times and StdErrs work with it.
 	Products *Products
 }
 
@@ -32,9 +36,9 @@ func Zero(n int) *Covariance {
 // the rounding error of the matrix leaves its inverse seven digits.
 const maxCondition = 1e9
 
-// Invert returns the inverse of an information matrix, or nil if the matrix is
+// invert returns the inverse of an information matrix, or nil if the matrix is
 // not positive definite and well conditioned.
-func Invert(information *mat.SymDense) *Covariance {
+func invert(information mat.Symmetric) *Covariance {
 	n := information.SymmetricDim()
 	root, scale := mat.NewDense(n, n, nil), make([]float64, n)
 	for i := range n {
@@ -58,11 +62,42 @@ func Invert(information *mat.SymDense) *Covariance {
 	return &Covariance{Root: root}
 }
 
-// Matrix returns V.
-func (c *Covariance) Matrix() *mat.SymDense {
-	var v mat.SymDense
-	v.SymOuterK(1, c.Root)
-	return &v
+// Dense returns c with all of R in Root. c has no Products.
+func (c *Covariance) Dense() *Covariance {
+	if c.Sparse == nil {
+		return c
+	}
+	unit := make([]float64, c.Rank())
+	root := mat.NewDense(len(c.Unwhiten(unit)), max(1, len(unit)), nil)
+	for k := range unit {
+		unit[k] = 1
+		root.SetCol(k, c.Unwhiten(unit))
+		unit[k] = 0
+	}
+	return &Covariance{Root: root}
+}
+
+// Embed returns the covariance of all reals, given that of the free ones. c has no Products.
+func (c *Covariance) Embed(free objective.Free) *Covariance {
+	all := new(Covariance)
+	if c.Sparse != nil {
+		all.Sparse = c.Sparse.Embed(free.Index, free.Size())
+	}
+	if c.Root != nil {
+		all.Root = free.Rows(c.Root)
+	}
+	return all
+}
+
+// Rank returns the number of whitened coordinates.
+func (c *Covariance) Rank() (rank int) {
+	if c.Sparse != nil {
+		rank = len(c.Sparse.Kept)
+	}
+	if c.Root != nil {
+		rank += c.Root.RawMatrix().Cols
+	}
+	return rank
 }
 
 // Times returns V·v.
@@ -70,45 +105,82 @@ func (c *Covariance) Times(v []float64) []float64 {
 	if c.Products != nil {
 		return c.Products.inverseTimes(v)
 	}
-	return vector.Times(c.Root, c.Whiten(v))
+	return c.Unwhiten(c.Whiten(v))
 }
 
 // Whiten returns a gradient in whitened coordinates.
-func (c *Covariance) Whiten(gradient []float64) []float64 { return vector.Times(c.Root.T(), gradient) }
+func (c *Covariance) Whiten(gradient []float64) []float64 {
+	switch {
+	case c.Sparse == nil:
+		return vector.Times(c.Root.T(), gradient)
+	case c.Root == nil:
+		return c.Sparse.Whiten(gradient)
+	}
+	return append(c.Sparse.Whiten(gradient), vector.Times(c.Root.T(), gradient)...)
+}
+
+// Unwhiten returns the step R·z of the reals.
+func (c *Covariance) Unwhiten(z []float64) []float64 {
+	if c.Sparse == nil {
+		return vector.Times(c.Root, z)
+	}
+	step := c.Sparse.Unwhiten(z)
+	if c.Root != nil {
+		floats.Add(step, vector.Times(c.Root, z[len(c.Sparse.Kept):]))
+	}
+	return step
+}
 
 // Distance returns the length in standard errors of the Newton step for a gradient.
 func (c *Covariance) Distance(gradient []float64) float64 { return floats.Norm(c.Whiten(gradient), 2) }
 
-// StdErrOfReal returns the standard error of real i.
-func (c *Covariance) StdErrOfReal(i int) float64 { return floats.Norm(c.Root.RawRowView(i), 2) }
-
-// RootOf returns J·R, a root of the covariance of the quantities that have the Jacobian J.
-func (c *Covariance) RootOf(jacobian *mat.Dense) *mat.Dense {
-	rows, _ := jacobian.Dims()
-	product := mat.NewDense(rows, c.Root.RawMatrix().Cols, nil)
-	for i := range rows {
-		for k, v := range jacobian.RawRowView(i) {
-			if v != 0 { // most are, for the entries of a large model
-				floats.AddScaled(product.RawRowView(i), v, c.Root.RawRowView(k))
-			}
+// RootOf returns J·R, a root of the covariance of the quantities whose Jacobian J has the given rows. c has no Products.
+func (c *Covariance) RootOf(jacobian []sparse.Vector) *mat.Dense {
+	product := mat.NewDense(len(jacobian), max(1, c.Rank()), nil)
+	for i, row := range jacobian {
+		dst := product.RawRowView(i)
+		if c.Sparse != nil {
+			dst = dst[copy(dst, c.Sparse.Whiten(row.Dense(c.Sparse.Order()))):]
 		}
+		c.addRoot(dst, row)
 	}
 	return product
 }
 
-// StdErrs returns the standard errors of the quantities that have the given Jacobian.
-func (c *Covariance) StdErrs(jacobian *mat.Dense) []float64 {
-	stdErrs := make([]float64, jacobian.RawMatrix().Rows)
-	if c.Products != nil {
-		for i := range stdErrs {
-			row := jacobian.RawRowView(i)
-			stdErrs[i] = math.Sqrt(floats.Dot(row, c.Times(row)))
-		}
-		return stdErrs
+// addRoot adds row·Root to dst.
+func (c *Covariance) addRoot(dst []float64, row sparse.Vector) {
+	for k := 0; k < len(row) && c.Root != nil; k++ {
+		floats.AddScaled(dst, row[k].Value, c.Root.RawRowView(row[k].Index))
 	}
-	root := c.RootOf(jacobian)
-	for i := range stdErrs {
-		stdErrs[i] = floats.Norm(root.RawRowView(i), 2)
+}
+
+// StdErrs returns the standard errors of the quantities whose Jacobian has the given rows.
+func (c *Covariance) StdErrs(jacobian []sparse.Vector) []float64 {
+	stdErrs := make([]float64, len(jacobian))
+	if c.Sparse != nil {
+		stdErrs = c.Sparse.Norms(jacobian)
+	}
+	var whitened []float64
+	if c.Root != nil {
+		whitened = make([]float64, c.Root.RawMatrix().Cols)
+	}
+	for i, row := range jacobian {
+		if c.Products != nil {
+			stdErrs[i] = math.Sqrt(row.Dot(c.Times(row.Dense(len(c.Products.x)))))
+		} else if c.Root != nil {
+			clear(whitened)
+			c.addRoot(whitened, row)
+			stdErrs[i] = math.Hypot(stdErrs[i], floats.Norm(whitened, 2))
+		}
 	}
 	return stdErrs
+}
+
+// StdErrsOfReals returns the standard errors of the first n reals.
+func (c *Covariance) StdErrsOfReals(n int) []float64 {
+	terms, units := make(sparse.Vector, n), make([]sparse.Vector, n)
+	for i := range units {
+		terms[i], units[i] = sparse.Term{Index: i, Value: 1}, terms[i:i+1]
+	}
+	return c.StdErrs(units)
 }

@@ -1,13 +1,16 @@
 package information
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -32,23 +35,53 @@ const (
 	tie = 1e-9
 )
 
+// Leading returns the Cholesky factor of a sparse h on those reals that are not marked and whose
+// pivots keep half their digits. It returns nil if h is not sparse, or after an error of e.
+func Leading(e objective.Evaluator, h mat.Symmetric, marked []bool) (factor *sparse.Factor) {
+	if h, ok := h.(*sparse.Symmetric); ok {
+		scale := h.Scale()
+		for i := range marked {
+			if marked[i] {
+				scale[i] = 0
+			}
+		}
+		e.Fill(nil, nil, func() (err error) {
+			factor, err = h.Cholesky(e.Ctx, sparse.Factoring{Scale: scale, LeastPivot: 1.0 / maxCondition})
+			return err
+		})
+	}
+	return factor
+}
+
+// maxSteps is the most entries (1 GiB) in the steps that follow a sparse factor, and in their images.
+const maxSteps = 1 << 26
+
 // Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
 // product H. A real is identified if its curvature, given those before it, is positive
 // and accept agrees. accept gets the real, and the step of one standard error that it would add to the root.
+// The reals of leading, which may be nil, come first and are all identified. An error is kept by e.
 //
 // Forming H squares the condition number of a design. So where a pivot has lost half
-// its digits it is computed again by times, the exact product with H, which loses only the root.
-func Factorize(h *mat.SymDense, times krylov.Operator, accept func(i int, step []float64) bool) Partition {
-	n := h.SymmetricDim()
-	f := factors{h: h, times: times}
+// its digits it is computed again by exact products with the Hessian of e at x, which loses only the root.
+func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *sparse.Factor, accept func(i int, step []float64) bool) Partition {
+	n := len(x)
+	f := factors{h: h, leading: leading, times: func(v []float64) []float64 { return e.HessianVec(x, v) }}
 	open, pivots := make([]int, n), make([]float64, n) // pivots are for a unit diagonal
 	for i := range n {
 		if open[i] = i; h.At(i, i) > 0 {
 			pivots[i] = 1
 		}
 	}
+	if leading != nil {
+		for _, i := range leading.Kept {
+			open[i] = -1
+		}
+		if open = slices.DeleteFunc(open, func(i int) bool { return i < 0 }); len(open) > maxSteps/n && e.OK() {
+			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, which are too many to follow in %d GiB", n, len(open), 2*maxSteps*8>>30)
+		}
+	}
 	var p Partition
-	for len(open) > 0 {
+	for len(open) > 0 && e.OK() {
 		best := 0
 		for k, i := range open {
 			if pivots[i] > pivots[open[best]]+tie*math.Abs(pivots[open[best]]) {
@@ -74,7 +107,9 @@ func Factorize(h *mat.SymDense, times krylov.Operator, accept func(i int, step [
 		tangent, _, curvature := f.orthogonalize(i)
 		p.Tangent, p.Curvature = append(p.Tangent, tangent), append(p.Curvature, curvature)
 	}
-	p.Covariance = &Covariance{Root: mat.NewDense(n, max(1, len(f.steps)), nil)}
+	if p.Covariance = (&Covariance{Sparse: leading}); leading == nil || len(f.steps) > 0 {
+		p.Covariance.Root = mat.NewDense(n, max(1, len(f.steps)), nil)
+	}
 	for k, step := range f.steps {
 		p.Covariance.Root.SetCol(k, step)
 	}
@@ -83,7 +118,8 @@ func Factorize(h *mat.SymDense, times krylov.Operator, accept func(i int, step [
 
 // factors holds steps that are orthonormal in the inner product H, and H times each.
 type factors struct {
-	h             *mat.SymDense
+	h             mat.Symmetric
+	leading       *sparse.Factor // stands for the first steps; may be nil
 	times         krylov.Operator
 	steps, images [][]float64
 }
@@ -91,8 +127,14 @@ type factors struct {
 // orthogonalize returns unit vector i less its parts along the steps, H times that, and
 // its curvature. The curvature is 0 if it cannot be told from rounding error.
 func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64) {
-	step, image = make([]float64, f.h.SymmetricDim()), mat.Col(nil, i, f.h)
-	step[i] = 1
+	step = make([]float64, f.h.SymmetricDim())
+	if step[i] = 1; f.leading == nil {
+		image = mat.Col(nil, i, f.h)
+	} else {
+		h := f.h.(*sparse.Symmetric)
+		floats.Sub(step, f.leading.Solve(h.Times(step)))
+		image = h.Times(step)
+	}
 	for k, earlier := range f.steps {
 		if part := f.images[k][i]; part != 0 && vector.Finite(part) {
 			floats.AddScaled(step, -part, earlier)
@@ -109,7 +151,9 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 		return step, image, image[i]
 	}
 
-	image = f.times(step)
+	if image = f.times(step); f.leading != nil {
+		floats.Sub(step, f.leading.Solve(image))
+	}
 	for _, earlier := range f.steps {
 		if part := floats.Dot(earlier, image); vector.Finite(part) {
 			floats.AddScaled(step, -part, earlier)
@@ -118,6 +162,9 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 	// What still lies along the earlier steps is the rounding error of a product.
 	image = f.times(step)
 	var noise float64
+	if f.leading != nil {
+		noise = floats.Norm(f.leading.Whiten(image), 2)
+	}
 	for _, earlier := range f.steps {
 		noise = math.Hypot(noise, floats.Dot(earlier, image))
 	}
@@ -129,12 +176,23 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 }
 
 // Whiten returns the inverse of h, however ill-conditioned, or nil if h is not
-// positive definite beyond rounding error. times is as for [Factorize].
-func Whiten(h *mat.SymDense, times krylov.Operator) *Covariance {
-	if c := Invert(h); c != nil {
-		return c
+// positive definite beyond rounding error. h is the Hessian of e at x.
+func Whiten(e objective.Evaluator, x []float64, h mat.Symmetric) *Covariance {
+	leading := Leading(e, h, nil)
+	if !e.OK() || leading != nil && len(x)-len(leading.Kept) > maxSteps/len(x) {
+		return nil
 	}
-	if p := Factorize(h, times, func(int, []float64) bool { return true }); len(p.Weak) == 0 {
+	if leading == nil {
+		if c := invert(h); c != nil {
+			return c
+		}
+	}
+	for i := range x {
+		if !(h.At(i, i) > 0) {
+			return nil
+		}
+	}
+	if p := Factorize(e, x, h, leading, func(int, []float64) bool { return true }); len(p.Weak) == 0 && e.OK() {
 		return p.Covariance
 	}
 	return nil

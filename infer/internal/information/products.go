@@ -36,7 +36,7 @@ type Products struct {
 	system *krylov.System
 
 	once   sync.Once // forms the two matrices
-	matrix *mat.SymDense
+	matrix mat.Symmetric
 	dense  *Covariance
 	err    error
 }
@@ -73,11 +73,11 @@ func (p *Products) Solve(e objective.Evaluator, v []float64) []float64 {
 func (p *Products) inverseTimes(v []float64) []float64 { return p.Solve(p.detached(), v) }
 
 // Dense returns the information and its inverse as matrices, which it forms once.
-func (p *Products) Dense() (*mat.SymDense, *Covariance, error) {
+func (p *Products) Dense() (mat.Symmetric, *Covariance, error) {
 	p.once.Do(func() {
 		e := p.detached()
 		p.matrix = e.Hessian(p.x)
-		if p.dense = Whiten(p.matrix, p.operator(e)); e.Err != nil {
+		if p.dense = Whiten(e, p.x, p.matrix); e.Err != nil {
 			p.err = e.Err
 		} else if p.dense == nil {
 			p.err = errors.New("the information is too near to singular to invert")

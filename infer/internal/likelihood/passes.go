@@ -13,6 +13,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/infer/internal/table"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 )
 
 // Passes is the negative log-likelihood of data in chunks. Each new point costs a pass over
@@ -68,6 +69,9 @@ func (p *Passes) Hessian(dst *mat.SymDense, x []float64) error {
 	}
 	return err
 }
+
+// SparseHessian returns nil: the pattern would differ from chunk to chunk.
+func (p *Passes) SparseHessian([]float64) (*sparse.Symmetric, error) { return nil, nil }
 
 // HessianVec takes a pass of its own, since a product with the matrix would have the matrix's rounding error.
 func (p *Passes) HessianVec(dst, x, v []float64) error {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/optim"
 )
@@ -63,10 +64,25 @@ func (e Evaluator) Gradient(x []float64) []float64 {
 	return gradient
 }
 
-// Hessian returns the Hessian at x.
-func (e Evaluator) Hessian(x []float64) *mat.SymDense {
+// Hessian returns the Hessian at x: sparse if it can be, and otherwise dense.
+func (e Evaluator) Hessian(x []float64) mat.Symmetric {
+	if h := e.SparseHessian(x); h != nil {
+		return h
+	}
+	if !e.OK() {
+		return mat.NewDiagDense(len(x), vector.Scaled(math.NaN(), x))
+	}
 	h := mat.NewSymDense(len(x), nil)
 	e.Fill(h.RawSymmetric().Data, x, func() error { return e.F.Hessian(h, x) })
+	return h
+}
+
+// SparseHessian returns the Hessian at x if it is large and sparse, and otherwise nil.
+func (e Evaluator) SparseHessian(x []float64) (h *sparse.Symmetric) {
+	e.Fill(nil, nil, func() (err error) {
+		h, err = e.F.SparseHessian(x)
+		return err
+	})
 	return h
 }
 

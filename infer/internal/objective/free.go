@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -77,18 +78,21 @@ func (r Free) Embed(free mat.Symmetric) *mat.SymDense {
 	return all
 }
 
-// Columns returns the free columns of a matrix over all reals, or one of zeros if none is free.
-func (r Free) Columns(all *mat.Dense) *mat.Dense {
-	if r.all() {
-		return all
+// Columns drops the held columns from the rows of a matrix over all reals, in place.
+func (r Free) Columns(rows []sparse.Vector) {
+	for i := 0; i < len(rows) && !r.all(); i++ {
+		kept := rows[i][:0]
+		for _, t := range rows[i] {
+			if k, ok := slices.BinarySearch(r.Index, t.Index); ok {
+				kept = append(kept, sparse.Term{Index: k, Value: t.Value})
+			}
+		}
+		rows[i] = kept
 	}
-	rows, _ := all.Dims()
-	free := mat.NewDense(rows, max(1, len(r.Index)), nil)
-	for i := range rows {
-		copy(free.RawRowView(i), r.Pick(all.RawRowView(i)))
-	}
-	return free
 }
+
+// Size returns the number of all reals.
+func (r Free) Size() int { return len(r.held) }
 
 // Rows returns a matrix with a row for each real, given the free ones. The others are 0.
 func (r Free) Rows(free *mat.Dense) *mat.Dense {
@@ -141,6 +145,14 @@ func (r restricted) Hessian(dst *mat.SymDense, x []float64) error {
 	}
 	dst.SubsetSym(all, r.free.Index)
 	return nil
+}
+
+func (r restricted) SparseHessian(x []float64) (*sparse.Symmetric, error) {
+	all, err := r.f.SparseHessian(r.free.Point(x))
+	if all == nil {
+		return nil, err
+	}
+	return all.Subset(r.free.Index), nil
 }
 
 func (r restricted) HessianVec(dst, x, v []float64) error {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
 )
 
@@ -19,6 +20,8 @@ type Function interface {
 	optim.HessianVecObjective
 	// BoundedGradient is Gradient with a bound on the rounding error of the value.
 	BoundedGradient(dst, x []float64) (value, rounding float64, err error)
+	// SparseHessian returns the Hessian if it is large and sparse, and otherwise nil.
+	SparseHessian(x []float64) (*sparse.Symmetric, error)
 }
 
 // DenseLimit is the most reals for which a Hessian is cheap to form and factorise.
@@ -27,6 +30,7 @@ const DenseLimit = 500
 // What to do about a Hessian that is too large.
 const (
 	UseProducts = "Model.Compile gives a program whose HessianVec needs no matrix"
+	UseSparse   = "Fit.Estimates, Fit.Delta, Fit.WaldTest and Fit.Profile need only its sparse form"
 	UseDelta    = "Fit.Delta and Fit.Profile need no matrix, only Hessian-vector products (HessianVec)"
 )
 
@@ -61,6 +65,14 @@ func (n negated) Hessian(dst *mat.SymDense, x []float64) error {
 	}
 	dst.ScaleSym(-1, dst)
 	return nil
+}
+
+func (n negated) SparseHessian(x []float64) (*sparse.Symmetric, error) {
+	h, err := n.Function.SparseHessian(x)
+	if h != nil {
+		floats.Scale(-1, h.Values)
+	}
+	return h, err
 }
 
 func (n negated) HessianVec(dst, x, v []float64) error {

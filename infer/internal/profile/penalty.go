@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -86,6 +87,37 @@ func (p penalty) Hessian(dst *mat.SymDense, x []float64) error {
 	dst.AddSym(dst, bend)
 	dst.SymRankOne(dst, 1, mat.NewVecDense(len(du), du))
 	return nil
+}
+
+// maxInvolved is the most reals in a function whose penalty leaves a Hessian sparse.
+const maxInvolved = 100
+
+func (p penalty) SparseHessian(x []float64) (*sparse.Symmetric, error) {
+	if len(x) <= maxInvolved {
+		return nil, nil
+	}
+	g, du, err := p.linear(x)
+	involved := sparse.Compress(du)
+	if err != nil || len(involved) > maxInvolved {
+		return nil, err
+	}
+	h, err := p.f.SparseHessian(x)
+	if h == nil {
+		return nil, err
+	}
+	var entries []sparse.Entry
+	bend := make([]float64, len(x))
+	for _, t := range involved {
+		if err := p.of.HessianVec(bend, x, sparse.Vector{{Index: t.Index, Value: p.pull(g) / p.unit}}.Dense(len(x))); err != nil {
+			return nil, err
+		}
+		for i, v := range bend {
+			if du[i] == 0 && v != 0 || du[i] != 0 && i >= t.Index {
+				entries = append(entries, sparse.Entry{Row: i, Column: t.Index, Value: v + du[i]*t.Value})
+			}
+		}
+	}
+	return h.Plus(entries), nil
 }
 
 func (p penalty) HessianVec(dst, x, v []float64) error {

@@ -24,12 +24,16 @@ type drawer struct {
 	kinds   []objective.Kind
 	rng     *rand.Rand
 	columns [][]float64
+	stdErrs []float64 // of the best fit
 }
 
 // draw returns a random start. If keep is set, it has the values that the user gave.
 func (d *drawer) draw(best Result, keep bool) []float64 {
 	if d.columns == nil {
 		d.columns = d.Columns()
+	}
+	if best.Information != nil {
+		d.stdErrs = best.Covariance.StdErrsOfReals(len(best.X))
 	}
 	var open, known []int
 	for i := range d.First {
@@ -47,7 +51,7 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 		x, column := slices.Clone(d.First), d.column()
 		for _, i := range open {
 			switch {
-			case fromFit && slices.Contains(known, i):
+			case fromFit && isKnown(known, i):
 				x[i] = best.X[i]
 			case d.kinds[i] == objective.Bounded || column == nil:
 				x[i] = d.Default[i] + d.rng.NormFloat64()
@@ -58,8 +62,8 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 		return x
 	})
 	d.rng.Shuffle(len(open), func(a, b int) { open[a], open[b] = open[b], open[a] })
-	for _, i := range open[:min(len(open), objective.DenseLimit)] {
-		if d.kinds[i] == objective.Bounded {
+	for _, i := range open {
+		if d.kinds[i] == objective.Bounded || len(open) > objective.DenseLimit {
 			continue
 		}
 		current := p
@@ -75,6 +79,11 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 		}
 	}
 	return p.X
+}
+
+func isKnown(known []int, i int) bool {
+	_, found := slices.BinarySearch(known, i)
+	return found
 }
 
 // screen returns the best of some candidates and p, if p has reals.
@@ -93,7 +102,7 @@ func (d *drawer) value(i int, best Result, known []int) float64 {
 	source := d.rng.IntN(sources)
 	if source == 0 && known != nil {
 		j := known[d.rng.IntN(len(known))]
-		if d.kinds[j] != d.kinds[i] || d.rng.IntN(2) == 0 && slices.Contains(known, i) {
+		if d.kinds[j] != d.kinds[i] || d.rng.IntN(2) == 0 && isKnown(known, i) {
 			j = i
 		}
 		if d.kinds[j] == objective.Scale {
@@ -109,7 +118,7 @@ func (d *drawer) value(i int, best Result, known []int) float64 {
 
 // spread returns the uncertainty that one observation would leave in real i, or 0 if best has not determined it.
 func (d *drawer) spread(best Result, i int) float64 {
-	if best.Information == nil || best.Covariance.StdErrOfReal(i) == 0 || best.Direction != nil && best.Direction[i] != 0 {
+	if best.Information == nil || d.stdErrs[i] == 0 || best.Direction != nil && best.Direction[i] != 0 {
 		return 0
 	}
 	return math.Sqrt(max(1, d.Observations) / best.Information.At(i, i))

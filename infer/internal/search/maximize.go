@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -25,7 +26,7 @@ const (
 	defaultIterations = 3000
 	// maxResumes limits how often one search is resumed from a better point.
 	maxResumes = 15
-	// ProductLimit is the most reals for which a fit forms the information to test a maximum.
+	// ProductLimit is the most reals for which a fit forms a dense information to test a maximum.
 	ProductLimit = 4000
 )
 
@@ -64,7 +65,7 @@ func (s *Searcher) maximize(start []float64, hopeless func(Result) bool) Result 
 		v := verdict.Verdict{Kind: verdict.Regular, Information: mat.NewSymDense(1, nil), Covariance: information.Zero(0)}
 		return Result{Point: s.At(start), Verdict: v}
 	}
-	r := run{Searcher: s, method: s.Method}
+	r := run{Searcher: s, method: s.Method, sparse: sync.OnceValue(func() bool { return s.SparseHessian(start) != nil })}
 	for resumes := 0; ; resumes++ {
 		end := r.descend(start)
 		paused := end.Status == optim.IterationLimit
@@ -108,7 +109,8 @@ type run struct {
 	*Searcher
 	Result
 	method     optim.Method
-	resumed    bool // a resumed search adds the rounding bound to the value
+	resumed    bool        // a resumed search adds the rounding bound to the value
+	sparse     func() bool // whether the Hessian is
 	trail      verdict.Trail
 	handedOver int  // the iterations before Newton's method took over
 	gaining    bool // whether the last descent lowered the value by more than rounding
@@ -123,7 +125,7 @@ func (r *run) left() int {
 // descend runs the method until it stops or is due for a check.
 func (r *run) descend(start []float64) optim.Result {
 	limit := r.MaxIterations - r.Iterations // at most 0 leaves the method its default
-	checked := len(start) <= objective.DenseLimit
+	checked := len(start) <= objective.DenseLimit || IsNewton(r.method) && r.sparse()
 	switch r.method.(type) {
 	case nil, optim.Newton:
 		if limit = r.left(); checked {
@@ -161,7 +163,13 @@ func (r *run) descend(start []float64) optim.Result {
 
 // judge sets the verdict on the end of a descent, or returns a better point.
 func (r *run) judge(end optim.Result) (better []float64) {
-	p, h, n := r.At(end.X), end.Hessian, len(end.X)
+	p, n := r.At(end.X), len(end.X)
+	var h mat.Symmetric
+	if end.Hessian != nil {
+		h = end.Hessian
+	} else if sparse := r.SparseHessian(p.X); sparse != nil {
+		h = sparse
+	}
 	if !r.OK() {
 		return nil
 	}
@@ -170,7 +178,7 @@ func (r *run) judge(end optim.Result) (better []float64) {
 			return nil
 		}
 	}
-	if err := objective.CheckHessianSize(n, objective.UseProducts); err != nil && r.OK() {
+	if err := objective.CheckHessianSize(n, objective.UseProducts); err != nil && h == nil && r.OK() {
 		r.Err = fmt.Errorf("the search ended at no regular maximum, and to learn why, %w", err)
 		return nil
 	}
@@ -192,7 +200,7 @@ func (r *run) judge(end optim.Result) (better []float64) {
 		}
 	}
 	var way []objective.Point
-	r.Verdict, way = r.Degenerate(p, h)
+	r.Point, r.Verdict, way = r.Degenerate(p, h)
 	for _, q := range way {
 		r.trail, better = r.trail.Extend(q), q.X
 	}
@@ -234,7 +242,7 @@ func (r *run) fitBesideSpike(top objective.Point, spike verdict.Verdict) {
 	rest := Searcher{Judge: verdict.Judge{Evaluator: r.With(free.Restrict(r.F)), Kinds: free.Kinds(r.Kinds)}}
 	fit := rest.Maximize(free.Pick(top.X))
 	r.Point, r.Verdict = top, spike
-	if len(free.Index) == 0 || fit.Covariance == nil || fit.Covariance.Root == nil {
+	if len(free.Index) == 0 || fit.Covariance == nil || fit.Covariance.Products != nil {
 		r.Covariance, r.Collapsed, r.Undetermined = information.Zero(len(top.X)), slices.Repeat([]bool{true}, len(top.X)), free.Marks(nil)
 		return
 	}

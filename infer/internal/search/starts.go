@@ -79,7 +79,9 @@ func (s *Searcher) Best(starts Starts) Result {
 		var x []float64
 		switch {
 		case k == 0 && doubtful:
-			x = d.staged()
+			if x = d.staged(); slices.Equal(x, starts.First) && IsNewton(s.Method) { // the same search again
+				continue
+			}
 		case k == 1 && doubtful && !keep && slices.Contains(starts.Given, true):
 			x = starts.Default
 		default:
@@ -179,7 +181,7 @@ func (d *drawer) staged() []float64 {
 		for i := range held {
 			held[i] = !moves(i)
 		}
-		if free := objective.Hold(x, held); len(free.Index) > 0 {
+		if free := objective.Hold(x, held); len(free.Index) > 0 && (len(free.Index) < len(x) || len(x) == 1) {
 			end := d.With(free.Restrict(d.F)).Minimize(free.Pick(x), optim.Settings{MaxIterations: iterationsPerCheck})
 			if end.Status == optim.Converged {
 				x = free.Point(end.X)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/paramcook/paramcook/infer/internal/information"
 	"github.com/paramcook/paramcook/infer/internal/objective"
-	"github.com/paramcook/paramcook/internal/numeric/krylov"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -50,18 +49,18 @@ const (
 // Regular applies the curvature test to p, whose Hessian h may be nil in a large model. If
 // p passes, it returns true and the maximum, which may lie slightly beyond where the search
 // could get. The verdict is Regular, unless rounding error has noticeably moved that maximum.
-func (j Judge) Regular(p objective.Point, h *mat.SymDense) (objective.Point, Verdict, bool) {
+func (j Judge) Regular(p objective.Point, h mat.Symmetric) (objective.Point, Verdict, bool) {
 	if h == nil {
 		v := j.regularByProducts(p)
 		return p, v, v.Kind == Regular
 	}
 	for refinements := 0; ; refinements++ {
-		c := information.Whiten(h, j.hessianAt(p.X))
+		c := information.Whiten(j.Evaluator, p.X, h)
 		if c == nil {
 			return p, Verdict{}, false
 		}
 		z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
-		direction, remaining := vector.Times(c.Root, z), c.Distance(p.Gradient)
+		direction, remaining := c.Unwhiten(z), c.Distance(p.Gradient)
 		step, miss := curvatureTest(firstStep(p, remaining, spacing(p.X, h)), func(step float64) float64 {
 			ahead := c.Whiten(j.gradientChange(p, step, direction))
 			if miss := distance(ahead, z); miss <= precise {
@@ -81,6 +80,10 @@ func (j Judge) Regular(p objective.Point, h *mat.SymDense) (objective.Point, Ver
 			}
 		}
 		// A gradient that is right to a small part of a short step is accurate, and so is the information.
+		// With many reals the third derivatives of their moves add up, so there each moves less.
+		if n := float64(len(z)); miss > precise && n > trials {
+			miss = distance(c.Whiten(j.gradientChange(p, step/math.Sqrt(n), direction)), z)
+		}
 		if miss <= precise && step < longestDemand || j.reproducible(p, c, step/(margin*margin)) {
 			return p, Verdict{Kind: Regular, Information: h, Covariance: c}, true
 		}
@@ -116,7 +119,7 @@ func (j Judge) reproducible(p objective.Point, c *information.Covariance, step f
 	shifts, stretches := make([]float64, len(p.X)), make([]float64, len(p.X)) // in each whitened coordinate
 	for range trials {
 		z := vector.RandomSigns(len(p.X), rng)
-		direction := vector.Times(c.Root, z)
+		direction := c.Unwhiten(z)
 		x := vector.Added(p.X, step, direction)
 		for i, v := range x { // a step may be too short to change the last digit
 			x[i] = math.Nextafter(v, z[i]*math.MaxFloat64)
@@ -159,12 +162,8 @@ func (j Judge) newton(p objective.Point, c *information.Covariance) objective.Po
 	return p
 }
 
-func (j Judge) hessianAt(x []float64) krylov.Operator {
-	return func(v []float64) []float64 { return j.HessianVec(x, v) }
-}
-
 // spacing returns the widest gap between neighbouring float64 values of a real at x.
-func spacing(x []float64, h *mat.SymDense) (widest float64) {
+func spacing(x []float64, h mat.Symmetric) (widest float64) {
 	for i, v := range x {
 		widest = max(widest, vector.Eps*math.Abs(v)*math.Sqrt(math.Abs(h.At(i, i))))
 	}

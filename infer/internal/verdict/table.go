@@ -9,6 +9,7 @@ import (
 
 	"github.com/paramcook/paramcook/infer/internal/information"
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -26,19 +27,30 @@ const (
 	ridgeRounding = 0.1 / dropOverRounding
 )
 
-// Degenerate judges a point that has failed the curvature test. If it meets a better point, it
-// returns the way there instead, as points that each improve on the one before.
-func (j Judge) Degenerate(p objective.Point, h *mat.SymDense) (v Verdict, better []objective.Point) {
-	return j.degenerate(p, h, make([]bool, len(p.X)))
+// Degenerate judges a point that has failed the curvature test, and may move it slightly. If it meets
+// a better point, it returns the way there instead, as points that each improve on the one before.
+func (j Judge) Degenerate(p objective.Point, h mat.Symmetric) (_ objective.Point, v Verdict, better []objective.Point) {
+	if _, many := h.(*sparse.Symmetric); many {
+		if s := j.findSeparable(p, h); s != nil {
+			return s.judge()
+		}
+	}
+	v, better = j.degenerate(p, h, make([]bool, len(p.X)))
+	return p, v, better
 }
 
 // degenerate is Degenerate with the marked reals known to be identified.
-func (j Judge) degenerate(p objective.Point, h *mat.SymDense, identified []bool) (v Verdict, better []objective.Point) {
+func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool) (v Verdict, better []objective.Point) {
 	e := &explorer{Judge: j, origin: p, drop: max(LeastDrop, dropOverRounding*p.Rounding)}
-	e.Partition = information.Factorize(h, j.hessianAt(p.X), func(i int, step []float64) bool { return identified[i] || e.confirms(step) })
-	for i := range p.X {
-		e.stdErrs = append(e.stdErrs, e.Covariance.StdErrOfReal(i))
+	leading, ok := e.confirmedTogether(h)
+	if !ok {
+		return Verdict{}, nil
 	}
+	e.Partition = information.Factorize(j.Evaluator, p.X, h, leading, func(i int, step []float64) bool { return identified[i] || e.confirms(step) })
+	if !j.OK() {
+		return Verdict{}, nil
+	}
+	e.stdErrs = e.Covariance.StdErrsOfReals(len(p.X))
 	q, converged := e.correct(p, e.held(), true)
 	if q.Worst() < p.Worst()-max(LeastGain, p.Rounding/2) {
 		e.origin = q

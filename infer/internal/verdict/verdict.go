@@ -33,8 +33,8 @@ const (
 // Verdict is the judgement of a point. Its slices over the reals may be nil.
 type Verdict struct {
 	Kind Kind
-	// Information is nil after NotConverged, and in a large model.
-	Information *mat.SymDense
+	// Information is nil after NotConverged, and in a large model that is not sparse.
+	Information mat.Symmetric
 	// Covariance is the inverse of the information on what is estimable. It is nil after NotConverged.
 	Covariance *information.Covariance
 
@@ -84,7 +84,7 @@ const (
 func (v Verdict) Embed(free objective.Free) Verdict {
 	all := v
 	all.Information, all.Witnesses = nil, nil
-	all.Covariance = &information.Covariance{Root: free.Rows(v.Covariance.Root)}
+	all.Covariance = v.Covariance.Embed(free)
 	all.Undetermined, all.Collapsed = free.Marks(v.Undetermined), free.Marks(v.Collapsed)
 	if v.Direction == nil {
 		v.Direction = make([]float64, len(free.Index))

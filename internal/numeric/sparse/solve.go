@@ -5,6 +5,9 @@ import "slices"
 // With R·Rᵀ for the inverse of the matrix, R has a column for each row that was kept. In the
 // coordinates of those columns, which statisticians call whitened, the matrix is the identity.
 
+// Order returns the number of rows of the matrix.
+func (f *Factor) Order() int { return f.size }
+
 // Whiten returns Rᵀ·v.
 func (f *Factor) Whiten(v []float64) []float64 {
 	y := make([]float64, len(f.order))
