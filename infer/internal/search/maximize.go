@@ -26,6 +26,8 @@ const (
 	defaultIterations = 3000
 	// maxResumes limits how often one search is resumed from a better point.
 	maxResumes = 15
+	// maxSeams limits the reals at a boundary that are tried at their other end, for an evaluation each.
+	maxSeams = 50
 	// ProductLimit is the most reals for which a fit forms a dense information to test a maximum.
 	ProductLimit = 4000
 )
@@ -258,10 +260,12 @@ func (r *run) fitBesideSpike(top objective.Point, spike verdict.Verdict) {
 // acrossSeam returns the same point from the other end of each real whose two ends meet, as
 // those of a sphere's longitude do. It returns nil if there is none, and after the first time.
 func (r *run) acrossSeam() (across []float64) {
+	tried := 0
 	for i, sign := range r.Direction {
-		if sign == 0 || r.crossed {
+		if sign == 0 || r.crossed || r.Kinds()[i] != objective.Bounded || tried == maxSeams {
 			continue
 		}
+		tried++
 		x := slices.Clone(r.X)
 		if x[i] = -x[i]; math.Abs(r.At(x).Worst()-r.Worst()) < verdict.LeastDrop {
 			across = x

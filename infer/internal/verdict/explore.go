@@ -67,9 +67,7 @@ func (e *explorer) follow(r route) side {
 		p := e.trace(r, from)
 		if p.End == path.Improved {
 			for _, q := range p.Points[1:] {
-				if q.Rise < 0 || q.Rounding < e.origin.Rounding {
-					e.better = append(e.better, objective.Point{X: q.X, Value: e.origin.Value + q.Rise, Rounding: q.Rounding})
-				}
+				e.better = append(e.better, objective.Point{X: q.X, Value: e.origin.Value + q.Rise, Rounding: q.Rounding})
 			}
 			return s
 		}
@@ -153,7 +151,7 @@ func (e *explorer) held() []bool {
 func (e *explorer) trace(r route, from objective.Point) path.Path {
 	point := func(position float64, p objective.Point, minimal bool) path.Point {
 		rise := p.Value - e.origin.Value
-		if !p.Finite() || !InRange(p.X) {
+		if !p.Finite() {
 			rise = math.NaN()
 		}
 		return path.Point{X: p.X, Position: position, Rise: rise, Rounding: p.Rounding, Slope: math.NaN(), Minimal: minimal}

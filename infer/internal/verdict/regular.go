@@ -18,7 +18,7 @@ import (
 // remains to go, and until the likelihood has visibly fallen. In a flat tail or beside a
 // curved ridge it fails, since the curvature there is only as large as the gradient that is left.
 const (
-	// margin is how many times the remaining distance, or the spacing of float64, the test covers.
+	// margin is how many times the remaining distance the test covers.
 	margin = 20
 	// visible is how many times its rounding bound a fall of the likelihood must be to count.
 	visible = 4
@@ -61,7 +61,7 @@ func (j Judge) Regular(p objective.Point, h mat.Symmetric) (objective.Point, Ver
 		}
 		z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
 		direction, remaining := c.Unwhiten(z), c.Distance(p.Gradient)
-		step, miss := curvatureTest(firstStep(p, remaining, spacing(p.X, h)), func(step float64) float64 {
+		step, miss := curvatureTest(firstStep(p, remaining), func(step float64) float64 {
 			ahead := c.Whiten(j.gradientChange(p, step, direction))
 			if miss := distance(ahead, z); miss <= precise {
 				return miss
@@ -92,8 +92,8 @@ func (j Judge) Regular(p objective.Point, h mat.Symmetric) (objective.Point, Ver
 }
 
 // firstStep returns the shortest step over which the curvature must hold.
-func firstStep(p objective.Point, remaining, spacing float64) float64 {
-	return max(margin*remaining, margin*spacing, min(math.Sqrt(2*visible*p.Rounding), longestDemand), shortest)
+func firstStep(p objective.Point, remaining float64) float64 {
+	return max(margin*remaining, min(math.Sqrt(2*visible*p.Rounding), longestDemand), shortest)
 }
 
 // curvatureTest returns the first of ever longer steps whose relative error is small
@@ -139,7 +139,7 @@ func (j Judge) regularByProducts(p objective.Point) Verdict {
 	z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
 	direction := h.Solve(j.Evaluator, floats.MulTo(make([]float64, len(z)), z, h.Scale()))
 	remaining := math.Sqrt(floats.Dot(h.Solve(j.Evaluator, p.Gradient), p.Gradient))
-	step, miss := curvatureTest(firstStep(p, remaining, 0), func(step float64) float64 {
+	step, miss := curvatureTest(firstStep(p, remaining), func(step float64) float64 {
 		return distance(vector.Divided(j.gradientChange(p, step, direction), h.Scale()), z)
 	})
 	if !(miss < agreement && step*miss < noticeable && remaining < noticeable) {
@@ -162,13 +162,6 @@ func (j Judge) newton(p objective.Point, c *information.Covariance) objective.Po
 	return p
 }
 
-// spacing returns the widest gap between neighbouring float64 values of a real at x.
-func spacing(x []float64, h mat.Symmetric) (widest float64) {
-	for i, v := range x {
-		widest = max(widest, vector.Eps*math.Abs(v)*math.Sqrt(math.Abs(h.At(i, i))))
-	}
-	return widest
-}
 
 // distance returns the largest difference of two vectors' entries, or NaN if there is one.
 func distance(a, b []float64) (largest float64) {
