@@ -138,9 +138,14 @@ func TestModelsTooLargeForAMatrix(t *testing.T) {
 		for i := range y {
 			y[i] = float64(1 + i%9)
 		}
+		var centre float64
+		for _, v := range y {
+			centre += math.Log(v) / float64(n)
+		}
 		y[0] = first
 		return infer.MLE(t.Context(), infer.Model{Params: param.Real(param.Shape(n)), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-			return graph.Sub(graph.Mul(d.Get("y"), p.Node()), graph.Exp(p.Node()))
+			dense := graph.Div(graph.Square(graph.Sub(graph.Mean(p.Node()), centre)), n*n) // too slight to matter, but it fills the Hessian
+			return graph.Sub(graph.Sub(graph.Mul(d.Get("y"), p.Node()), graph.Exp(p.Node())), graph.Mul(dense, first))
 		}}, infer.Data{"y": y}, nil)
 	}
 	fit, err := poisson(20_000, 1)

@@ -148,7 +148,9 @@ func TestSparseFitsMatchFisherScoring(t *testing.T) {
 			assert.Equal(t, empty, running)
 
 			// A contrast of groups is estimable in any case, and its profile is near Wald's interval.
-			contrast := func(p param.Nodes) *graph.Node { return graph.Sub(graph.Index(p.Get("u"), 0, 3), graph.Index(p.Get("u"), 0, 5)) }
+			contrast := func(p param.Nodes) *graph.Node {
+				return graph.Sub(graph.Index(p.Get("u"), 0, 3), graph.Index(p.Get("u"), 0, 5))
+			}
 			d, err := fit.Delta(contrast, 0.2)
 			require.NoError(t, err)
 			assert.InDelta(t, values[4]-values[6], d[0].Value, 1e-6)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/paramcook/paramcook/infer/internal/estimate"
@@ -16,17 +17,19 @@ import (
 
 // String returns a summary: the log-likelihood, why the search stopped, and the
 // estimates with standard errors and 95% intervals. It leaves out entries that
-// are constant, and those that repeat another in a symmetric matrix.
+// are constant, and those that repeat another in a symmetric matrix. Of an array
+// with over 100 entries it shows the first and last 10; [Fit.Estimates] has them all.
 func (f *Fit) String() string {
 	if !f.fitted() {
 		return "no fit\n"
 	}
 	var b strings.Builder
 	b.WriteString(f.heading())
-	estimates, err := f.Estimates(0.95)
+	shown := f.shown()
+	estimates, err := f.estimatesOf(shown)
 	if err != nil {
 		fmt.Fprintf(&b, "No standard errors, because %s.\n\n", inWords(err))
-		b.WriteString(f.pointTable())
+		b.WriteString(pointTable(shown))
 		return b.String()
 	}
 	if f.err == nil && len(f.fit.X) > 0 {
@@ -47,19 +50,15 @@ func (f *Fit) String() string {
 	}
 	b.WriteString("\n")
 	var rows [][]string
-	for _, leaf := range f.fit.Likelihood.Leaves {
-		for i, e := range estimates[:leaf.Len()] {
-			switch start, _ := leaf.Reals(i); {
-			case !estimate.Informative(leaf, i):
-			case !f.fit.Free.Has(start):
-				rows = append(rows, []string{e.Name, printing.Given(e.Value), "fixed", "", ""})
-			case math.IsNaN(e.StdErr):
-				rows = append(rows, []string{e.Name, digits.Plain(e.Value), "none", "", ""})
-			default:
-				rows = append(rows, append([]string{e.Name}, printing.Estimate(e.Value, e.StdErr, e.Lower, e.Upper)...))
-			}
+	for k, e := range estimates {
+		switch rows = shown[k].withGap(rows, 5); {
+		case shown[k].fixed:
+			rows = append(rows, []string{e.Name, printing.Given(e.Value), "fixed", "", ""})
+		case math.IsNaN(e.StdErr):
+			rows = append(rows, []string{e.Name, digits.Plain(e.Value), "none", "", ""})
+		default:
+			rows = append(rows, append([]string{e.Name}, printing.Estimate(e.Value, e.StdErr, e.Lower, e.Upper)...))
 		}
-		estimates = estimates[leaf.Len():]
 	}
 	b.WriteString(printing.Table([]string{"", "Estimate", "Std. error", "2.5%", "97.5%"}, rows))
 	return b.String()
@@ -93,19 +92,80 @@ func inWords(err error) string {
 	return strings.TrimPrefix(err.Error(), "infer: ")
 }
 
-// pointTable lists the parameters where the search stopped.
-func (f *Fit) pointTable() string {
+// An array with more than longArray entries to show is abridged to atEachEnd at each end.
+const longArray, atEachEnd = 100, 10
+
+// shownEntry is an entry of the parameters that the summary shows.
+type shownEntry struct {
+	name    string
+	place   int // among all entries
+	value   float64
+	fixed   bool
+	skipped int // entries just before it
+}
+
+// withGap adds to the rows of a table one that stands for the entries skipped before e, if there are any.
+func (e shownEntry) withGap(rows [][]string, columns int) [][]string {
+	if e.skipped == 0 {
+		return rows
+	}
+	return append(rows, append([]string{fmt.Sprintf("… %d more", e.skipped)}, make([]string, columns-1)...))
+}
+
+func (f *Fit) shown() (shown []shownEntry) {
 	values, _ := layout.Flatten(f.fit.Params)
-	var rows [][]string
+	first := 0
 	for k, leaf := range f.fit.Likelihood.Leaves {
-		for i, v := range values[k].Floats() {
-			switch start, _ := leaf.Reals(i); {
-			case !estimate.Informative(leaf, i):
-			case !f.fit.Free.Has(start):
-				rows = append(rows, []string{leaf.Name(i), printing.Given(v), "fixed"})
-			default:
-				rows = append(rows, []string{leaf.Name(i), digits.Plain(v), ""})
+		var informative []int
+		entries, skipped := values[k].Floats(), 0
+		for i := range entries {
+			if estimate.Informative(leaf, i) {
+				informative = append(informative, i)
 			}
+		}
+		if n := len(informative); n > longArray {
+			informative, skipped = slices.Delete(informative, atEachEnd, n-atEachEnd), n-2*atEachEnd
+		}
+		for j, i := range informative {
+			start, _ := leaf.Reals(i)
+			e := shownEntry{name: leaf.Name(i), place: first + i, value: entries[i], fixed: !f.fit.Free.Has(start)}
+			if j == atEachEnd {
+				e.skipped = skipped
+			}
+			shown = append(shown, e)
+		}
+		first += len(entries)
+	}
+	return shown
+}
+
+// estimatesOf returns those of some entries, if they are quick to get.
+func (f *Fit) estimatesOf(shown []shownEntry) ([]Estimate, error) {
+	if err := f.refusal(false); err != nil || shown == nil {
+		return nil, err
+	}
+	if f.fit.Covariance.Products != nil {
+		return nil, errors.New("they take long to compute for so large a model; Fit.Delta and Fit.Estimates give them")
+	}
+	places, names := make([]int, len(shown)), make([]string, len(shown))
+	for k, e := range shown {
+		places[k], names[k] = e.place, e.name
+	}
+	q, err := f.fit.Some(places, names)
+	if err != nil {
+		return nil, err
+	}
+	return symmetric(f.fit, q, 0.95)
+}
+
+// pointTable lists the parameters where the search stopped.
+func pointTable(shown []shownEntry) string {
+	var rows [][]string
+	for _, e := range shown {
+		if rows = e.withGap(rows, 3); e.fixed {
+			rows = append(rows, []string{e.name, printing.Given(e.value), "fixed"})
+		} else {
+			rows = append(rows, []string{e.name, digits.Plain(e.value), ""})
 		}
 	}
 	return printing.Table([]string{"", "Best point", ""}, rows)

@@ -14,6 +14,7 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
@@ -43,6 +44,16 @@ func (f *Fit) Entries() (*Quantities, error) {
 			q.Names = append(q.Names, leaf.Name(i))
 		}
 	}
+	return q, nil
+}
+
+// Some returns the listed entries of the parameters, counted as by Entries.
+func (f *Fit) Some(entries []int, names []string) (*Quantities, error) {
+	q, err := f.linearize(func(p param.Nodes) *graph.Node { return graph.Gather(allEntries(p), 0, entries) })
+	if err != nil {
+		return nil, fmt.Errorf("infer: Model.Params: %w", err)
+	}
+	q.Names = names
 	return q, nil
 }
 
@@ -149,8 +160,8 @@ func compileOver(p param.Param, of func(param.Nodes) *graph.Node) (compiled *pro
 
 // RootOf returns a root of the covariance of q, by the covariance in use. f must be factored.
 func (f *Fit) RootOf(q *Quantities) (*mat.Dense, error) {
-	if n := len(q.Values); n > program.MaxDense/max(n, len(f.X)) {
-		return nil, fmt.Errorf("infer: the covariance of %d quantities of %d reals passes the memory limit of %d GiB; take fewer at a time", n, len(f.X), program.MaxDense*8>>30)
+	if n := len(q.Values); !memory.Matrix.Allows(n, max(n, len(f.X))) {
+		return nil, fmt.Errorf("infer: the covariance of %d quantities of %d reals passes the memory limit of %v; take fewer at a time", n, len(f.X), memory.Matrix)
 	}
 	return f.InUse().RootOf(q.Jacobian), nil
 }

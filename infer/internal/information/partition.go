@@ -10,6 +10,7 @@ import (
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
@@ -53,8 +54,8 @@ func Leading(e objective.Evaluator, h mat.Symmetric, marked []bool) (factor *spa
 	return factor
 }
 
-// maxSteps is the most entries (1 GiB) in the steps that follow a sparse factor, and in their images.
-const maxSteps = 1 << 26
+// room reports whether there is memory for some steps of n reals, their images, and the root that they make.
+func room(steps, n int) bool { return memory.Matrix.Allows(3*steps, n) }
 
 // Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
 // product H. A real is identified if its curvature, given those before it, is positive
@@ -76,8 +77,8 @@ func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *spa
 		for _, i := range leading.Kept {
 			open[i] = -1
 		}
-		if open = slices.DeleteFunc(open, func(i int) bool { return i < 0 }); len(open) > maxSteps/n && e.OK() {
-			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, which are too many to follow in %d GiB", n, len(open), 2*maxSteps*8>>30)
+		if open = slices.DeleteFunc(open, func(i int) bool { return i < 0 }); !room(len(open), n) && e.OK() {
+			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, and to follow them passes the memory limit of %v", n, len(open), memory.Matrix)
 		}
 	}
 	var p Partition
@@ -179,7 +180,7 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 // positive definite beyond rounding error. h is the Hessian of e at x.
 func Whiten(e objective.Evaluator, x []float64, h mat.Symmetric) *Covariance {
 	leading := Leading(e, h, nil)
-	if !e.OK() || leading != nil && len(x)-len(leading.Kept) > maxSteps/len(x) {
+	if !e.OK() || leading != nil && !room(len(x)-len(leading.Kept), len(x)) {
 		return nil
 	}
 	if leading == nil {

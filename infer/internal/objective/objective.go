@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
 )
@@ -30,14 +30,14 @@ const DenseLimit = 500
 // What to do about a Hessian that is too large.
 const (
 	UseProducts = "Model.Compile gives a program whose HessianVec needs no matrix"
-	UseSparse   = "Fit.Estimates, Fit.Delta, Fit.WaldTest and Fit.Profile need only its sparse form"
+	UseSparse   = "Fit.Delta, Fit.Estimates, Fit.WaldTest and Fit.Profile need only its sparse form"
 	UseDelta    = "Fit.Delta and Fit.Profile need no matrix, only Hessian-vector products (HessianVec)"
 )
 
 // CheckHessianSize refuses a matrix that would take too much memory, and says what to do instead.
 func CheckHessianSize(reals int, instead string) error {
-	if reals > program.MaxDense/max(1, reals) {
-		return fmt.Errorf("a Hessian of %d reals passes the memory limit of %d GiB; %s", reals, program.MaxDense*8>>30, instead)
+	if !memory.Matrix.Allows(reals, reals) {
+		return fmt.Errorf("a Hessian of %d reals passes the memory limit of %v; %s", reals, memory.Matrix, instead)
 	}
 	return nil
 }

@@ -113,7 +113,7 @@ type run struct {
 	method     optim.Method
 	resumed    bool        // a resumed search adds the rounding bound to the value
 	sparse     func() bool // whether the Hessian is
-	trail      verdict.Trail
+	history    verdict.History
 	handedOver int  // the iterations before Newton's method took over
 	gaining    bool // whether the last descent lowered the value by more than rounding
 	crossed    bool // whether a seam has been crossed
@@ -138,14 +138,14 @@ func (r *run) descend(start []float64) optim.Result {
 			limit = min(cmp.Or(limit, adamIterations), adamIterations)
 		}
 	}
-	r.trail, r.Previous = r.trail.Extend(objective.Point{X: start, Value: math.Inf(1)}), start
+	r.history, r.Previous = r.history.Extend(objective.Point{X: start, Value: math.Inf(1)}), start
 	last, first := start, math.NaN()
 	f := r.F
 	if r.resumed {
 		f = objective.Pessimistic(f)
 	}
 	end := r.With(f).Minimize(start, optim.Settings{Method: r.method, MaxIterations: limit, Progress: func(p optim.Progress) {
-		r.trail, r.Previous, last = r.trail.Extend(objective.Point{X: p.X, Value: p.Value}), last, p.X
+		r.history, r.Previous, last = r.history.Extend(objective.Point{X: p.X, Value: p.Value}), last, p.X
 		if p.Iterations <= limit/2 || math.IsNaN(first) {
 			first = p.Value
 		}
@@ -191,7 +191,7 @@ func (r *run) judge(end optim.Result) (better []float64) {
 		r.Point, r.Verdict = maximum, v
 		return nil
 	}
-	if top, v, ok := r.Unbounded(r.trail); ok {
+	if top, v, ok := r.Unbounded(r.history); ok {
 		r.fitBesideSpike(top, v)
 		return nil
 	}
@@ -204,10 +204,10 @@ func (r *run) judge(end optim.Result) (better []float64) {
 	var way []objective.Point
 	r.Point, r.Verdict, way = r.Degenerate(p, h)
 	for _, q := range way {
-		r.trail, better = r.trail.Extend(q), q.X
+		r.history, better = r.history.Extend(q), q.X
 	}
 	if better != nil {
-		if top, v, ok := r.Unbounded(r.trail); ok {
+		if top, v, ok := r.Unbounded(r.history); ok {
 			r.fitBesideSpike(top, v)
 			return nil
 		}
@@ -227,7 +227,7 @@ func (r *run) retreat(p objective.Point) objective.Point {
 			best = q
 		}
 	}
-	for _, earlier := range slices.Backward(r.trail) {
+	for _, earlier := range slices.Backward(r.history) {
 		if q.Rounding < verdict.LeastGain && q.Finite() {
 			break
 		}

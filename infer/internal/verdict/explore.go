@@ -26,12 +26,12 @@ type explorer struct {
 type end int
 
 const (
-	level   end = iota // it stays at its maximum as far as float64 goes
-	blocked            // it stays there until it cannot be computed
-	turned             // it stays there, on a path that another real has come to lead
-	tail               // it falls much faster than a quadratic, as when a tail is left
-	bowl               // it falls as the information predicts
-	sloping            // it falls otherwise, as from a kink or a slope, or could not be followed
+	level     end = iota // it stays at its maximum as far as float64 goes
+	blocked              // it stays there until it cannot be computed
+	turned               // it stays there, on a path that another real has come to lead
+	tail                 // it falls much faster than a quadratic, as when a tail is left
+	quadratic            // it falls as the information predicts
+	kink                 // it falls otherwise, as from a kink or a slope, or could not be followed
 )
 
 // side is the result of following a profile one way.
@@ -82,12 +82,12 @@ func (e *explorer) follow(r route) side {
 		}
 		crossing := e.witness(p.Outer, OnRidge)
 		if turns == 0 {
-			s.end, s.witnesses = sloping, []Witness{crossing}
+			s.end, s.witnesses = kink, []Witness{crossing}
 			middle := e.predict(r, e.natural(r.lead).line(from.X[r.lead], p.Outer.X[r.lead], 0.5), p.Outer.X, from.X)
 			if middle, _ = e.correct(middle, r.held, r.tangent != nil); middle.Value-from.Value < halfway*p.Outer.Rise {
 				s.end = tail
 			} else if move := p.Outer.X[r.lead] - from.X[r.lead]; math.Abs(r.curvature*move*move/2/p.Outer.Rise-1) < agreement {
-				s.end = bowl
+				s.end = quadratic
 			}
 		}
 		next := e.fastest(p, crossing, r.held)
@@ -105,7 +105,7 @@ func (e *explorer) follow(r route) side {
 func uncrossed(p path.Path) end {
 	switch {
 	case p.End == path.Lost, p.Outer.X != nil && p.Position < path.Resolution*firstStride:
-		return sloping
+		return kink
 	case p.End == path.LeftDomain && p.Position < firstStride:
 		return blocked
 	}

@@ -162,7 +162,6 @@ func (j Judge) newton(p objective.Point, c *information.Covariance) objective.Po
 	return p
 }
 
-
 // distance returns the largest difference of two vectors' entries, or NaN if there is one.
 func distance(a, b []float64) (largest float64) {
 	for i := range a {

@@ -84,13 +84,13 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 		}
 	}
 	if len(e.Weak) > 1 {
-		e.together(&v, enclosed)
+		e.followRay(&v, enclosed)
 	} else if enclosed != nil {
 		e.addRidge(&v, enclosed[0][:]...)
 	}
 
 	if slices.Contains(v.Unsettled, true) && e.better == nil {
-		e.sharpened(&v)
+		e.settleKinks(&v)
 	}
 	if e.better != nil {
 		return Verdict{}, e.better
@@ -120,7 +120,7 @@ func decide(a, b side) Kind {
 		return NotIdentified // a ridge
 	case [2]end{level, tail}, [2]end{blocked, tail}:
 		return Boundary
-	case [2]end{bowl, bowl}:
+	case [2]end{quadratic, quadratic}:
 		return Regular // in a valley too curved for the curvature test, which goes straight
 	case [2]end{tail, tail}:
 		return NotIdentified // a maximum with no curvature, unless several reals run off together
@@ -153,9 +153,9 @@ func (e *explorer) improveOthers(k int) []objective.Point {
 	return way
 }
 
-// together follows the ray on which all weak reals grow in proportion, but for those on
+// followRay follows the ray on which all weak reals grow in proportion, but for those on
 // ridges. Under separation no coefficient can grow alone, yet the likelihood is level along that ray.
-func (e *explorer) together(v *Verdict, enclosed [][2]side) {
+func (e *explorer) followRay(v *Verdict, enclosed [][2]side) {
 	e.follow(e.ray(e.held(), -1))
 	if enclosed == nil {
 		return
@@ -192,9 +192,9 @@ func (e *explorer) together(v *Verdict, enclosed [][2]side) {
 	}
 }
 
-// sharpened settles the reals that seem to be at a kink only because another is at a boundary, as a skew
+// settleKinks settles the reals that seem to be at a kink only because another is at a boundary, as a skew
 // normal's location does when its shape is infinite. Back where the likelihood begins to fall, their maximum is regular.
-func (e *explorer) sharpened(v *Verdict) {
+func (e *explorer) settleKinks(v *Verdict) {
 	held := e.held()
 	for i, unsettled := range v.Unsettled {
 		held[i] = held[i] && !unsettled

@@ -31,18 +31,18 @@ const (
 // second is for data that leave float64 few digits to lose, such as timestamps.
 var windows = []float64{1e3, 30}
 
-// Unbounded reports whether the trail shows that the likelihood grows without limit. If so it returns a
+// Unbounded reports whether the history shows that the likelihood grows without limit. If so it returns a
 // point high on the spike, and a verdict with the reals that have collapsed into it, but no covariance.
-func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
-	end := j.resolution(trail[len(trail)-1].X)
+func (j Judge) Unbounded(history History) (objective.Point, Verdict, bool) {
+	end := j.resolution(history[len(history)-1].X)
 	if end < lastResolution {
 		return objective.Point{}, Verdict{}, false
 	}
 	var at []objective.Point
 	var window float64
-	lead := j.lead(trail)
+	lead := j.lead(history)
 	for _, window = range windows {
-		if at = j.stretches(trail, window, lead); at != nil {
+		if at = j.stretches(history, window, lead); at != nil {
 			break
 		}
 	}
@@ -84,9 +84,9 @@ func (j Judge) Unbounded(trail Trail) (objective.Point, Verdict, bool) {
 
 // lead returns the real that sharpens the spike. Taken back alone to an earlier value, it makes the likelihood
 // resolvable again at the least loss. Where no one real does that, it is the one that has run farthest.
-func (j Judge) lead(trail Trail) (lead int) {
-	end := trail[len(trail)-1].X
-	earlier := trail[max(j.lastBelow(trail, lastResolution/windows[0]), 0)].X
+func (j Judge) lead(history History) (lead int) {
+	end := history[len(history)-1].X
+	earlier := history[max(j.lastBelow(history, lastResolution/windows[0]), 0)].X
 	least := math.Inf(1)
 	for i := range end {
 		x := slices.Clone(end)
@@ -108,17 +108,17 @@ func (j Judge) folds(from, to []float64, i int) float64 {
 	return math.Abs(j.natural(i).to(to[i]) - j.natural(i).to(from[i]))
 }
 
-// stretches returns the ends of the two stretches, last first, or nil if the trail does not cover
-// them. It finds each by bisection between two points of the trail, and moves it onto the lead's profile.
-func (j Judge) stretches(trail Trail, window float64, lead int) (at []objective.Point) {
-	held := make([]bool, len(trail[0].X))
+// stretches returns the ends of the two stretches, last first, or nil if the history does not cover
+// them. It finds each by bisection between two points of the history, and moves it onto the lead's profile.
+func (j Judge) stretches(history History, window float64, lead int) (at []objective.Point) {
+	held := make([]bool, len(history[0].X))
 	held[lead] = true
 	for resolution := lastResolution; len(at) < 3; resolution /= window {
-		k := j.lastBelow(trail, resolution)
+		k := j.lastBelow(history, resolution)
 		if k < 0 {
 			return nil
 		}
-		below, above := trail[k].X, trail[k+1].X
+		below, above := history[k].X, history[k+1].X
 		for range maxHalvings {
 			p := j.between(below, above, lead)
 			if r := j.resolution(p.X); !(r < resolution) {
@@ -131,7 +131,7 @@ func (j Judge) stretches(trail Trail, window float64, lead int) (at []objective.
 		if q, _ := j.minimizeOthers(p, held); j.resolution(q.X) < window*resolution { // or the others lead into the spike as well
 			p = q
 		}
-		at, trail = append(at, p), append(trail[:k+1:k+1], objective.Point{X: above})
+		at, history = append(at, p), append(history[:k+1:k+1], objective.Point{X: above})
 	}
 	return at
 }
@@ -153,10 +153,10 @@ func (j Judge) between(a, b []float64, lead int) objective.Point {
 	return all
 }
 
-// lastBelow returns the place of the last point before the end of the trail whose resolution is finer than the given one, or −1.
-func (j Judge) lastBelow(trail Trail, resolution float64) int {
-	k := len(trail) - 2
-	for k >= 0 && !(j.resolution(trail[k].X) < resolution) {
+// lastBelow returns the place of the last point before the end of the history whose resolution is finer than the given one, or −1.
+func (j Judge) lastBelow(history History, resolution float64) int {
+	k := len(history) - 2
+	for k >= 0 && !(j.resolution(history[k].X) < resolution) {
 		k--
 	}
 	return k

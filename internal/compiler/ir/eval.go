@@ -1,6 +1,10 @@
 package ir
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 // Eval is the plain evaluator: it computes y one whole array at a time, given
 // the values of its inputs. The result may share memory with an input or a constant.
@@ -27,10 +31,10 @@ func newEvaluator(y *Node, visit func(*Node, []float64)) *evaluator {
 	return &evaluator{order: Sorted(y), values: map[*Node][]float64{}, kernels: map[*Node]Kernel{}, visit: visit}
 }
 
-// CheckStored returns an error if keeping size entries, the last of them for n, passes [MaxStored].
+// CheckStored returns an error if keeping size entries, the last of them for n, passes the memory limit.
 func CheckStored(n *Node, size int) error {
-	if int64(size) > MaxStored {
-		return fmt.Errorf("storing an array of shape %v passes the limit of %d GiB for one evaluation", n.Shape, MaxStored*8>>30)
+	if !memory.Evaluation.Allows(size, 1) {
+		return fmt.Errorf("storing an array of shape %v passes the limit of %v for one evaluation", n.Shape, memory.Evaluation)
 	}
 	return nil
 }

@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 // noColumn stands in a map for an entry of a layer that is 0.
 const noColumn = -1
@@ -66,7 +70,7 @@ func (m *columnMap) spread(shape Shape) []int32 {
 	if shape.Size() == len(m.entries) {
 		return m.entries
 	}
-	if shape.Size() > MaxStored {
+	if !memory.Matrix.Allows(shape.Size(), 1) {
 		fail("the Jacobian is too large")
 	}
 	entries := make([]int32, shape.Size())
@@ -182,7 +186,7 @@ func (f *sparseForward) selected(m *columnMap, n *Node, i int) *columnMap {
 	shape := m.shape.padded(len(n.Shape)).With(axis, n.Args[i].Shape.Len(axis))
 	outer, length, inner := shape.Split(axis)
 	old, from := m.spread(shape), sources(n, i)
-	if outer*len(from)*inner > MaxStored {
+	if !memory.Matrix.Allows(outer*inner, len(from)) {
 		fail("the Jacobian is too large")
 	}
 	entries := make([]int32, 0, outer*len(from)*inner)

@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-)
 
-// MaxDense is the largest number of entries (2 GiB) in a Hessian or Jacobian.
-const MaxDense = 1 << 28
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 // inParts is what to do about a Jacobian that is too large.
 const inParts = "compile a part of the output at a time"
@@ -18,8 +17,8 @@ const inParts = "compile a part of the output at a time"
 var errNilDst = errors.New("dst is nil; pass an empty matrix to have it sized")
 
 func checkDense(rows, cols int, instead string) error {
-	if rows > MaxDense/cols {
-		return fmt.Errorf("a %d×%d matrix passes the limit of %d GiB; %s", rows, cols, MaxDense*8>>30, instead)
+	if !memory.Matrix.Allows(rows, cols) {
+		return fmt.Errorf("a %d×%d matrix passes the limit of %v; %s", rows, cols, memory.Matrix, instead)
 	}
 	return nil
 }

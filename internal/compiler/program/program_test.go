@@ -2,6 +2,7 @@ package program_test
 
 import (
 	"fmt"
+	"runtime"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -59,4 +60,26 @@ func TestWithChangesTheDataOfACopy(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, []float64{want}, got)
 	}
+}
+
+func TestIdleWorkspacesAreCollected(t *testing.T) {
+	const entries = 1 << 20
+	x := new(ir.Graph).Input(1)
+	p, err := program.New(ir.Total(ir.Exp.Of(ir.CumSum(ir.Broadcast(x, ir.Shape{entries}), -1, false))), x)
+	require.NoError(t, err)
+	inUse := func() int64 {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	runtime.GC()
+	before := inUse()
+	value, err := p.Eval([]float64{0})
+	require.NoError(t, err)
+	require.Equal(t, []float64{entries}, value)
+	require.Greater(t, inUse()-before, int64(8*entries/2), "the running sum is stored")
+	runtime.GC()
+	runtime.GC()
+	require.Less(t, inUse()-before, int64(8*entries/2))
+	runtime.KeepAlive(p)
 }

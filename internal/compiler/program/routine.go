@@ -3,21 +3,29 @@ package program
 import (
 	"errors"
 	"sync"
+	"weak"
 
 	"github.com/paramcook/paramcook/internal/compiler/plan"
 )
 
-// routine is a plan with the machines that are not running it at the moment.
-// Unlike a sync.Pool it keeps them through garbage collections.
+// routine is a plan with the machines that are not running it at the moment. The garbage collector
+// frees those that stay idle for two of its cycles. A sync.Pool alone would do that too, but
+// may hide a machine from a goroutine that has changed threads, and one can take gigabytes.
 type routine struct {
-	plan *plan.Plan
-	mu   sync.Mutex
-	idle []*plan.Machine
+	plan  *plan.Plan
+	mu    sync.Mutex
+	idle  []weak.Pointer[workspace]
+	alive sync.Pool // keeps the idle ones
+}
+
+type workspace struct {
+	*plan.Machine
+	self weak.Pointer[workspace]
 }
 
 // lease is a machine in use. Its inputs are x, an extra vector, and the data.
 type lease struct {
-	*plan.Machine
+	*workspace
 	routine *routine
 	inputs  int
 }
@@ -47,15 +55,17 @@ func (p *Program) run(get lazy, x, extra []float64) (lease, error) {
 	return l, nil
 }
 
-func (r *routine) acquire() *plan.Machine {
+func (r *routine) acquire() (w *workspace) {
 	r.mu.Lock()
-	defer r.mu.Unlock()
-	if len(r.idle) == 0 {
-		return r.plan.Machine()
+	for ; w == nil && len(r.idle) > 0; r.idle = r.idle[:len(r.idle)-1] {
+		w = r.idle[len(r.idle)-1].Value()
 	}
-	m := r.idle[len(r.idle)-1]
-	r.idle = r.idle[:len(r.idle)-1]
-	return m
+	r.mu.Unlock()
+	if r.alive.Get(); w == nil {
+		w = &workspace{Machine: r.plan.Machine()}
+		w.self = weak.Make(w)
+	}
+	return w
 }
 
 func (l lease) release() {
@@ -64,5 +74,6 @@ func (l lease) release() {
 	}
 	l.routine.mu.Lock()
 	defer l.routine.mu.Unlock()
-	l.routine.idle = append(l.routine.idle, l.Machine)
+	l.routine.idle = append(l.routine.idle, l.self)
+	l.routine.alive.Put(l.workspace)
 }

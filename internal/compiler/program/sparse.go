@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 )
 
@@ -52,7 +53,7 @@ func (c *compiler) newSparseHessian(gradient func() *ir.Node) *sparseHessian {
 		}
 	}
 	base, err := c.gradient()
-	if err != nil || ir.MaxBorder*len(h.border) > n || len(h.border) > MaxDense/n {
+	if err != nil || ir.MaxBorder*len(h.border) > n || !memory.Matrix.Allows(len(h.border), n) {
 		return nil
 	}
 	h.shared = len(h.border)*n <= maxSharedEntries && len(h.border)*base.plan.Terms <= maxSharedTerms

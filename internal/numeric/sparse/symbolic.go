@@ -4,10 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-)
 
-// MaxEntries is the most entries (2 GiB) in a factor.
-const MaxEntries = 1 << 28
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 const (
 	// maxWidth is the most columns in a supernode. All but the work inside one is then a matrix product.
@@ -92,7 +91,7 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 	n := len(s.order)
 	child, sibling := slices.Repeat([]int32{-1}, n), make([]int32, n) // the children of each column, as a linked list
 	seen, zeros := make([]int32, n), 0
-	var rows, memory []int32
+	var rows, spare []int32
 	for j := range int32(n) {
 		if j%checkEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -127,14 +126,14 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 		}
 		node := &s.nodes[last]
 		if len(rows) > cap(node.below) {
-			if len(rows) > len(memory) {
-				memory = make([]int32, max(len(rows), n))
+			if len(rows) > len(spare) {
+				spare = make([]int32, max(len(rows), n))
 			}
-			node.below, memory = memory[:0:len(rows)], memory[len(rows):]
+			node.below, spare = spare[:0:len(rows)], spare[len(rows):]
 		}
 		node.width, node.below, s.nodeOf[j] = node.width+1, append(node.below[:0], rows...), int32(last)
-		if s.entries = node.offset + (int(node.width)+len(rows))*int(node.width); s.entries > MaxEntries {
-			return fmt.Errorf("the Cholesky factor of a sparse matrix of order %d passes the memory limit of %d GiB", n, MaxEntries*8>>30)
+		if s.entries = node.offset + (int(node.width)+len(rows))*int(node.width); (j%checkEvery == 0 || len(rows) > crowded) && !memory.Matrix.Allows(s.entries, 1) {
+			return fmt.Errorf("the Cholesky factor of a sparse matrix of order %d passes the memory limit of %v", n, memory.Matrix)
 		}
 		if len(rows) > 0 {
 			sibling[last], child[rows[0]] = child[rows[0]], int32(last)
