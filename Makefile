@@ -14,6 +14,7 @@ generate: ## rewrite the vector kernels from their generator
 
 bench: ## time paramcook beside TMB, PyTorch, C and Gorgonia
 	go run ./bench/compare
+	go run ./bench/groups
 
 scale: ## time and memory as rows and parameters grow
 	go run ./bench/scale

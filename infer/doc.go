@@ -53,8 +53,12 @@
 // [MLEChunks] fits data too large for memory in a few passes.
 // [Model.Contribution] is one chunk's share of a pass, to compute elsewhere.
 //
-// Above 500 reals the search uses only products of the Hessian with vectors, and
-// above 4,000 so do the check of a maximum, Fit.Delta and Fit.Profile. Other
-// methods form the matrix, and are refused at once if it would pass 2 GiB, which
-// is 16,384 reals. Beyond that, a boundary or a ridge is reported as ErrNotConverged.
+// From 100 reals on, a Hessian that the graph shows to be sparse, as that of group
+// effects or lags is, is computed and factorised as such, in time about proportional
+// to the rows. That holds for data in memory.
+//
+// Otherwise, above 500 reals the search uses only products of the Hessian with vectors, and
+// above 4,000 so do the check of a maximum, Fit.Delta and Fit.Profile. A method that
+// needs a dense matrix is refused at once if that would pass 2 GiB, which is 16,384 reals,
+// or a quarter of GOMEMLIMIT. A boundary or a ridge is then reported as ErrNotConverged.
 package infer

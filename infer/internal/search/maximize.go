@@ -195,12 +195,6 @@ func (r *run) judge(end optim.Result) (better []float64) {
 		r.fitBesideSpike(top, v)
 		return nil
 	}
-	if r.Point = r.retreat(p); !slices.Equal(r.X, p.X) {
-		p, h = r.Point, r.Hessian(r.X)
-		if !r.resumed { // the search has yet to weigh the rounding error
-			return p.X
-		}
-	}
 	var way []objective.Point
 	r.Point, r.Verdict, way = r.Degenerate(p, h)
 	for _, q := range way {
@@ -213,29 +207,6 @@ func (r *run) judge(end optim.Result) (better []float64) {
 		}
 	}
 	return better
-}
-
-// retreat returns p, or an earlier point of the search if rounding error makes p worse than that.
-func (r *run) retreat(p objective.Point) objective.Point {
-	best, q := p, p
-	if !verdict.InRange(p.X) { // a real that has no effect can drift anywhere
-		x := slices.Clone(p.X)
-		for i, v := range x {
-			x[i] = min(max(v, -verdict.Huge), verdict.Huge)
-		}
-		if q := r.At(x); q.Worst() < p.Worst()+verdict.LeastGain {
-			best = q
-		}
-	}
-	for _, earlier := range slices.Backward(r.history) {
-		if q.Rounding < verdict.LeastGain && q.Finite() {
-			break
-		}
-		if q = r.At(earlier.X); q.Worst() < best.Worst()-max(verdict.LeastGain, q.Rounding) {
-			best = q
-		}
-	}
-	return best
 }
 
 // fitBesideSpike completes the verdict on an unbounded likelihood: it holds the reals that have collapsed, and fits the rest.

@@ -104,7 +104,7 @@ func (e *explorer) follow(r route) side {
 // uncrossed returns the end of a path that has stayed below the level.
 func uncrossed(p path.Path) end {
 	switch {
-	case p.End == path.Lost, p.Outer.X != nil && p.Position < path.Resolution*firstStride:
+	case p.End == path.Lost:
 		return kink
 	case p.End == path.LeftDomain && p.Position < firstStride:
 		return blocked

@@ -51,7 +51,7 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 		return Verdict{}, nil
 	}
 	e.stdErrs = e.Covariance.StdErrsOfReals(len(p.X))
-	q, converged := e.correct(p, e.held(), true)
+	q, _ := e.correct(p, e.held(), true)
 	if q.Worst() < p.Worst()-max(LeastGain, p.Rounding/2) {
 		e.origin = q
 	}
@@ -105,7 +105,7 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 	if v.Kind = NotIdentified; floats.Norm(v.Direction, 1) > 0 {
 		v.Kind = Boundary
 	}
-	if !converged || len(e.Weak) == 0 || slices.Contains(v.Unsettled, true) || p.Rounding > maxRounding || p.Rounding > ridgeRounding && v.Ridges > 0 {
+	if len(e.Weak) == 0 || slices.Contains(v.Unsettled, true) || p.Rounding > maxRounding || p.Rounding > ridgeRounding && v.Ridges > 0 {
 		if v = (Verdict{Unsettled: v.Unsettled}); p.Rounding > ridgeRounding {
 			v.Imprecision = p.Rounding
 		}
