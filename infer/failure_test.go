@@ -197,13 +197,17 @@ func TestIllConditionedCurvesAreRegular(t *testing.T) {
 // Two factors of three variables leave three ridges, which fold back and reach variances of 0.
 // Every covariance is attained in the interior, so there is no boundary to report.
 func TestRidgesThatFoldAreNoBoundary(t *testing.T) {
-	hunt(t, "factor analysis", func(t *testing.T, r huntRand) {
+	test := func(t *testing.T, r huntRand) {
 		a, b := r.normals(200), r.normals(200)
 		data := infer.Data{"X": huntMatrix(a, huntColumn(200, func(i int) float64 { return a[i] + b[i] }), r.normals(200))}
 		p := modelFamily{params: []declared{declareArray("l", param.Real, 6), declareArray("psi", param.RealPositive, 3)}, logLik: factorAnalysis}.on(data, 0)
 		_, err := infer.MLE(t.Context(), p.model(), data, nil)
 		require.ErrorIs(t, err, infer.ErrNotIdentified)
-	})
+	}
+	hunt(t, "factor analysis", test)
+	for _, seed := range []uint64{22, 62} { // on these a path is lost far along a ridge that it has turned into
+		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, huntRand{rand.New(rand.NewPCG(seed, 7))}) })
+	}
 }
 
 // factorAnalysis is the log-likelihood of three centred variables with loadings l and specific variances psi.
