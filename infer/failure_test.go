@@ -205,7 +205,7 @@ func TestRidgesThatFoldAreNoBoundary(t *testing.T) {
 		require.ErrorIs(t, err, infer.ErrNotIdentified)
 	}
 	hunt(t, "factor analysis", test)
-	for _, seed := range []uint64{22, 62} { // on these a path is lost far along a ridge that it has turned into
+	for _, seed := range []uint64{3, 22, 62} { // on these a path ends at a fold, or is lost far along a ridge that it has turned into
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, huntRand{rand.New(rand.NewPCG(seed, 7))}) })
 	}
 }

@@ -178,7 +178,7 @@ func (f *Follower) classify(path *Path, p Point) kind {
 		return unusable
 	case p.Rise+p.Rounding < min(best.Rise, 0)+best.Rounding-max(f.Gain, best.Rounding/2):
 		return better
-	case path.End == Improved, p.Rounding > trusted*max(f.Level, miss) || p.Rounding > trusted*f.Level && p.Rise < f.Level, f.skipsExtreme(last, p):
+	case path.End == Improved, p.Rounding > trusted*max(f.Level, miss), f.skipsExtreme(last, p):
 		return unusable
 	case p.Minimal && miss <= f.Tolerance*f.Level+p.Rounding && f.located(p, p.Position-path.Points[0].Position):
 		return crossing

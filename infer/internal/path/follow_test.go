@@ -47,3 +47,27 @@ func TestEachEndOfAPath(t *testing.T) {
 		})
 	}
 }
+
+func TestACorrectorThatFails(t *testing.T) {
+	follow := func(solve func(x float64, last Point) Point) Path {
+		f := Follower{Solve: func(x float64, last, _ Point) Point { return solve(x, last) }, Level: 2, Gain: 1e-8, Step: 1, MaxStep: 1, Limit: 5}
+		return f.Follow(Point{X: []float64{0}})
+	}
+	t.Run("from afar is tried again from nearer by", func(t *testing.T) {
+		p := follow(func(x float64, last Point) Point {
+			return Point{X: []float64{x}, Position: x, Rise: 9 * math.Floor((x-last.Position)/0.6), Slope: math.NaN()}
+		})
+		assert.Equal(t, Levelled, p.End)
+	})
+	t.Run("beyond the range of the position ends the path there", func(t *testing.T) {
+		p := follow(func(x float64, _ Point) Point {
+			if x > 3 { // a penalty pulls the harder, the nearer it aims
+				return Point{X: []float64{x}, Position: 3, Slope: 100 / (x - 3)}
+			}
+			return Point{X: []float64{x}, Position: x}
+		})
+		assert.Equal(t, LeftDomain, p.End)
+		assert.Equal(t, 3.0, p.Position)
+		assert.Len(t, p.Points, 4, "one for each position")
+	})
+}

@@ -50,7 +50,7 @@ func (s *side) conclude() (next path.Point, verified bool) {
 	limit, verified := s.limit(heading), s.atEdge(heading, uncertainty)
 	room := negligible * (s.level - last.Rise)
 	levelled := !verified && !math.IsNaN(limit) && s.lastRise() < room
-	if way := limit - s.end; vector.Finite(limit) && (levelled || way < uncertainty || last.Slope*way < room) {
+	if way := limit - s.end; vector.Finite(limit) && (levelled || last.Slope*way < room) {
 		s.end, verified = limit, true
 	}
 	for _, whole := range []float64{math.Round(s.end), 0} {

@@ -180,9 +180,6 @@ func (s *side) variation(g objective.Point) float64 {
 			most = max(most, change)
 		}
 	}
-	if s.scale > stiffness*g.Rounding {
-		return min(most, s.scale)
-	}
 	return most
 }
 
@@ -201,17 +198,8 @@ func (s *side) at(x []float64) path.Point {
 func (s *side) solve(position float64, last, before path.Point) path.Point {
 	step := position - last.Position
 	guess := s.between(last, before, position)
-	// Where the profile is flat, a long step that costs nothing needs no search.
-	if math.Abs(guess.Rise-last.Rise) < verdict.LeastGain && math.Abs(guess.Position-position) < step/2 && step > (last.Position-s.start.Position)/2 {
-		guess.Slope = 0
-		return guess
-	}
-	slope := last.Slope
-	if s.width == 0 {
-		slope = 0
-	}
 	s.width = max(step, s.width/softening)
-	p := s.minimize(s.penalty(position, s.width, slope), guess, last)
+	p := s.minimize(s.penalty(position, s.width, last.Slope), guess, last)
 	if p.Position < position-step/2 {
 		s.width = 0
 	}

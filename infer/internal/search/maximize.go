@@ -200,12 +200,6 @@ func (r *run) judge(end optim.Result) (better []float64) {
 	for _, q := range way {
 		r.history, better = r.history.Extend(q), q.X
 	}
-	if better != nil {
-		if top, v, ok := r.Unbounded(r.history); ok {
-			r.fitBesideSpike(top, v)
-			return nil
-		}
-	}
 	return better
 }
 

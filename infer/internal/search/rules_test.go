@@ -107,7 +107,7 @@ func TestSpikeTest(t *testing.T) {
 		"steady gains":             {func(x node) node { return x }, 8, -14, true},
 		"few digits to lose":       {func(x node) node { return x }, 0, -14, true},
 		"gains that shrink":        {func(x node) node { return ir.Exp.Of(x.Scale(0.5)) }, 8, -14, false},
-		"gains lost in rounding":   {func(x node) node { return ir.Tanh.Of(x.Scale(0.05)).Scale(0.02) }, 8, -14, false},
+		"gains lost in rounding":   {func(x node) node { return ir.Maximum(x, x.Num(-20)).Scale(0.001) }, 8, -14, false},
 		"an end with digits spare": {func(x node) node { return ir.Log1pExp.Of(x.Shift(12)).Scale(100) }, 8, -12, false},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -120,6 +120,18 @@ func TestSpikeTest(t *testing.T) {
 			assert.Equal(t, c.unbounded, unbounded)
 		})
 	}
+}
+
+// Only y leads into the spike, while x is still on its way to its own maximum.
+func TestSpikeTestFollowsTheProfileOfTheLead(t *testing.T) {
+	s := searcher(t, 2, func(x []float64) float64 { return 1e-6 * math.Exp(-x[1]) }, func(x, y node) node { return square(x).Add(y) })
+	var history verdict.History
+	for y := 8.0; y >= -14; y-- {
+		history = append(history, s.At([]float64{math.Exp(y / 2), y}))
+	}
+	_, v, unbounded := s.Unbounded(history)
+	require.True(t, unbounded)
+	assert.Equal(t, []float64{0, -1}, v.Direction)
 }
 
 // Every profile of so small a function looks level, but the search is still gaining when it is first checked.

@@ -120,7 +120,7 @@ func (j Judge) stretches(history History, window float64, lead int) (at []object
 		}
 		below, above := history[k].X, history[k+1].X
 		for range maxHalvings {
-			p := j.between(below, above, lead)
+			p := j.between(below, above)
 			if r := j.resolution(p.X); !(r < resolution) {
 				above = p.X
 			} else if below = p.X; r > resolution/2 {
@@ -136,21 +136,15 @@ func (j Judge) stretches(history History, window float64, lead int) (at []object
 	return at
 }
 
-// between returns the better of two points halfway from a to b: in all reals, or in the lead alone with the others at b.
-func (j Judge) between(a, b []float64, lead int) objective.Point {
-	all := j.bestInCharts(a, math.Inf(-1), func(chartOf func(int) chart) []float64 {
+// between returns a point halfway from a to b.
+func (j Judge) between(a, b []float64) objective.Point {
+	return j.bestInCharts(a, math.Inf(-1), func(chartOf func(int) chart) []float64 {
 		x := make([]float64, len(a))
 		for i := range x {
 			x[i] = chartOf(i).line(a[i], b[i], 0.5)
 		}
 		return x
 	})
-	x := slices.Clone(b)
-	x[lead] = all.X[lead]
-	if alone := j.At(x); alone.Value < all.Value && x[lead] != b[lead] {
-		return alone
-	}
-	return all
 }
 
 // lastBelow returns the place of the last point before the end of the history whose resolution is finer than the given one, or −1.
