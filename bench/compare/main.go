@@ -26,7 +26,9 @@ var benchmarks = []benchmark{
 	{workload.Logistic, 1e5, 20, true},
 	{workload.Mixture, 1e5, 4, false},
 	{workload.Logistic, 1e5, 200, false},
-	{workload.GARCH, 1e4, 1, false},
+	{workload.GARCH, 1e4, 1, true},
+	{workload.Kalman, 1e4, 1, false},
+	{workload.HiddenMarkov, 1e4, 1, false},
 }
 
 type benchmark struct {

@@ -31,6 +31,7 @@ type program struct {
 	probe         []string // succeeds if it is installed
 	build, run    []string
 	coreOnly      bool
+	lacks         []string // the families that it has no model of
 }
 
 func programs() []program {
@@ -39,12 +40,13 @@ func programs() []program {
 		python = "python3"
 	}
 	return []program{{
-		name: "TMB", install: "apt-get install r-cran-tmb r-cran-rcppeigen r-base-dev", files: []string{"models.R", "models.cpp"},
+		name: "TMB", install: "apt-get install r-cran-tmb r-cran-rcppeigen r-base-dev", files: []string{"models.R", "models.cpp", "recursions.cpp"},
 		probe: []string{"Rscript", "-e", "library(TMB); library(RcppEigen)"},
 		build: []string{"Rscript", "models.R"}, run: []string{"Rscript", "models.R"},
 	}, {
 		name: "PyTorch", install: "apt-get install python3-torch libopenblas0-pthread", files: []string{"models.py"},
 		probe: []string{python, "-c", "import torch"}, run: []string{python, "models.py"},
+		lacks: []string{"kalman", "hmm"}, // a loop over time in Python takes seconds
 	}, {
 		name: "C", install: "apt-get install gcc libc6-dev", files: []string{"gradients.c"}, coreOnly: true,
 		probe: []string{"gcc", "--version"},
@@ -110,7 +112,7 @@ func (p program) prepare() (home string, err error) {
 }
 
 func (p program) measure(home string, b benchmark, problem workload.Problem, folder string) (result, error) {
-	if p.coreOnly && !b.core {
+	if p.coreOnly && !b.core || slices.Contains(p.lacks, b.family.Name) {
 		return nil, nil
 	}
 	_, columns := problem.Table.Dims()

@@ -1,4 +1,4 @@
-// Hand-derived gradients of three of the benchmark's models: the practical limit.
+// Hand-derived gradients of four of the benchmark's models: the practical limit.
 // Usage: gradients MODEL ROWS COLUMNS FOLDER
 #include <math.h>
 #include <stdio.h>
@@ -85,6 +85,37 @@ static double logistic(const double *x, double *g) {
   return value;
 }
 
+// Only the two recursions are sequential; the compiler vectorises the other loops.
+static double garch(const double *x, double *g) {
+  static double *h, *slope, first;
+  if (!h) { // what depends on the data alone
+    double mean = 0;
+    h = malloc((rows + 1) * sizeof *h), slope = malloc(rows * sizeof *slope);
+    for (long r = 0; r < rows; r++) mean += data[r] / rows;
+    for (long r = 0; r < rows; r++) first += (data[r] - mean) * (data[r] - mean) / rows;
+  }
+  double mu = x[0], omega = softplus(x[1]), alpha = expit(x[2]), beta = expit(x[3]);
+  double value = 0, later = 0, by_mu = 0, by_omega = 0, by_alpha = 0, by_beta = 0, variance = first;
+  for (long r = 0; r < rows; r++) {
+    double e = data[r] - mu;
+    h[r] = variance;
+    variance = fma(beta, variance, omega + alpha * e * e);
+  }
+  for (long r = 0; r < rows; r++) {
+    double e = data[r] - mu, w = 1 / h[r];
+    value += log(h[r]) + e * e * w;
+    by_mu += e * w;
+    slope[r] = (e * e * w - 1) * w / 2;
+  }
+  for (long r = rows - 1; r >= 0; r--) { // later is the derivative with respect to h[r + 1]
+    double e = data[r] - mu;
+    by_mu -= 2 * alpha * e * later, by_omega += later, by_alpha += e * e * later, by_beta += h[r] * later;
+    later = fma(beta, later, slope[r]);
+  }
+  g[0] = by_mu, g[1] = by_omega * expit(x[1]), g[2] = by_alpha * alpha * (1 - alpha), g[3] = by_beta * beta * (1 - beta);
+  return -(value + rows * log(2 * M_PI)) / 2;
+}
+
 static long load(const char *folder, const char *name, double *dst, long most) {
   char path[4096];
   snprintf(path, sizeof path, "%s/%s", folder, name);
@@ -105,7 +136,7 @@ static int ascending(const void *a, const void *b) { return (*(double *)a > *(do
 
 int main(int argc, char **argv) {
   if (argc < 5) return 2;
-  double (*volatile model)(const double *, double *) = !strcmp(argv[1], "gumbel") ? gumbel : !strcmp(argv[1], "student") ? student : logistic;
+  double (*volatile model)(const double *, double *) = !strcmp(argv[1], "gumbel") ? gumbel : !strcmp(argv[1], "student") ? student : !strcmp(argv[1], "garch") ? garch : logistic;
   rows = atol(argv[2]), columns = atol(argv[3]);
   double *by_row = malloc(rows * columns * sizeof *by_row), x[MAX_SIZE], g[MAX_SIZE], times[7];
   data = aligned_alloc(64, (rows * columns + 7) / 8 * 64);

@@ -3,6 +3,8 @@
 
 template <class Type> Type positive(Type x) { return logspace_add(Type(0), x); }
 
+#include "recursions.cpp"
+
 // The Cholesky factor of a covariance matrix, from the reals that start at x[at].
 template <class Type> matrix<Type> cholesky_factor(const vector<Type> &x, int at, int n) {
   matrix<Type> L(n, n);
@@ -72,13 +74,7 @@ template <class Type> Type objective_function<Type>::operator()() {
       total += log(density);
     }
   } else {
-    Type omega = positive(x[1]), alpha = positive(x[2]), beta = positive(x[3]), h = 1;
-    for (int r = 0; r < rows; r++) {
-      Type e = y(r, 0) - x[0], square = e * e;
-      total += log(h) + square / h;
-      h = omega + alpha * square + beta * h;
-    }
-    total /= -2;
+    total = recursion(model, vector<Type>(y.col(0)), x);
   }
   return -total;
 }

@@ -83,15 +83,16 @@ def mixture():
 
 def garch():
     y = data[:, 0].contiguous()
+    first = y.var(unbiased=False).reshape(1)
 
     def loglik(x):
-        omega, alpha, beta = positive(x[1:])
+        omega, (alpha, beta) = positive(x[1]), x[2:].sigmoid()
         square = (y - x[0]) ** 2
-        h, shift = torch.cat([torch.ones(1), omega + alpha * square[:-1]]), 1
+        h, shift = torch.cat([first, omega + alpha * square[:-1]]), 1
         while shift < rows:  # a linear recursion by doubling, far faster than a loop over time
             h = torch.cat([h[:shift], h[shift:] + beta * h[:-shift]])
             beta, shift = beta * beta, 2 * shift
-        return -(h.log() + square / h).sum() / 2
+        return -((h.log() + square / h).sum() + rows * math.log(2 * math.pi)) / 2
 
     return loglik
 

@@ -117,35 +117,3 @@ var Mixture = Family{
 		}
 	},
 }
-
-// GARCH is a normal GARCH(1,1) whose first variance is 1, without the constant term.
-var GARCH = Family{
-	Name: "garch", Title: "GARCH", Point: []float64{0.1, -2, -2, 0.2},
-	Model: func(int) infer.Model {
-		return infer.Model{
-			Params: param.NamedTuple(
-				param.Field("mu", param.Real()),
-				param.Field("omega", param.RealPositive()),
-				param.Field("alpha", param.RealPositive()),
-				param.Field("beta", param.RealPositive()),
-			),
-			LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-				square := graph.Square(graph.Sub(d.Get("x"), p.Get("mu")))
-				one := graph.Scalar(square.Graph(), 1)
-				// The state is the variance of this step and that of the next.
-				h := graph.Scan([]*graph.Node{one, one}, []*graph.Node{square}, func(h, square []*graph.Node) []*graph.Node {
-					shock := graph.Add(p.Get("omega"), graph.Mul(p.Get("alpha"), square[0]))
-					return []*graph.Node{h[1], graph.Add(shock, graph.Mul(p.Get("beta"), h[1]))}
-				})[0]
-				return graph.Div(graph.Add(graph.Log(h), graph.Div(square, h)), -2)
-			},
-		}
-	},
-	Rows: func(_ int, random *rand.Rand) func([]float64) {
-		h := 1.0
-		return func(row []float64) {
-			e := math.Sqrt(h) * random.NormFloat64()
-			row[0], h = 0.05+e, 0.05+0.07*e*e+0.88*h
-		}
-	},
-}
