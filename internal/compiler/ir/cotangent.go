@@ -20,7 +20,7 @@ func masked(x, live *Node) *Node {
 	if live == nil || x.knownFinite() {
 		return x
 	}
-	return Where.Of(live, x, x.Graph.Zeros())
+	return Where.Of(sharedMask(x, live), x, x.Graph.Zeros())
 }
 
 // cleaned returns the value with zeros at the entries passed over.

@@ -7,12 +7,13 @@ func sumTo(x *Node, shape Shape) *Node {
 	if slices.Equal(x.Shape, shape) {
 		return x
 	}
-	x = Broadcast(x, Joint(x.Shape, shape))
 	axes := slices.DeleteFunc(x.Shape.Axes(), func(axis int) bool { return shape.Len(axis) > 1 || x.Shape.Len(axis) == 1 })
 	if len(axes) == 1 {
-		return Reshape(sumEarly(x, axes[0]), shape...)
+		x = sumEarly(x, axes[0])
+	} else {
+		x = Sum(x, axes...)
 	}
-	return Reshape(Sum(x, axes...), shape...)
+	return Broadcast(Reshape(x, x.Shape[max(len(x.Shape)-len(shape), 0):]...), shape)
 }
 
 // sumEarly adds x along an axis. Where x is one matrix applied to each of many
@@ -36,6 +37,9 @@ func sumEarly(x *Node, axis int) *Node {
 		if whole(0) {
 			return TriSolve(x.Args[0], sumEarly(x.Args[1], axis), op.Upper)
 		}
+	}
+	if sum := sumOfProducts(x, axis); sum != nil {
+		return sum
 	}
 	return Sum(x, axis)
 }
