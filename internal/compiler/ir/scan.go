@@ -26,6 +26,8 @@ type ScanOp struct {
 	Body    Func
 	Series  int
 	Reverse bool // run from the last step to the first
+	// Derivative marks the recursion of a tangent or a cotangent, whose terms a plan may regroup.
+	Derivative bool
 }
 
 func (o *ScanOp) series(args []*Node) []*Node { return args[1 : 1+o.Series] }
@@ -35,6 +37,11 @@ func (o *ScanOp) fixed(args []*Node) []*Node  { return args[1+o.Series:] }
 // steps, where s[-1] is init. Whatever step computes without the state is moved
 // out of the loop, where it runs on all steps at once.
 func Scan(init *Node, xs []*Node, steps int, reverse bool, step func(state *Node, x []*Node) *Node) *Node {
+	return scan(ScanOp{Reverse: reverse}, init, xs, steps, step)
+}
+
+// scan is [Scan] with the flags of op.
+func scan(op ScanOp, init *Node, xs []*Node, steps int, step func(state *Node, x []*Node) *Node) *Node {
 	state, one := init.Graph.Input(init.Shape...), placeholders(xs)
 	next := step(state, one)
 	if !slices.Equal(next.Shape, init.Shape) {
@@ -63,12 +70,9 @@ func Scan(init *Node, xs []*Node, steps int, reverse bool, step func(state *Node
 		return param
 	}}
 	result := r.Rewrite(next)
-	op := &ScanOp{
-		Body:    Func{Params: slices.Concat([]*Node{stateParam}, seriesParams, fixedParams), Result: result},
-		Series:  len(series),
-		Reverse: reverse,
-	}
-	return init.Graph.node(op, all.wide(init.Shape), slices.Concat([]*Node{init}, series, fixed)...)
+	op.Body = Func{Params: slices.Concat([]*Node{stateParam}, seriesParams, fixedParams), Result: result}
+	op.Series = len(series)
+	return init.Graph.node(&op, all.wide(init.Shape), slices.Concat([]*Node{init}, series, fixed)...)
 }
 
 // dependents returns a test of whether a node is x or has x beneath it.
@@ -131,7 +135,7 @@ func (o *ScanOp) batch(b *batcher, n *Node) *Node {
 		xs = append(xs, swapLeading(b.spread(x)))
 	}
 	fixed := b.spreadAll(o.fixed(n.Args))
-	return swapLeading(Scan(b.spread(n.Args[0]), xs, n.Shape[0], o.Reverse, func(state *Node, x []*Node) *Node {
+	return swapLeading(scan(*o, b.spread(n.Args[0]), xs, n.Shape[0], func(state *Node, x []*Node) *Node {
 		return batched(slices.Concat([]*Node{state}, x, fixed), o.Body.Call)
 	}))
 }
@@ -149,6 +153,21 @@ func delayed(states, first *Node, reverse bool) *Node {
 	return Concat(axis, first, Slice(states, axis, 0, steps-1))
 }
 
+// Undelayed returns what n is made of if it is some states moved one step later, with
+// first at the step that comes first, which is the last one if reverse. Otherwise states is nil.
+func Undelayed(n *Node) (states, first *Node, reverse bool) {
+	if n.Op != (ConcatOp{Axis: -len(n.Shape)}) || len(n.Args) != 2 {
+		return nil, nil, false
+	}
+	for start := range 2 {
+		first, rest := n.Args[start], n.Args[1-start]
+		if rest.Op == (SliceOp{Axis: -len(n.Shape), Start: start}) && first.Shape[0] == 1 && rest.Args[0].Shape[0] == n.Shape[0] {
+			return rest.Args[0], first, start == 1
+		}
+	}
+	return nil, nil, false
+}
+
 // replay returns what each step of n read: its state and its entries of the series.
 func (o *ScanOp) replay(n *Node) []*Node {
 	return slices.Concat([]*Node{delayed(n, n.Args[0], o.Reverse)}, o.series(n.Args))
@@ -163,7 +182,7 @@ func (o *ScanOp) tangent(n *Node, d []*Node) *Node {
 			xs = append(xs, dx)
 		}
 	}
-	return Scan(orZero(d[0], n.Args[0]), xs, n.Shape[0], o.Reverse, func(change *Node, x []*Node) *Node {
+	return scan(ScanOp{Reverse: o.Reverse, Derivative: true}, orZero(d[0], n.Args[0]), xs, n.Shape[0], func(change *Node, x []*Node) *Node {
 		along, rest := slices.Clone(d), x[read:]
 		along[0] = change
 		for i := 1; i < read; i++ {
@@ -194,13 +213,13 @@ func (o *ScanOp) visitingAdjoint(n *Node, g cotangent, visit visitor) func(int) 
 			xs = append(xs, live)
 		}
 	}
-	carried := Scan(n.Graph.Zeros(init.Shape...), xs, steps, !o.Reverse, func(later *Node, x []*Node) *Node {
+	carried := scan(ScanOp{Reverse: !o.Reverse, Derivative: true}, n.Graph.Zeros(init.Shape...), xs, steps, func(later *Node, x []*Node) *Node {
 		seed := cotangent{value: later.Add(x[read])}
+		back := pullback(o.Body.Call(slices.Concat(x[:read], o.fixed(n.Args))), seed, x[:1], nil)[0].cleaned()
 		if live != nil {
-			seed.live = x[read+1]
+			back = Where.Of(x[read+1], back, n.Graph.Zeros())
 		}
-		back := pullback(o.Body.Call(slices.Concat(x[:read], o.fixed(n.Args))), seed, x[:1], nil)
-		return Broadcast(back[0].cleaned(), init.Shape)
+		return Broadcast(back, init.Shape)
 	})
 
 	uses := slices.Concat(o.replay(n), o.fixed(n.Args))

@@ -25,6 +25,9 @@ func (s *scheduler) emitCall(r ref) error {
 		s.plan.Terms += body.Terms
 		s.plan.RowWork += serialCost * body.Terms * a.node.Shape[0]
 	}
+	if op, ok := a.node.Op.(*recurrence); ok {
+		s.plan.RowWork += op.loop.work() * op.steps
+	}
 	s.plan.steps = append(s.plan.steps, c)
 	return nil
 }

@@ -29,6 +29,15 @@ type scalarInstr struct {
 	fn           func(a, b, c float64) float64
 }
 
+// applying returns the instruction that applies e to the given slots.
+func applying(e *ir.Elementwise, dst, a, b, c int32) scalarInstr {
+	op, ok := scalarOps[e]
+	if !ok {
+		op = scalarCall
+	}
+	return scalarInstr{op, dst, a, b, c, e.Scalar}
+}
+
 // emitSerial appends the steps for the single numbers and whole arrays of a stage.
 func (s *scheduler) emitSerial(refs []ref) error {
 	var code tape
@@ -42,12 +51,7 @@ func (s *scheduler) emitSerial(refs []ref) error {
 		case kindLoad:
 			code = append(code, scalarInstr{op: scalarLoad, dst: s.slots[r], a: s.slots[t.a], b: int32(t.b)})
 		case kindApply:
-			e := s.functions[t.fn].Elementwise
-			op, ok := scalarOps[e]
-			if !ok {
-				op = scalarCall
-			}
-			code = append(code, scalarInstr{op, s.slots[r], s.slots[t.a], s.slots[t.b], s.slots[t.c], e.Scalar})
+			code = append(code, applying(s.functions[t.fn].Elementwise, s.slots[r], s.slots[t.a], s.slots[t.b], s.slots[t.c]))
 		case kindArray:
 			for _, w := range s.arrays[t.a].writes {
 				if w.rows == 0 {

@@ -20,6 +20,7 @@ const (
 	kindLoad               // entry b of the array a
 	kindColumn             // per row i, entry b + i·c of the array a
 	kindPick               // per row, the entry of tables[c], in the array a, at the position b
+	kindState              // an entry of the state of a recursion, while its step is taken apart
 	kindApply              // functions[fn] of a, b and c
 	kindSum                // the sum of a over the rows
 	kindDot                // the sum of a·b over the rows
@@ -63,6 +64,8 @@ type code struct {
 	arrays    []array
 	tables    []table
 	functions []function
+	columns   map[ref]ref // the arrays that hold terms for recurrences
+	delays    map[delayKey]ref
 }
 
 type function struct {
@@ -71,7 +74,8 @@ type function struct {
 }
 
 func newCode() *code {
-	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: make(map[term]ref, 256)}
+	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: make(map[term]ref, 256),
+		columns: make(map[ref]ref), delays: make(map[delayKey]ref)}
 }
 
 // operands returns the terms that t is computed from.

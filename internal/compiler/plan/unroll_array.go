@@ -8,6 +8,9 @@ import (
 
 // unroll returns the terms of one row of n, or nil if its operation has no such form.
 func (u *unroller) unroll(n *ir.Node, axis int) []ref {
+	if refs := u.overSteps(n, axis); refs != nil {
+		return refs
+	}
 	switch op := n.Op.(type) {
 	case ir.NumOp:
 		if op.Absent {

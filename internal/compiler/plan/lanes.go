@@ -1,0 +1,114 @@
+package plan
+
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
+
+// Most filters forget where they started: from two different states they soon reach the very
+// same bits, and agree from then on. So a long series is cut into segments, which the vector
+// kernels run side by side, first from a guess and then from the end of the segment before,
+// until nothing changes. Last, each segment in turn is run one step at a time for as long as
+// that changes it. The result is thus always that of the plain loop, to the bit.
+
+const (
+	// segment is the steps of a lane: enough for a quick filter to forget. It is
+	// an odd number of cache lines, so that the lanes fall in different cache sets.
+	segment = 19 * 8
+	// With fewer than minLanes, calling a kernel costs more than it saves.
+	// With more than maxLanes, their cache lines do not stay in the first-level cache.
+	minLanes, maxLanes = 8, 64
+	// lanesPerSweep allows a further sweep for that many lanes, so that all sweeps cost less than the plain loop.
+	lanesPerSweep = 16
+	// pause is the runs for which a recursion that did not forget is left to the plain loop.
+	pause = 32
+)
+
+// lanes runs segments of a recurrence side by side.
+type lanes struct {
+	*stepper
+	registers [][]float64 // by slot
+	paused    int         // for that many more runs
+}
+
+// run computes the first steps, and returns how many.
+func (l *lanes) run(steps int) (done int) {
+	if l.paused > 0 {
+		l.paused--
+		return 0
+	}
+	for _, slot := range l.inputs {
+		kernel.Fill(l.registers[slot], l.numbers[slot])
+	}
+	for steps-done >= minLanes*segment && l.paused == 0 {
+		count := min((steps-done)/segment, maxLanes)
+		l.sweep(done, count, true)
+		for range 1 + count/lanesPerSweep {
+			if l.sweep(done, count, false) {
+				break
+			}
+		}
+		repaired := 0
+		for range count {
+			for n := done; n < done+segment && l.step(n); n++ {
+				repaired++
+			}
+			done += segment
+		}
+		if 2*repaired > count*segment {
+			l.paused = pause
+		}
+	}
+	return done
+}
+
+// sweep runs count segments from position start on. With guess, all begin from the state
+// at start. Otherwise it stops at the first step that changes nothing, and reports if there is one.
+func (l *lanes) sweep(start, count int, guess bool) (settled bool) {
+	r, apart := l.registers, segment
+	if guess {
+		apart = 0
+	}
+	for n := start; n < start+segment; n++ {
+		for i := range l.state {
+			l.state[i].load(r[i][:count], n, apart)
+		}
+		apart = segment
+		for _, i := range l.varying {
+			l.series[i].load(r[l.inputs[i]][:count], n, segment)
+		}
+		for i := range l.code {
+			in := &l.code[i]
+			l.functions[i].Vector(r[in.dst][:count], r[in.a], r[in.b], r[in.c])
+		}
+		var difference uint64
+		for i, slot := range l.next {
+			difference |= l.state[i].store(r[slot][:count], n+1)
+		}
+		if difference == 0 && !guess {
+			return true
+		}
+	}
+	return false
+}
+
+// load fills dst with the positions n, n+apart, and so on.
+func (s *stream) load(dst []float64, n, apart int) {
+	data, at, stride := s.data, s.first+n*s.stride, apart*s.stride
+	for i := range dst {
+		dst[i] = data[at]
+		at += stride
+	}
+}
+
+// store puts values at the positions n, n+segment, and so on, and returns the bits that this changes.
+func (s *stream) store(values []float64, n int) (difference uint64) {
+	data, at, stride := s.data, s.first+n*s.stride, segment*s.stride
+	for _, v := range values {
+		difference |= math.Float64bits(data[at]) ^ math.Float64bits(v)
+		data[at] = v
+		at += stride
+	}
+	return difference
+}

@@ -1,0 +1,133 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// stepTape is a recurrence of any kind, as a tape that is run at each step. Its first slots hold the state.
+type stepTape struct {
+	code      tape
+	functions []*ir.Elementwise // by instruction
+	slots     int
+	inputs    []int32 // the slot of each
+	varying   []int   // the inputs that differ from step to step
+	next      []int32 // the slot of each entry of the next state
+}
+
+// tapeLoop returns the loop for the next state of a group, and its inputs: the terms it reads that do not depend on the group.
+func (s *splitter) tapeLoop(group []int, next []ref) (_ timeLoop, inputs []ref) {
+	loop, slots := new(stepTape), make(map[ref]int32)
+	for at, r := range pick(s.before, group) {
+		slots[r] = int32(at)
+	}
+	var slot func(r ref) int32
+	slot = func(r ref) int32 {
+		if at, ok := slots[r]; ok {
+			return at
+		}
+		if t := s.terms[r]; s.reads(r) != 0 {
+			e := s.functions[t.fn].Elementwise
+			a, b, c := slot(t.a), slot(t.b), slot(t.c)
+			loop.code, loop.functions = append(loop.code, applying(e, int32(len(slots)), a, b, c)), append(loop.functions, e)
+		} else {
+			if t.rows > 0 {
+				loop.varying = append(loop.varying, len(inputs))
+			}
+			loop.inputs, inputs = append(loop.inputs, int32(len(slots))), append(inputs, r)
+		}
+		slots[r] = int32(len(slots))
+		return slots[r]
+	}
+	for _, r := range next {
+		loop.next = append(loop.next, slot(r))
+	}
+	loop.slots = len(slots)
+	return loop, inputs
+}
+
+func (l *stepTape) work() int {
+	operations := len(l.next) + len(l.varying)
+	for _, in := range l.code {
+		if operations++; in.op == scalarCall {
+			operations += callCost
+		}
+	}
+	return serialCost * operations
+}
+
+// callCost is about how many additions of a tape take the time of an exponential or a logarithm.
+const callCost = 8
+
+func (l *stepTape) runner(steps int) func(state, inputs []stream) {
+	r := &stepper{stepTape: l, numbers: make([]float64, l.slots)}
+	var ahead *lanes
+	if l.varying != nil && steps >= minLanes*segment && !slices.ContainsFunc(l.functions, func(e *ir.Elementwise) bool { return e.Vector == nil }) {
+		ahead = &lanes{stepper: r, registers: aligned(l.slots, maxLanes)}
+	}
+	return func(state, inputs []stream) {
+		r.state, r.series = state, inputs
+		for i, slot := range l.inputs {
+			r.numbers[slot] = *inputs[i].at(0)
+		}
+		if l.varying == nil {
+			r.untilPeriodic(steps)
+			return
+		}
+		done := 0
+		if ahead != nil {
+			done = ahead.run(steps)
+		}
+		for n := done; n < steps; n++ {
+			r.step(n)
+		}
+	}
+}
+
+// stepper runs a stepTape one step at a time.
+type stepper struct {
+	*stepTape
+	numbers       []float64
+	state, series []stream
+}
+
+// step computes position n+1 of the state from position n, and reports whether that changed it.
+func (r *stepper) step(n int) (changed bool) {
+	v := r.numbers
+	for i := range r.state {
+		v[i] = *r.state[i].at(n)
+	}
+	for _, i := range r.varying {
+		v[r.inputs[i]] = *r.series[i].at(n)
+	}
+	r.code.run(v, nil)
+	var difference uint64
+	for i, slot := range r.next {
+		to := r.state[i].at(n + 1)
+		difference |= math.Float64bits(*to) ^ math.Float64bits(v[slot])
+		*to = v[slot]
+	}
+	return difference != 0
+}
+
+// untilPeriodic runs a recurrence that reads no series, such as the covariance of a Kalman filter. Once
+// its state recurs, as Brent's algorithm finds by comparing with the last power of two, the rest is copied.
+func (r *stepper) untilPeriodic(steps int) {
+	for n, mark := 1, 0; n <= steps; n++ {
+		r.step(n - 1)
+		if !slices.ContainsFunc(r.state, func(s stream) bool { return math.Float64bits(*s.at(n)) != math.Float64bits(*s.at(mark)) }) {
+			for _, s := range r.state {
+				for from := n; from < steps; from += from - mark { // whole periods, twice as many each time
+					count := min(from-mark, steps-from)
+					copy(s.span(from+1, count), s.span(mark+1, count))
+				}
+			}
+			return
+		}
+		if n >= 2*mark {
+			mark = n
+		}
+	}
+}
