@@ -19,9 +19,11 @@ const (
 	// With fewer than minLanes, calling a kernel costs more than it saves.
 	// With more than maxLanes, their cache lines do not stay in the first-level cache.
 	minLanes, maxLanes = 8, 64
-	// lanesPerSweep allows a further sweep for that many lanes, so that all sweeps cost less than the plain loop.
-	lanesPerSweep = 16
-	// pause is the runs for which a recursion that did not forget is left to the plain loop.
+	// A step of a sweep takes about as long as sweepOverhead plain steps, and one more for
+	// each lanesPerStep lanes. Each of the latter also allows one more sweep, which
+	// keeps all sweeps together cheaper than the plain loop.
+	sweepOverhead, lanesPerStep = 3, 16
+	// pause is the runs for which a recursion is left to the plain loop, after lanes did not pay.
 	pause = 32
 )
 
@@ -43,20 +45,21 @@ func (l *lanes) run(steps int) (done int) {
 	}
 	for steps-done >= minLanes*segment && l.paused == 0 {
 		count := min((steps-done)/segment, maxLanes)
-		l.sweep(done, count, true)
-		for range 1 + count/lanesPerSweep {
-			if l.sweep(done, count, false) {
+		swept := l.sweep(done, count, true)
+		for range 1 + count/lanesPerStep {
+			steps := l.sweep(done, count, false)
+			if swept += steps; steps < segment {
 				break
 			}
 		}
-		repaired := 0
+		cost := swept * (sweepOverhead + count/lanesPerStep)
 		for range count {
 			for n := done; n < done+segment && l.step(n); n++ {
-				repaired++
+				cost++
 			}
 			done += segment
 		}
-		if 2*repaired > count*segment {
+		if cost > count*segment {
 			l.paused = pause
 		}
 	}
@@ -64,8 +67,8 @@ func (l *lanes) run(steps int) (done int) {
 }
 
 // sweep runs count segments from position start on. With guess, all begin from the state
-// at start. Otherwise it stops at the first step that changes nothing, and reports if there is one.
-func (l *lanes) sweep(start, count int, guess bool) (settled bool) {
+// at start. Otherwise it stops at the first step that changes nothing. It returns the steps before that.
+func (l *lanes) sweep(start, count int, guess bool) (steps int) {
 	r, apart := l.registers, segment
 	if guess {
 		apart = 0
@@ -87,10 +90,10 @@ func (l *lanes) sweep(start, count int, guess bool) (settled bool) {
 			difference |= l.state[i].store(r[slot][:count], n+1)
 		}
 		if difference == 0 && !guess {
-			return true
+			return n - start
 		}
 	}
-	return false
+	return segment
 }
 
 // load fills dst with the positions n, n+apart, and so on.

@@ -202,7 +202,9 @@ func (s *splitter) substitute(roots, state []ref) []ref {
 		}
 		if _, ok := done[r]; !ok {
 			f, args := s.functions[t.fn], [3]ref{rewrite(t.a), rewrite(t.b), rewrite(t.c)}
-			done[r] = s.apply(f.Elementwise, args[:f.arity]...)
+			if done[r] = r; args != [3]ref{t.a, t.b, t.c} {
+				done[r] = s.apply(f.Elementwise, args[:f.arity]...)
+			}
 		}
 		return done[r]
 	}
