@@ -1,6 +1,11 @@
 package plan
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
 
 // affine is the recurrence s ← A·s + b. Its inputs are, row by row, the entry of b and the entries of A.
 type affine struct {
@@ -13,12 +18,19 @@ type affine struct {
 // affineBlock is the steps that are run at a time. An input that is no plain column is spread over that many entries.
 const affineBlock = 256
 
+// A dense loop does two terms in the time of one operation of a tape.
 func (a affine) work() int { return serialCost * len(a.reads) * (len(a.reads) + 1) / 2 }
 
 func (a affine) runner(steps int) func(state, inputs []stream) {
 	size := len(a.reads)
 	w := stretch{out: make([][]float64, size), in: make([][]float64, size*(size+1))}
-	spread := make([][]float64, len(w.in))
+	dense, spread := size < len(denseLoops), make([][]float64, len(w.in))
+	var used []int // of the inputs
+	for i := range w.in {
+		if j := i%(size+1) - 1; dense || j < 0 || slices.Contains(a.reads[i/(size+1)], j) {
+			used, spread[i] = append(used, i), make([]float64, min(affineBlock, steps))
+		}
+	}
 	return func(state, inputs []stream) {
 		w.step = state[0].stride
 		for n := 0; n < steps; n += affineBlock {
@@ -29,22 +41,19 @@ func (a affine) runner(steps int) func(state, inputs []stream) {
 			for i := range state {
 				w.state[i], w.out[i] = *state[i].at(n), state[i].span(n+1, count)
 			}
-			for i := range inputs {
-				in := &inputs[i]
-				if in.stride == w.step {
-					w.in[i] = in.span(n, count)
-					continue
-				}
-				if spread[i] == nil {
-					spread[i] = make([]float64, min(affineBlock, steps))
-				}
-				if w.in[i] = spread[i][:count]; n == 0 || in.stride != 0 {
-					in.load(w.in[i], n+w.first, w.step)
+			for _, i := range used {
+				switch w.in[i] = spread[i][:count]; {
+				case inputs[i].stride == w.step:
+					w.in[i] = inputs[i].span(n, count)
+				case inputs[i].stride != 0:
+					inputs[i].load(w.in[i], n+w.first, w.step)
+				case n == 0:
+					kernel.Fill(w.in[i], *inputs[i].at(0))
 				}
 			}
 			// The dense loops multiply by absent and masked zeros too. That shows only if
 			// an entry is NaN or infinite, and then so are all entries from the next step on.
-			if size >= len(denseLoops) || !(math.Abs(denseLoops[size](&w)) <= math.MaxFloat64) {
+			if !dense || !(math.Abs(denseLoops[size](&w)) <= math.MaxFloat64) {
 				a.sparse(&w)
 			}
 		}
@@ -66,19 +75,19 @@ type stretch struct {
 
 // sparse runs w on the terms that are present. Here and below, conversions keep products from being fused on some processors only.
 func (a affine) sparse(w *stretch) {
-	last, next := w.state, w.state
+	last, next := &w.state, new([maxAffine]float64)
+	in, width, selects := w.in, len(a.reads)+1, a.selects
 	for t := w.first; t != w.end; t += w.step {
 		for i, reads := range a.reads {
-			row := w.in[i*(len(a.reads)+1):]
-			sum := row[0][t]
+			sum := in[i*width][t]
 			for _, j := range reads {
-				if c := row[1+j][t]; c != 0 || !a.selects {
+				if c := in[i*width+1+j][t]; !selects || c != 0 {
 					sum += float64(c * last[j])
 				}
 			}
 			next[i], w.out[i][t] = sum, sum
 		}
-		last = next
+		last, next = next, last
 	}
 }
 

@@ -16,4 +16,7 @@
 // Row terms are never stored: a later stage that needs one computes it again.
 // Threads take fixed chunks of rows whose sums are added in a fixed order, so
 // results do not depend on the number of threads.
+//
+// The steps of a recursion with a small state are rows too. Only the cycles among the
+// entries of its state run step by step, each as a recurrence between two stages.
 package plan

@@ -10,6 +10,7 @@ import (
 const serialCost = 10
 
 // scanKernel returns the kernel of the recursion n, one step of which is body.
+// It serves those whose steps are not run as rows: with few steps, or a large state.
 func scanKernel(n *ir.Node, op *ir.ScanOp, body *Plan) ir.Kernel {
 	m := body.Machine()
 	if t, ok := body.asTape(); ok {

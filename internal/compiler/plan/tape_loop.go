@@ -19,30 +19,40 @@ type stepTape struct {
 
 // tapeLoop returns the loop for the next state of a group, and its inputs: the terms it reads that do not depend on the group.
 func (s *splitter) tapeLoop(group []int, next []ref) (_ timeLoop, inputs []ref) {
-	loop, slots := new(stepTape), make(map[ref]int32)
+	loop, slots, depth := new(stepTape), make(map[ref]int32), make(map[ref]int)
 	for at, r := range pick(s.before, group) {
 		slots[r] = int32(at)
 	}
+	var applied []ref
 	var slot func(r ref) int32
 	slot = func(r ref) int32 {
 		if at, ok := slots[r]; ok {
 			return at
 		}
-		if t := s.terms[r]; s.reads(r) != 0 {
-			e := s.functions[t.fn].Elementwise
-			a, b, c := slot(t.a), slot(t.b), slot(t.c)
-			loop.code, loop.functions = append(loop.code, applying(e, int32(len(slots)), a, b, c)), append(loop.functions, e)
-		} else {
-			if t.rows > 0 {
-				loop.varying = append(loop.varying, len(inputs))
-			}
-			loop.inputs, inputs = append(loop.inputs, int32(len(slots))), append(inputs, r)
-		}
 		slots[r] = int32(len(slots))
+		if t := s.terms[r]; s.reads(r) != 0 {
+			for _, operand := range []ref{t.a, t.b, t.c} {
+				slot(operand)
+				depth[r] = max(depth[r], depth[operand]+1)
+			}
+			applied = append(applied, r)
+			return slots[r]
+		}
+		if s.perRow(r) {
+			loop.varying = append(loop.varying, len(inputs))
+		}
+		loop.inputs, inputs = append(loop.inputs, slots[r]), append(inputs, r)
 		return slots[r]
 	}
 	for _, r := range next {
 		loop.next = append(loop.next, slot(r))
+	}
+	// Breadth first, neighbours do not wait for each other, and the processor overlaps them.
+	slices.SortStableFunc(applied, func(a, b ref) int { return depth[a] - depth[b] })
+	for _, r := range applied {
+		t := s.terms[r]
+		e := s.functions[t.fn].Elementwise
+		loop.code, loop.functions = append(loop.code, applying(e, slots[r], slots[t.a], slots[t.b], slots[t.c])), append(loop.functions, e)
 	}
 	loop.slots = len(slots)
 	return loop, inputs

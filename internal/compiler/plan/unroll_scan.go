@@ -26,12 +26,13 @@ type timeline struct {
 type splitter struct {
 	*unroller
 	timeline
-	derivative    bool       // as [ir.ScanOp] has it
-	state         ref        // the first of the consecutive terms that stand for the state
-	init, next    []ref      // by entry
-	before, after []ref      // by entry, its values around each step, once they are known
-	read          []entrySet // by term from state on, the entries that it depends on
-	solved        map[ref]ref
+	derivative    bool        // as [ir.ScanOp] has it
+	state         ref         // the first of the consecutive terms that stand for the state
+	init, next    []ref       // by entry
+	before, after []ref       // by entry, its values around each step, once they are known
+	read          []entrySet  // by term from state on, the entries that it depends on
+	solved        map[ref]ref // the terms of next whose values are known
+	waiting       []int       // the entries of groups that need a tape
 }
 
 // overSteps returns the terms of n if it is a recursion whose steps are the rows, or
@@ -77,6 +78,7 @@ func (u *unroller) scan(n *ir.Node, op *ir.ScanOp) []ref {
 	for _, group := range s.groups() {
 		s.solve(group)
 	}
+	s.flush()
 	return s.after
 }
 
@@ -156,22 +158,43 @@ func (s *splitter) groups() (groups [][]int) {
 	return groups
 }
 
-// solve finds the values of a group's entries before and after each step.
+// solve finds the values of a group's entries before and after each step, or leaves it waiting.
 func (s *splitter) solve(group []int) {
-	init, next := pick(s.init, group), s.substitute(pick(s.next, group), s.before)
-	switch {
-	case s.staysAbsent(group):
-		next = init
-	case slices.ContainsFunc(next, func(r ref) bool { return s.reads(r) != 0 }):
-		loop, inputs := s.affineLoop(group, next)
-		if loop == nil {
-			loop, inputs = s.tapeLoop(group, next)
-		}
-		next = s.recur(s.timeline, loop, init, inputs)
+	var reads entrySet
+	for _, r := range pick(s.next, group) {
+		reads |= s.reads(r)
 	}
+	if slices.ContainsFunc(s.waiting, func(i int) bool { return reads&(1<<i) != 0 }) {
+		s.flush()
+	}
+	if s.staysAbsent(group) {
+		s.settle(group, pick(s.init, group))
+		return
+	}
+	next := s.substitute(group, s.before)
+	if reads&(1<<group[0]) == 0 {
+		s.settle(group, next)
+	} else if loop, inputs := s.affineLoop(group, next); loop != nil {
+		s.settle(group, s.recur(s.timeline, loop, pick(s.init, group), inputs))
+	} else {
+		s.waiting = append(s.waiting, group...)
+	}
+}
+
+// flush gives one loop to the waiting groups. They do not read each other, so the processor overlaps their work.
+func (s *splitter) flush() {
+	if s.waiting != nil {
+		loop, inputs := s.tapeLoop(s.waiting, s.substitute(s.waiting, s.before))
+		s.settle(s.waiting, s.recur(s.timeline, loop, pick(s.init, s.waiting), inputs))
+		s.waiting = nil
+	}
+}
+
+// settle records the values of a group after each step.
+func (s *splitter) settle(group []int, after []ref) {
 	for at, i := range group {
-		s.before[i], s.after[i] = s.delay(next[at], init[at], s.timeline), next[at]
-		s.solved[s.next[i]] = next[at]
+		s.before[i], s.after[i] = s.delay(after[at], s.init[i], s.timeline), after[at]
+		s.solved[s.next[i]] = after[at]
 	}
 }
 
@@ -184,11 +207,11 @@ func (s *splitter) staysAbsent(group []int) bool {
 			return false
 		}
 	}
-	return slices.Max(s.substitute(pick(s.next, group), state)) == absent
+	return slices.Max(s.substitute(group, state)) == absent
 }
 
-// substitute returns roots with the given terms in place of the state.
-func (s *splitter) substitute(roots, state []ref) []ref {
+// substitute returns the next state of a group with the given terms in place of the last state.
+func (s *splitter) substitute(group []int, state []ref) (next []ref) {
 	done := make(map[ref]ref)
 	var rewrite func(r ref) ref
 	rewrite = func(r ref) ref {
@@ -208,10 +231,10 @@ func (s *splitter) substitute(roots, state []ref) []ref {
 		}
 		return done[r]
 	}
-	for i, r := range roots {
-		roots[i] = rewrite(r)
+	for _, i := range group {
+		next = append(next, rewrite(s.next[i]))
 	}
-	return roots
+	return next
 }
 
 func pick(refs []ref, positions []int) (picked []ref) {
