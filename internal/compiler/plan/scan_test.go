@@ -90,6 +90,19 @@ func TestShortcutsOfALoopChangeNoBit(t *testing.T) {
 	}
 }
 
+// Of a state that records, copies and recurs, only the last entry and its input are stored.
+func TestOnlyCyclesAreStored(t *testing.T) {
+	const steps = 1000
+	x := new(ir.Graph).Input(3)
+	states := ir.Scan(x, []*ir.Node{normals(x.Graph, 1, steps, 1)}, steps, false, func(s *ir.Node, y []*ir.Node) *ir.Node {
+		h := entry(s, 2)
+		return ir.Concat(-1, ir.Exp.Of(h), y[0], h.Mul(entry(x, 0)).Add(y[0].Mul(entry(x, 1))))
+	})
+	p, err := plan.New([]*ir.Node{x}, []*ir.Node{ir.Total(states)}, plan.Constants{})
+	require.NoError(t, err)
+	require.Less(t, p.Whole, 4*steps, "the input counts twice, as stored and as read")
+}
+
 // Multiplied out, s + α·(y − s) would drift away from a constant series.
 func TestTheUsersStepIsNotMultipliedOut(t *testing.T) {
 	const steps, level = 500, 1e9 + 0.1
