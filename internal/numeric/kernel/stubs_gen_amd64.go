@@ -231,3 +231,30 @@ func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)
 
 //go:noescape
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)
+
+//go:noescape
+func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func mulTile16AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func mulTile24AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func solveTileAVX512(x *float64, stride int, t *float64, step, n int)
+
+//go:noescape
+func mulTile8AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func mulTile16AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func mulTile24AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool)
+
+//go:noescape
+func solveTileAVX2(x *float64, stride int, t *float64, step, n int)
+
+//go:noescape
+func transposeAVX2(dst *float64, dstStride int, src *float64, srcStride, n int)

@@ -86,3 +86,24 @@ func dot4AVX512(acc *[4]float64, a *float64, b *[4][]float64, n int) { panic(noA
 func dot4AVX2(acc *[4]float64, a *float64, b *[4][]float64, n int)   { panic(noAssembly) }
 func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)       { panic(noAssembly) }
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)         { panic(noAssembly) }
+func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func mulTile16AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func mulTile24AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func solveTileAVX512(x *float64, stride int, t *float64, step, n int) { panic(noAssembly) }
+func mulTile8AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func mulTile16AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func mulTile24AVX2(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
+	panic(noAssembly)
+}
+func solveTileAVX2(x *float64, stride int, t *float64, step, n int)             { panic(noAssembly) }
+func transposeAVX2(dst *float64, dstStride int, src *float64, srcStride, n int) { panic(noAssembly) }

@@ -58,7 +58,9 @@ func main() {
 		}
 		prototypes = append(prototypes, file.write(r.name)...)
 	}
-	writeStubs(prototypes)
+	tiles := newAsmFile()
+	assembleTiles(tiles)
+	writeStubs(append(prototypes, tiles.write("tile")...))
 }
 
 // writeStubs declares the assembly functions, and stand-ins for builds without assembly.
