@@ -1,0 +1,107 @@
+package dense
+
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
+
+// LU factors P·a = L·U with row pivoting, in place: U is the upper triangle, and
+// L, whose diagonal is 1, lies below it. The matrix must be square and stored by rows.
+// P exchanges row k with row swaps[k], for k = 0, 1, …; the positions are
+// float64 so that they can be kept beside the factors. A singular matrix leaves a 0 on the diagonal.
+func LU(a Matrix, swaps []float64) {
+	if !a.byRows() {
+		panic(needsRows)
+	}
+	a = a.whole()
+	a.factorColumns(swaps[:a.order()], 0, a.Cols)
+}
+
+// factorColumns eliminates count columns from column k on, which those before have been taken out of.
+func (a *Matrix) factorColumns(swaps []float64, k, count int) {
+	if count <= kernel.TileCols {
+		a.factorPanel(swaps, k, count)
+		return
+	}
+	h := half(count)
+	a.factorColumns(swaps, k, h)
+	u12, below := a.Block(k, k+h, h, count-h), a.Rows-k-h
+	Solve(a.Block(k, k, h, h).strictlyLower(), u12)
+	SubMul(a.Block(k+h, k+h, below, count-h), a.Block(k+h, k, below, h), u12)
+	a.factorColumns(swaps, k+h, count-h)
+}
+
+// factorPanel is factorColumns on a copy that is stored by columns, for the vector kernels.
+func (a *Matrix) factorPanel(swaps []float64, k, count int) {
+	block := a.Block(k, k, a.Rows-k, count)
+	s, memory := borrow(block.Rows * count)
+	defer s.release()
+	panel := New(memory, count, block.Rows).T()
+	Copy(panel, block)
+	for j := range count {
+		column := panel.column(j)
+		best, largest := j, math.Abs(column[j])
+		for i := j + 1; i < len(column); i++ {
+			if size := math.Abs(column[i]); size > largest {
+				best, largest = i, size
+			}
+		}
+		swaps[k+j] = float64(k + best)
+		a.swapRows(k+j, k+best)
+		panel.swapRows(j, best)
+		if column[j] == 0 {
+			continue
+		}
+		multipliers := column[j+1:]
+		kernel.DivScalar(multipliers, multipliers, column[j])
+		for right := j + 1; right < count; right++ {
+			other := panel.column(right)
+			kernel.Axpy(other[j+1:], -other[j], multipliers, other[j+1:])
+		}
+	}
+	Copy(block, panel)
+}
+
+func (m *Matrix) swapRows(i, k int) {
+	for j := 0; j < m.Cols && i != k; j++ {
+		x, y := m.at(i, j), m.at(k, j)
+		*x, *y = *y, *x
+	}
+}
+
+// SolveLU replaces b by a⁻¹b or, if transposed, by a⁻ᵀb, given the results of [LU].
+func SolveLU(lu Matrix, swaps []float64, b Matrix, transposed bool) {
+	if transposed {
+		Solve(lu.Upper().T(), b)
+		Solve(lu.strictlyLower().T(), b)
+		b.unswapRows(swaps)
+		return
+	}
+	for k := range b.Rows {
+		b.swapRows(k, int(swaps[k]))
+	}
+	Solve(lu.strictlyLower(), b)
+	Solve(lu.Upper(), b)
+}
+
+// unswapRows multiplies by Pᵀ.
+func (m *Matrix) unswapRows(swaps []float64) {
+	for k := m.Rows - 1; k >= 0; k-- {
+		m.swapRows(k, int(swaps[k]))
+	}
+}
+
+// InvertLU sets dst to a⁻¹ = U⁻¹·L⁻¹·P, given the results of [LU].
+func InvertLU(dst, lu Matrix, swaps []float64) {
+	Copy(dst, lu.strictlyLower())
+	InvertTriangle(dst.strictlyLower())
+	for i := range dst.Rows {
+		*dst.at(i, i) = 1
+	}
+	Solve(lu.Upper(), dst)
+	for i := 0; i < dst.Rows; i += kernel.TileRows { // a few rows at a time, which stay in the cache
+		strip := dst.Block(i, 0, min(kernel.TileRows, dst.Rows-i), dst.Cols).T()
+		strip.unswapRows(swaps)
+	}
+}

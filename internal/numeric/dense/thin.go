@@ -1,0 +1,55 @@
+package dense
+
+import "github.com/paramcook/paramcook/internal/numeric/kernel"
+
+// minTiled is the least number of rows and columns of a product at which packing its operands pays.
+const minTiled = 5
+
+// runThin computes a product with few rows or columns straight from its
+// operands, and reports whether it is one and their layouts allow that.
+func (p *product) runThin() bool {
+	c, a, b := &p.c, &p.a, &p.b
+	if min(c.Rows, c.Cols) >= minTiled || a.Cols == 0 || !c.isWhole() || !a.isWhole() || !b.isWhole() {
+		return false
+	}
+	if c.Cols < c.Rows {
+		p.transpose()
+	}
+	switch {
+	case a.byRows() && b.byColumns() && (a.Cols > 1 || c.Cols == 1):
+		for j := range c.Cols {
+			for i := range c.Rows {
+				sum := kernel.Dot(a.row(i), b.column(j))
+				if sum = float64(p.sign * sum); p.add {
+					sum += *c.at(i, j)
+				}
+				*c.at(i, j) = sum
+			}
+		}
+	case c.byRows() && b.byRows():
+		for i := range c.Rows {
+			if !p.add {
+				clear(c.row(i))
+			}
+			addRows(c.row(i), p.sign, a, i, b, 0, b.Rows)
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+// addRows adds sign·a[i, k] times row k of b to dst, for from ≤ k < to.
+func addRows(dst []float64, sign float64, a *Matrix, i int, b *Matrix, from, to int) {
+	var weights [4]float64
+	var rows [4][]float64
+	for ; from+len(rows) <= to; from += len(rows) {
+		for k := range rows {
+			weights[k], rows[k] = sign**a.at(i, from+k), b.row(from+k)
+		}
+		kernel.Axpy4(dst, &weights, &rows, dst)
+	}
+	for k := from; k < to; k++ {
+		kernel.Axpy(dst, sign**a.at(i, k), b.row(k), dst)
+	}
+}
