@@ -53,7 +53,7 @@ func Flip(x *Node, axis int) *Node {
 	return unary("Flip", func(x *ir.Node) *ir.Node {
 		along := x.Shape.Axis(axis)
 		n := x.Shape.Len(along)
-		return ir.Gather(x, along, x.Graph.Ints(n, func(i int) int { return n - 1 - i }))
+		return ir.Gather(x, along, x.Graph.Range(n, n-1, -1))
 	}, x)
 }
 

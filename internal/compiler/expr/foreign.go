@@ -176,5 +176,5 @@ func (f foreign) slice() *ir.Node {
 	if span := min(s.End(), x.Shape.Len(axis)) - s.Start(); span%s.Step() != 0 && axis != -len(x.Shape) {
 		ir.Fail("", "Gorgonia's shape and value disagree when the step %d does not divide the span %d; use graph.Gather", s.Step(), span)
 	}
-	return ir.Gather(x, axis, x.Graph.Ints(count, func(i int) int { return s.Start() + i*s.Step() }))
+	return ir.Gather(x, axis, x.Graph.Range(count, s.Start(), s.Step()))
 }

@@ -1,6 +1,10 @@
 package ir
 
-import "math"
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
 
 // The determinant is a polynomial, so it has derivatives at singular matrices
 // too, where det(A)·A⁻ᵀ fails. They come from P·A·Q = L·D·U with complete
@@ -182,5 +186,20 @@ func (f *ldu) subtract(m []float64, i, k int, l, u float64) {
 	}
 	for j := range n {
 		m[j*n+i] -= u * m[j*n+k]
+	}
+}
+
+func swapRows(a []float64, n, i, j int) {
+	for k := range n {
+		a[i*n+k], a[j*n+k] = a[j*n+k], a[i*n+k]
+	}
+}
+
+// eliminate clears column k below the diagonal, and leaves the multipliers there.
+func eliminate(a []float64, n, k int) {
+	for i := k + 1; i < n; i++ {
+		a[i*n+k] /= a[k*n+k]
+		rest := a[i*n+k+1 : (i+1)*n]
+		kernel.Axpy(rest, -a[i*n+k], a[k*n+k+1:], rest)
 	}
 }

@@ -3,12 +3,13 @@ package ir
 // Forward differentiates in forward mode along one direction.
 type Forward struct {
 	tangents map[*Node]*Node // nil for a node that does not change
+	newest   int             // the greatest ID of the independent variables
 }
 
 // NewForward returns the differentiation in which each node of wrt changes by
 // the matching node of along.
 func NewForward(wrt, along []*Node) *Forward {
-	f := &Forward{tangents: make(map[*Node]*Node)}
+	f := &Forward{tangents: make(map[*Node]*Node), newest: newestID(wrt)}
 	for i, x := range wrt {
 		f.tangents[x] = along[i]
 	}
@@ -22,6 +23,15 @@ func (f *Forward) change(n *Node) *Node {
 	t, ok := f.tangents[n]
 	if ok {
 		return t
+	}
+	if sum, ok := n.Op.(SumOp); ok {
+		if s, ok := shortcutOf(n.Args[0], f.newest); ok && s.axis == sum.Axis {
+			if t = s.tangent(f.change); t != nil {
+				t = Reshape(t, n.Shape...)
+			}
+			f.tangents[n] = t
+			return t
+		}
 	}
 	var d []*Node
 	for i, a := range n.Args {

@@ -3,8 +3,12 @@ package ir
 import (
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 )
+
+// maxSmallOrder is the largest order of matrices that a plan may spell out entry by
+// entry. Larger ones run in kernels, and use forms that only kernels can compute.
+const maxSmallOrder = 32
 
 // Batch returns the leading axes of a stack of matrices.
 func (s Shape) Batch() Shape { return s[:len(s)-2] }
@@ -50,7 +54,9 @@ func matrixKernel(n *Node, f func(dst, a, b []float64)) Kernel {
 }
 
 // MatMulOp multiplies matrices, broadcasting the leading axes.
-type MatMulOp struct{}
+type MatMulOp struct {
+	symmetric bool // the product is known to be, so one triangle is enough to compute
+}
 
 // MatMul returns the product of two stacks of matrices.
 func MatMul(a, b *Node) *Node {
@@ -61,29 +67,21 @@ func MatMul(a, b *Node) *Node {
 }
 
 // Kernel multiplies.
-func (MatMulOp) Kernel(n *Node) Kernel {
+func (o MatMulOp) Kernel(n *Node) Kernel { return o.kernelOn(n, view{}, view{}) }
+
+func (o MatMulOp) kernelOn(n *Node, aView, bView view) Kernel {
 	rows, inner, cols := n.Shape.Len(-2), n.Args[0].Shape.Len(-1), n.Shape.Len(-1)
+	if aView.transposed {
+		inner = n.Args[0].Shape.Len(-2)
+	}
+	symmetric := o.symmetric || rows > maxSmallOrder && n.Args[0] == n.Args[1] && aView.flipped() == bView
 	return matrixKernel(n, func(dst, a, b []float64) {
-		clear(dst)
-		for i := range rows {
-			addRows(dst[i*cols:(i+1)*cols], a[i*inner:(i+1)*inner], b)
+		c := view{lower: symmetric}.of(dst, rows, cols)
+		dense.Mul(c, aView.of(a, rows, inner), bView.of(b, inner, cols))
+		if symmetric {
+			dense.Mirror(c)
 		}
 	})
-}
-
-// addRows adds to dst the sum of weights[k] times row k of the matrix b.
-func addRows(dst, weights, b []float64) {
-	cols := len(dst)
-	if cols == 1 {
-		dst[0] += kernel.Dot(weights, b)
-		return
-	}
-	for ; len(weights) >= 4; weights, b = weights[4:], b[4*cols:] {
-		kernel.Axpy4(dst, (*[4]float64)(weights), &[4][]float64{b, b[cols:], b[2*cols:], b[3*cols:]}, dst)
-	}
-	for k, w := range weights {
-		kernel.Axpy(dst, w, b[k*cols:], dst)
-	}
 }
 
 func (MatMulOp) follow(_ *Node, i, axis int) (int, bool) {

@@ -45,7 +45,6 @@ type Node struct {
 type Graph struct {
 	known map[nodeKey][]*Node
 	count int
-	sides map[int][2]*Node // triangle and diagonal masks, by order
 }
 
 type nodeKey struct {

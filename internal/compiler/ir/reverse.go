@@ -29,8 +29,17 @@ type visitor func(n *Node, g cotangent)
 func pullback(y *Node, seed cotangent, wrt []*Node, visit visitor) []cotangent {
 	order, active := between(y, wrt)
 	terms := map[*Node][]cotangent{y: {seed}}
+	add := func(n *Node, g cotangent) { terms[n] = append(terms[n], g) }
+	newest := newestID(wrt)
 	for _, n := range slices.Backward(order) {
-		back := visit.adjoint(n, total(n, terms[n]))
+		if len(terms[n]) == 0 { // shortcuts have passed over it
+			continue
+		}
+		sum := total(n, terms[n])
+		back := visit.adjoint(n, sum)
+		if s, ok := shortcutOf(n, newest); ok && s.pullback(n, sum, add) {
+			continue
+		}
 		for i, a := range n.Args {
 			if !active[a] || !n.differentiates(i) {
 				continue
@@ -39,7 +48,7 @@ func pullback(y *Node, seed cotangent, wrt []*Node, visit visitor) []cotangent {
 			if g.part == nil {
 				g = g.reducedTo(a.Shape, n.broadcastShape(i))
 			}
-			terms[a] = append(terms[a], g)
+			add(a, g)
 		}
 	}
 	pulled := make([]cotangent, len(wrt))

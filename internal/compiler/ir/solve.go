@@ -1,83 +1,6 @@
 package ir
 
-import (
-	"math"
-
-	"github.com/paramcook/paramcook/internal/numeric/kernel"
-)
-
-// LUOp factors P·A = L·U with row pivoting. For A of order n it yields 2n+1 rows:
-// L below and U on and above the diagonal, then P, then a row that starts with
-// the sign of det A. Solves and log-determinants of one matrix share it.
-type LUOp struct{ flat }
-
-func (LUOp) Kernel(node *Node) Kernel {
-	n := node.Shape.Len(-1)
-	return matrixKernel(node, func(dst, a, _ []float64) {
-		clear(dst)
-		lu, p := dst[:n*n], dst[n*n:]
-		copy(lu, a)
-		for i := range n {
-			p[i*n+i] = 1
-		}
-		sign := 1.0
-		for k := range n {
-			best := k
-			for i := k + 1; i < n; i++ {
-				if math.Abs(lu[i*n+k]) > math.Abs(lu[best*n+k]) {
-					best = i
-				}
-			}
-			if best != k {
-				swapRows(lu, n, k, best)
-				swapRows(p, n, k, best)
-				sign = -sign
-			}
-			switch pivot := lu[k*n+k]; {
-			case pivot == 0:
-				sign = 0
-				continue
-			case pivot < 0:
-				sign = -sign
-			}
-			eliminate(lu, n, k)
-		}
-		dst[2*n*n] = sign
-	})
-}
-
-func (LUOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
-
-func swapRows(a []float64, n, i, j int) {
-	for k := range n {
-		a[i*n+k], a[j*n+k] = a[j*n+k], a[i*n+k]
-	}
-}
-
-// eliminate clears column k below the diagonal, and leaves the multipliers there.
-func eliminate(a []float64, n, k int) {
-	for i := k + 1; i < n; i++ {
-		a[i*n+k] /= a[k*n+k]
-		rest := a[i*n+k+1 : (i+1)*n]
-		kernel.Axpy(rest, -a[i*n+k], a[k*n+k+1:], rest)
-	}
-}
-
-// factors holds the parts of P·A = L·U. U is the upper triangle of u.
-type factors struct{ l, u, p, sign *Node }
-
-func factor(a *Node) factors {
-	n := order(a)
-	all := a.Graph.node(LUOp{}, a.Shape.With(-2, 2*n+1), a)
-	lu := Slice(all, -2, 0, n)
-	_, diagonal := a.Graph.side(n)
-	return factors{
-		l:    Where.Of(diagonal, a.Num(1), lu),
-		u:    lu,
-		p:    Slice(all, -2, n, 2*n),
-		sign: Slice(Slice(all, -2, 2*n, 2*n+1), -1, 0, 1),
-	}
-}
+import "math"
 
 // solveOp gives the derivatives of A⁻¹B, or of A⁻ᵀB. Its arguments are the solution, A and B.
 type solveOp struct {
@@ -90,13 +13,10 @@ func Solve(a, b *Node) *Node { return solve(a, b, false) }
 
 func solve(a, b *Node, transposed bool) *Node {
 	checkSystem(a, b)
-	f := factor(a)
-	var x *Node
-	if transposed {
-		x = MatMul(f.p.T(), TriSolve(f.l.T(), TriSolve(f.u.T(), b, false), true))
-	} else {
-		x = TriSolve(f.u, TriSolve(f.l, MatMul(f.p, b), false), true)
+	if isLargeFactor(a) || isTransposedFactor(a) {
+		return TriSolve(solveOp{transposed: transposed}.oriented(a), b, isTranspose(a) != transposed)
 	}
+	x := luSolution(a, b, transposed)
 	return a.Graph.node(solveOp{transposed: transposed}, x.Shape, x, a, b)
 }
 
@@ -138,9 +58,14 @@ type logDetOp struct{ passthrough }
 // LogDet returns the logarithms of the determinants of the matrices in a:
 // -Inf where a determinant is 0, and NaN where it is negative.
 func LogDet(a *Node) *Node {
-	f := factor(a)
-	value := Unsqueeze(Sum(Log.Of(Abs.Of(Diagonal(f.u))), -1), -1)
-	value = Where.Of(Less.Of(f.sign, a.Num(0)), a.Num(math.NaN()), value)
+	if isLargeFactor(a) {
+		return Squeeze(Sum(Log.Of(Diagonal(a)), -1), -1)
+	}
+	factors := factorLU(a)
+	rows := factors.Shape.Len(-2)
+	sign := Slice(Slice(factors, -2, rows-1, rows), -1, 0, 1)
+	value := Unsqueeze(Sum(Log.Of(Abs.Of(leadingDiagonal(factors))), -1), -1)
+	value = Where.Of(Less.Of(sign, a.Num(0)), a.Num(math.NaN()), value)
 	return Reshape(a.Graph.node(logDetOp{}, value.Shape, value, a), a.Shape.Batch()...)
 }
 

@@ -160,7 +160,8 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 		return a
 	}
 	if a.writes = u.writes(n); a.writes == nil {
-		for _, arg := range n.Args {
+		a.node = ir.WithViews(n)
+		for _, arg := range a.node.Args {
 			a.args = append(a.args, u.store(arg))
 		}
 	}

@@ -10,7 +10,7 @@ func Solve(t, b Matrix) {
 	if t.order() != b.Rows {
 		panic(mismatch)
 	}
-	if t.low < 0 && t.high > 0 {
+	if (t.low < 0) == (t.high > 0) {
 		panic("dense: Solve needs a triangle")
 	}
 	switch {

@@ -1,0 +1,57 @@
+package ir
+
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
+
+// CholeskyOp factors the symmetric matrix given by a lower triangle. The factor
+// of a matrix that is not positive definite is NaN on and below the diagonal.
+type CholeskyOp struct{}
+
+// Cholesky returns the lower triangular L with L·Lᵀ = a.
+func Cholesky(a *Node) *Node {
+	order(a)
+	return a.Graph.node(CholeskyOp{}, a.Shape, a)
+}
+
+// Kernel factors.
+func (CholeskyOp) Kernel(n *Node) Kernel {
+	size := order(n)
+	return matrixKernel(n, func(l, a, _ []float64) {
+		factor := dense.New(l, size, size)
+		dense.Copy(factor, dense.New(a, size, size).Lower())
+		if !dense.Cholesky(factor) {
+			for i := range size {
+				kernel.Fill(l[i*size:][:i+1], math.NaN())
+			}
+		}
+	})
+}
+
+func (CholeskyOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
+
+func (CholeskyOp) tangent(l *Node, d []*Node) *Node {
+	whitened := TriSolve(l, TriSolve(l, mirrored(d[0]), false).T(), false)
+	return Triangle(MatMul(l, halfTriangle(whitened)), false)
+}
+
+func (CholeskyOp) adjoint(l *Node, g cotangent) func(int) cotangent {
+	return func(int) cotangent {
+		p := halfTriangle(MatMul(l.T(), Triangle(Broadcast(g.cleaned(), l.Shape), false)))
+		s := TriSolve(l.T(), TriSolve(l.T(), p, true).T(), true)
+		return unmirrored(cotangent{value: s, live: g.liveAlong(l, -2, -1)})
+	}
+}
+
+// mirrored returns the symmetric matrices that have the lower triangles of a.
+func mirrored(a *Node) *Node { return Where.Of(triangleMask(a, false), a, a.T()) }
+
+// unmirrored pulls g back through mirrored. Each of its matrices must be live as a whole or not at all.
+func unmirrored(g cotangent) cotangent {
+	s := g.value
+	lower := cotangent{value: Where.Of(s.Graph.diagonalMask(order(s)), s, s.Add(s.T())), live: g.live}
+	return lower.chosen(triangleMask(s, false), true)
+}
