@@ -113,7 +113,9 @@ func every(cond *ir.Node, rank int) *ir.Node {
 	if rank == 0 || len(cond.Shape) == 0 {
 		return cond
 	}
-	return every(ir.Equal.Of(total(cond), cond.Num(float64(cond.Shape.Len(-1)))), rank-1)
+	rank = min(rank, len(cond.Shape))
+	count := ir.Sum(cond, cond.Shape.Axes()[len(cond.Shape)-rank:]...)
+	return ir.Equal.Of(ir.Reshape(count, cond.Shape[:len(cond.Shape)-rank]...), cond.Num(float64(cond.Size()/count.Size())))
 }
 
 // some tells whether cond holds anywhere along its last axis, which it drops.

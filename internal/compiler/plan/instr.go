@@ -13,6 +13,7 @@ type vectorOp uint8
 const (
 	opView    vectorOp = iota // a column of an array, in place
 	opLoad                    // a column whose entries are not adjacent
+	opStrided                 // the entries of an array along a layout
 	opPick                    // the entries of a table at the positions a
 	opFill                    // s
 	opStore                   // a goes to a column
@@ -53,6 +54,7 @@ type instr struct {
 	fn      *ir.Elementwise
 	acc     int32 // the first accumulator
 	array   int32
+	layout  *layout
 	table
 }
 
@@ -159,6 +161,8 @@ func (w *worker) move(in *instr, start int, dst, a, acc []float64) error {
 		for i := range dst {
 			dst[i] = array[(start+i)*stride]
 		}
+	case opStrided:
+		in.layout.load(dst, array, start)
 	case opStore:
 		if stride == 1 {
 			copy(array[start:], a)

@@ -14,9 +14,13 @@ type Machine struct {
 // Machine returns a new machine for p.
 func (p *Plan) Machine() *Machine {
 	m := &Machine{plan: p, numbers: slices.Clone(p.numbers), arrays: make([][]float64, len(p.arrays))}
+	buffers := make([][]float64, len(p.buffers))
+	for i, size := range p.buffers {
+		buffers[i] = make([]float64, size)
+	}
 	for i, a := range p.arrays {
 		if m.arrays[i] = a.data; a.size > 0 {
-			m.arrays[i] = make([]float64, a.size)
+			m.arrays[i] = buffers[a.buffer][:a.size:a.size]
 		}
 	}
 	for _, s := range p.steps {

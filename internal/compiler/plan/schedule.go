@@ -13,7 +13,8 @@ type Plan struct {
 	arrays  []storage
 	numbers []float64 // the first contents of the slots that hold single numbers
 	steps   []step
-	stored  int // entries in the arrays that a Machine holds
+	buffers []int // the sizes of the pieces of memory that hold the arrays
+	stored  int   // their sum
 	Cost
 }
 
@@ -25,16 +26,18 @@ type Cost struct {
 	Tables  int // entries that rows read or add to by position
 }
 
-// storage is an array as a Machine needs it: a constant, room for size entries, or neither for an input.
+// storage is an array as a Machine needs it: a constant, size entries of a buffer, or neither for an input.
 type storage struct {
-	data []float64
-	size int
+	data         []float64
+	size, buffer int
 }
 
 // step is a part of a plan.
 type step interface {
 	// bind returns a function that runs the step in the memory of m.
 	bind(m *Machine) func() error
+	// eachArray calls use with each array that the step reads or writes.
+	eachArray(use func(array int32))
 }
 
 // New returns the plan that computes outputs from inputs.
@@ -52,6 +55,9 @@ func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
 	}
 	s := scheduler{code: u.code, plan: &Plan{Cost: Cost{Terms: len(u.terms)}}, constants: u.constants, uses: u.countUses(roots), slots: make([]int32, len(u.terms))}
 	if err := s.schedule(); err != nil {
+		return nil, err
+	}
+	if err := s.share(roots); err != nil {
 		return nil, err
 	}
 	for _, r := range roots {
@@ -143,9 +149,7 @@ func (s *scheduler) schedule() error {
 		if t.rows > 0 {
 			continue
 		}
-		if err := s.place(r); err != nil {
-			return err
-		}
+		s.place(r)
 		if t.reduces() {
 			p := stages[s.stages[r]-1].pass(s.terms[t.a].rows)
 			p.reductions = append(p.reductions, r)
@@ -175,7 +179,7 @@ func (s *scheduler) schedule() error {
 }
 
 // place finds room for a single number or an array.
-func (s *scheduler) place(r ref) error {
+func (s *scheduler) place(r ref) {
 	p, t := s.plan, s.terms[r]
 	if t.kind != kindArray {
 		v, ok := s.constant(r)
@@ -183,7 +187,7 @@ func (s *scheduler) place(r ref) error {
 			v = 0
 		}
 		s.slots[r], p.numbers = int32(len(p.numbers)), append(p.numbers, v)
-		return nil
+		return
 	}
 	a := s.arrays[t.a]
 	room := storage{data: a.data}
@@ -191,7 +195,5 @@ func (s *scheduler) place(r ref) error {
 		room.size = a.node.Size()
 	}
 	s.slots[r], p.arrays = int32(len(p.arrays)), append(p.arrays, room)
-	p.stored += room.size
 	p.Whole += room.size
-	return ir.CheckStored(a.node, p.stored)
 }

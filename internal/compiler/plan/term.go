@@ -15,15 +15,16 @@ const absent ref = 0
 type kind uint16
 
 const (
-	kindNumber kind = iota // the constant with the bits a, b
-	kindArray              // arrays[a] is complete
-	kindLoad               // entry b of the array a
-	kindColumn             // per row i, entry b + i·c of the array a
-	kindPick               // per row, the entry of tables[c], in the array a, at the position b
-	kindApply              // functions[fn] of a, b and c
-	kindSum                // the sum of a over the rows
-	kindDot                // the sum of a·b over the rows
-	kindPeak               // the maximum of a over the rows
+	kindNumber  kind = iota // the constant with the bits a, b
+	kindArray               // arrays[a] is complete
+	kindLoad                // entry b of the array a
+	kindColumn              // per row i, entry b + i·c of the array a
+	kindStrided             // per row, the entry of the array a that layouts[c] leads to from entry b
+	kindPick                // per row, the entry of tables[c], in the array a, at the position b
+	kindApply               // functions[fn] of a, b and c
+	kindSum                 // the sum of a over the rows
+	kindDot                 // the sum of a·b over the rows
+	kindPeak                // the maximum of a over the rows
 )
 
 // term is one number, or one number for each of some rows.
@@ -62,6 +63,7 @@ type code struct {
 	known     map[term]ref
 	arrays    []array
 	tables    []table
+	layouts   []layout
 	functions []function
 }
 
@@ -82,7 +84,7 @@ func (c *code) operands(t term) (refs [3]ref, n int) {
 		n = c.functions[t.fn].arity
 	case kindDot, kindPick:
 		n = 2
-	case kindLoad, kindColumn, kindSum, kindPeak:
+	case kindLoad, kindColumn, kindStrided, kindSum, kindPeak:
 		n = 1
 	}
 	return refs, n

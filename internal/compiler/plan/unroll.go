@@ -33,6 +33,8 @@ type unroller struct {
 	once      bool // the plan is run just once, to compute a constant
 	forms     map[form][]ref
 	stored    map[*ir.Node]ref
+	cells     map[cell]fusedTerm
+	withData  map[*ir.Node]bool
 	err       error
 }
 
@@ -43,6 +45,8 @@ func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
 		constants: constants,
 		forms:     make(map[form][]ref),
 		stored:    make(map[*ir.Node]ref),
+		cells:     make(map[cell]fusedTerm),
+		withData:  make(map[*ir.Node]bool),
 	}
 }
 
@@ -183,14 +187,9 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 		})
 		return writes
 	}
-	axis := noRows
-	for i, length := range n.Shape {
-		if length >= u.long {
-			axis = i - len(n.Shape)
-		}
-	}
+	axis := u.rowAxis(n)
 	if !u.narrow(n, axis) {
-		return nil
+		return u.gridWrites(n)
 	}
 	if refs := u.computed(n, axis); refs != nil {
 		eachEntry(n, axis, func(i int, to table) {
@@ -202,6 +201,17 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 		})
 	}
 	return writes
+}
+
+// rowAxis returns the last axis of n that is long enough to be run as rows.
+func (u *unroller) rowAxis(n *ir.Node) int {
+	axis := noRows
+	for i, length := range n.Shape {
+		if length >= u.long {
+			axis = i - len(n.Shape)
+		}
+	}
+	return axis
 }
 
 // present returns r, or an ordinary zero if it is absent.

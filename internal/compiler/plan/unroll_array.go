@@ -41,6 +41,9 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 	case ir.ScatterOp:
 		return u.scatter(n, op, axis)
 	case ir.SumOp:
+		if refs := u.gridSums(n, axis); refs != nil {
+			return refs
+		}
 		return u.reduce(n, op.Axis, axis, &ir.Add, func(r ref) ref { return u.sum(r, n.Args[0].Shape.Len(op.Axis)) })
 	case ir.ReduceMaxOp:
 		return u.reduce(n, op.Axis, axis, &ir.Larger, u.peak)
