@@ -40,7 +40,7 @@ func (b benchmark) String() string { return b.family.Label(b.rows, b.dim) }
 func main() {
 	log.SetFlags(0)
 	only := flag.String("run", "", "run only the benchmarks whose label matches this regular expression")
-	with := flag.String("peers", "TMB,PyTorch,C,Gorgonia", "the peers to run, separated by commas")
+	with := flag.String("peers", "TMB,PyTorch,C,Gorgonia,nlme", "the peers to run, separated by commas")
 	flag.Parse()
 	pattern, err := regexp.Compile(*only)
 	if err == nil {
@@ -93,5 +93,5 @@ func run(pattern *regexp.Regexp, wanted []string) error {
 	for _, note := range notes {
 		fmt.Println("\n" + note)
 	}
-	return nil
+	return compareProcess(os.Stdout, pattern, wanted, folder)
 }
