@@ -42,8 +42,8 @@ func lowerFactor(l *ir.Node) *ir.Node {
 
 // factorOf checks symmetric positive definite matrices, and returns their Cholesky factors.
 func factorOf(a *ir.Node) *ir.Node {
-	scale := ir.Sqrt.Of(ir.Diagonal(a))
-	asymmetry := a.Sub(a.T()).Div(ir.Unsqueeze(scale, -1)).Div(ir.Unsqueeze(scale, -2))
+	overScale := a.Num(1).Div(ir.Sqrt.Of(ir.Diagonal(a)))
+	asymmetry := ir.Unsqueeze(overScale, -1).Mul(a.Sub(a.T())).Mul(ir.Unsqueeze(overScale, -2))
 	a = nanUnless(every(within(asymmetry, -slack, slack), 2), a, 2)
-	return ir.Cholesky(a.Scale(0.5).Add(a.T().Scale(0.5)))
+	return ir.Cholesky(ir.SymmetricPart(a))
 }

@@ -34,7 +34,7 @@ func (CholeskyOp) Kernel(n *Node) Kernel {
 func (CholeskyOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
 
 func (CholeskyOp) tangent(l *Node, d []*Node) *Node {
-	whitened := TriSolve(l, TriSolve(l, mirrored(d[0]), false).T(), false)
+	whitened := TriSolve(l, TriSolve(l, mirrored(l.Args[0], d[0]), false).T(), false)
 	return Triangle(MatMul(l, halfTriangle(whitened)), false)
 }
 
@@ -42,15 +42,34 @@ func (CholeskyOp) adjoint(l *Node, g cotangent) func(int) cotangent {
 	return func(int) cotangent {
 		p := halfTriangle(MatMul(l.T(), Triangle(Broadcast(g.cleaned(), l.Shape), false)))
 		s := TriSolve(l.T(), TriSolve(l.T(), p, true).T(), true)
-		return unmirrored(cotangent{value: s, live: g.liveAlong(l, -2, -1)})
+		return unmirrored(l.Args[0], cotangent{value: s, live: g.liveAlong(l, -2, -1)})
 	}
 }
 
-// mirrored returns the symmetric matrices that have the lower triangles of a.
-func mirrored(a *Node) *Node { return Where.Of(triangleMask(a, false), a, a.T()) }
+// SymmetricPart returns (a + aᵀ)/2. The derivatives of its Cholesky factor need not tell its triangles apart.
+func SymmetricPart(a *Node) *Node {
+	half := a.Scale(0.5)
+	return half.Add(half.T())
+}
 
-// unmirrored pulls g back through mirrored. Each of its matrices must be live as a whole or not at all.
-func unmirrored(g cotangent) cotangent {
+// isSymmetricSum reports whether a is x + xᵀ for a large x, so that it is symmetric, and so is every change in it.
+func isSymmetricSum(a *Node) bool {
+	return a.Op == &Add && isTranspose(a.Args[1]) && a.Args[1].Args[0] == a.Args[0] && order(a) > maxSmallOrder
+}
+
+// mirrored returns the change in the symmetric matrices given by the lower triangles of a, when a changes by d.
+func mirrored(a, d *Node) *Node {
+	if isSymmetricSum(a) {
+		return d
+	}
+	return Where.Of(triangleMask(a, false), d, d.T())
+}
+
+// unmirrored pulls g back from those matrices to a. Each of them must be live as a whole or not at all.
+func unmirrored(a *Node, g cotangent) cotangent {
+	if isSymmetricSum(a) {
+		return g
+	}
 	s := g.value
 	lower := cotangent{value: Where.Of(s.Graph.diagonalMask(order(s)), s, s.Add(s.T())), live: g.live}
 	return lower.chosen(triangleMask(s, false), true)

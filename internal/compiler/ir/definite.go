@@ -32,7 +32,7 @@ func (definiteSolveOp) follow(n *Node, i, axis int) (int, bool) { return solveOp
 func (definiteSolveOp) tangent(n *Node, d []*Node) *Node {
 	rhs := d[2]
 	if d[1] != nil {
-		rhs = plus(rhs, MatMul(mirrored(d[1]), n).Neg())
+		rhs = plus(rhs, MatMul(mirrored(n.Args[1], d[1]), n).Neg())
 	}
 	return definiteSolve(n.Args[1], rhs)
 }
@@ -41,7 +41,7 @@ func (definiteSolveOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	matrix, rhs := solveAdjoint(n, g, definiteSolve(n.Args[1], Broadcast(g.cleaned(), n.Shape)))
 	return func(i int) cotangent {
 		if i == 1 {
-			return unmirrored(matrix)
+			return unmirrored(n.Args[1], matrix)
 		}
 		return rhs
 	}
@@ -70,13 +70,13 @@ func definiteInverse(a *Node) *Node {
 func (definiteInverseOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }
 
 func (definiteInverseOp) tangent(n *Node, d []*Node) *Node {
-	return n.Graph.node(MatMulOp{symmetric: true}, n.Shape, MatMul(n, mirrored(d[1])), n).Neg()
+	return n.Graph.node(MatMulOp{symmetric: true}, n.Shape, MatMul(n, mirrored(n.Args[1], d[1])), n).Neg()
 }
 
 func (definiteInverseOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	return func(int) cotangent {
 		value := MatMul(MatMul(n, Broadcast(g.cleaned(), n.Shape)), n).Neg()
-		return unmirrored(cotangent{value: value, live: g.liveAlong(n, -2, -1)})
+		return unmirrored(n.Args[1], cotangent{value: value, live: g.liveAlong(n, -2, -1)})
 	}
 }
 

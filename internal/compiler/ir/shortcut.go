@@ -57,12 +57,12 @@ func (s shortcut) pullback(x *Node, g cotangent, add func(n *Node, g cotangent))
 		sum.live = perSum(g.live)
 	}
 	if s.b == nil {
-		add(a, unmirrored(cotangent{value: sum.value.Scale(0.5).Mul(definiteInverse(a)), live: sum.live}))
+		add(a, unmirrored(a, cotangent{value: sum.value.Scale(0.5).Mul(definiteInverse(a)), live: sum.live}))
 		return true
 	}
 	solution := definiteSolve(a, s.b)
 	matrix, rhs := solveAdjoint(solution, sum, sum.value.Mul(solution))
-	add(a, unmirrored(matrix).reducedTo(a.Shape, matrix.value.Shape))
+	add(a, unmirrored(a, matrix).reducedTo(a.Shape, matrix.value.Shape))
 	add(s.b, cotangent{value: rhs.value.Scale(2), live: rhs.live}.reducedTo(s.b.Shape, solution.Shape))
 	return true
 }
@@ -75,7 +75,7 @@ func (s shortcut) tangent(change func(*Node) *Node) *Node {
 		if da == nil {
 			return nil
 		}
-		return Sum(definiteInverse(a).Mul(mirrored(da)), -2, -1).Scale(0.5)
+		return Sum(definiteInverse(a).Mul(mirrored(a, da)), -2, -1).Scale(0.5)
 	}
 	solution, db := definiteSolve(a, s.b), change(s.b)
 	var factor *Node
@@ -83,7 +83,7 @@ func (s shortcut) tangent(change func(*Node) *Node) *Node {
 		factor = db.Scale(2)
 	}
 	if da != nil {
-		factor = plus(factor, MatMul(mirrored(da), solution).Neg())
+		factor = plus(factor, MatMul(mirrored(a, da), solution).Neg())
 	}
 	if factor == nil {
 		return nil

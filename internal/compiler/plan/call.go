@@ -14,7 +14,9 @@ func (s *scheduler) emitCall(r ref) error {
 	c := call{kernel: func() ir.Kernel { return a.node.Op.Kernel(a.node) }, dst: s.slots[r]}
 	for i, arg := range a.args {
 		c.args = append(c.args, s.slots[arg])
-		s.plan.Whole += a.node.Args[i].Size()
+		if s.plan.arrays[s.slots[arg]].size == 0 {
+			s.plan.Whole += a.node.Args[i].Size()
+		}
 	}
 	if op, ok := a.node.Op.(*ir.ScanOp); ok {
 		body, err := New(op.Body.Params, []*ir.Node{op.Body.Result}, s.constants)

@@ -72,7 +72,7 @@ func (e *emitter) instruction(r ref) instr {
 	case t.kind == kindStrided:
 		return instr{op: opStrided, array: e.slots[t.a], table: table{offset: int(t.b)}, layout: new(e.layouts[t.c])}
 	case t.kind == kindPick:
-		e.plan.Tables += e.tables[t.c].length
+		e.plan.Tables += min(e.tables[t.c].length, int(t.rows))
 		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c]}
 	}
 	f := e.functions[t.fn]

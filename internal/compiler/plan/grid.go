@@ -108,6 +108,9 @@ func (u *unroller) gridWrites(n *ir.Node) []write {
 		if fitsGrid(n) {
 			c := wholeCell(n)
 			if t, ok := u.fuse(c); ok {
+				if u.terms[t.ref].kind == kindApply && u.perRow(t.ref) && u.holders[t.ref] == nil {
+					u.holders[t.ref] = n
+				}
 				return []write{{value: t.ref, table: table{stride: 1, length: n.Size()}, rows: c.rows}}
 			}
 		}
@@ -137,15 +140,15 @@ func isSum(n *ir.Node) bool {
 	return ok
 }
 
-// at returns the term of a cell.
+// at returns the term of a cell. One that is stored anyway is read, not computed again.
 func (u *unroller) at(c cell) fusedTerm {
-	if _, ok := u.stored[c.node]; ok && c == wholeCell(c.node) {
-		return fusedTerm{ref: u.readCell(c)}
-	}
 	t, ok := u.cells[c]
 	if !ok {
 		t = u.newCell(c)
 		u.cells[c] = t
+	}
+	if n := u.holders[t.ref]; n != nil {
+		return fusedTerm{ref: u.readCell(wholeCell(n))}
 	}
 	return t
 }

@@ -22,7 +22,7 @@ type Plan struct {
 type Cost struct {
 	Terms   int // made while planning, needed or not
 	RowWork int // operations per row, times their rows
-	Whole   int // entries in whole arrays that are stored, or read by kernels
+	Whole   int // entries of memory for whole arrays, and of the inputs and constants that kernels read
 	Tables  int // entries that rows read or add to by position
 }
 
@@ -195,5 +195,4 @@ func (s *scheduler) place(r ref) {
 		room.size = a.node.Size()
 	}
 	s.slots[r], p.arrays = int32(len(p.arrays)), append(p.arrays, room)
-	p.Whole += room.size
 }

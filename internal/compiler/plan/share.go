@@ -51,6 +51,7 @@ func (s *scheduler) share(roots []ref) error {
 			return err
 		}
 	}
+	p.Whole += p.stored
 	return nil
 }
 

@@ -21,7 +21,7 @@ func (c *code) apply(e *ir.Elementwise, args ...ref) ref {
 	var in [3]ref
 	copy(in[:], args)
 	// Commuting operands are ordered, with one number before one per row.
-	if a, b := in[0], in[1]; e == &ir.Add || e == &ir.Mul {
+	if a, b := in[0], in[1]; e == &ir.Add || e == &ir.Mul || e == &ir.Equal {
 		if c.perRow(a) == c.perRow(b) && a > b || c.perRow(a) && !c.perRow(b) {
 			in[0], in[1] = b, a
 		}

@@ -34,6 +34,7 @@ type unroller struct {
 	forms     map[form][]ref
 	stored    map[*ir.Node]ref
 	cells     map[cell]fusedTerm
+	holders   map[ref]*ir.Node // the stored arrays that hold terms of grids
 	withData  map[*ir.Node]bool
 	err       error
 }
@@ -46,6 +47,7 @@ func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
 		forms:     make(map[form][]ref),
 		stored:    make(map[*ir.Node]ref),
 		cells:     make(map[cell]fusedTerm),
+		holders:   make(map[ref]*ir.Node),
 		withData:  make(map[*ir.Node]bool),
 	}
 }
