@@ -24,14 +24,12 @@ func (f *Forward) change(n *Node) *Node {
 	if ok {
 		return t
 	}
-	if sum, ok := n.Op.(SumOp); ok {
-		if s, ok := shortcutOf(n.Args[0], f.newest); ok && s.axis == sum.Axis {
-			if t = s.tangent(f.change); t != nil {
-				t = Reshape(t, n.Shape...)
-			}
-			f.tangents[n] = t
-			return t
+	if s, ok := shortcutTo(n, f.newest); ok {
+		if t = s.tangent(f.change); t != nil {
+			t = Reshape(t, n.Shape...)
 		}
+		f.tangents[n] = t
+		return t
 	}
 	var d []*Node
 	for i, a := range n.Args {

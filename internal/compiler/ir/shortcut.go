@@ -39,10 +39,24 @@ func shortcutOf(x *Node, newest int) (s shortcut, ok bool) {
 			return s, false
 		}
 		s = shortcut{l: z.Args[0], b: z.Args[1], axis: axis, sums: z.Shape.With(-2, 1)}
+	case x.Op == MatMulOp{} && x.Shape.Len(-1) == 1 && isWhitened(x.Args[1]) && x.Args[0] == x.Args[1].T(): // a sum already
+		s = shortcut{l: x.Args[1].Args[0], b: x.Args[1].Args[1], axis: -2, sums: x.Shape}
 	default:
 		return s, false
 	}
 	return s, s.l.ID > newest
+}
+
+// shortcutTo returns the shortcut whose sums are n, if there is one.
+func shortcutTo(n *Node, newest int) (s shortcut, ok bool) {
+	switch op := n.Op.(type) {
+	case SumOp:
+		s, ok = shortcutOf(n.Args[0], newest)
+		return s, ok && s.axis == op.Axis
+	case MatMulOp:
+		return shortcutOf(n, newest)
+	}
+	return s, false
 }
 
 // pullback hands the cotangents of A and b to add, given the cotangent g of x. It

@@ -27,6 +27,10 @@ func TestClosedFormsMatchTheGeneralRules(t *testing.T) {
 		"a value per row": {func(l, b *Node) *Node {
 			return Total(squares(Squeeze(TriSolve(l, Slice(Reshape(b, b.Size(), 1), -2, 0, n), false), -1)).Scale(0.5).Add(logs(l)))
 		}, true},
+		"an inner product": {func(l, b *Node) *Node {
+			z := TriSolve(l, Slice(b, -1, 0, 1), false)
+			return Total(Log1p.Of(MatMul(z.T(), z)))
+		}, true},
 		"two solves": {func(l, b *Node) *Node { return Total(b.Mul(Solve(l.T(), Solve(l, b)))).Add(Total(LogDet(l))) }, true},
 		"unequal weights": {func(l, b *Node) *Node {
 			weights := Sin.Of(l.Graph.Range(n, 0, 1))
