@@ -20,9 +20,11 @@ func Cholesky(a *Node) *Node {
 // Kernel factors.
 func (CholeskyOp) Kernel(n *Node) Kernel {
 	size := order(n)
+	factor, lower := dense.Unbound(size, size), dense.Unbound(size, size).Lower()
 	return matrixKernel(n, func(l, a, _ []float64) {
-		factor := dense.New(l, size, size)
-		dense.Copy(factor, dense.New(a, size, size).Lower())
+		factor.Rebind(l)
+		lower.Rebind(a)
+		dense.Copy(factor, lower)
 		if !dense.Cholesky(factor) {
 			for i := range size {
 				kernel.Fill(l[i*size:][:i+1], math.NaN())

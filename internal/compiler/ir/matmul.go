@@ -75,11 +75,14 @@ func (o MatMulOp) kernelOn(n *Node, aView, bView view) Kernel {
 		inner = n.Args[0].Shape.Len(-2)
 	}
 	symmetric := o.symmetric || rows > maxSmallOrder && n.Args[0] == n.Args[1] && aView.flipped() == bView
+	product, left, right := view{lower: symmetric}.of(rows, cols), aView.of(rows, inner), bView.of(inner, cols)
 	return matrixKernel(n, func(dst, a, b []float64) {
-		c := view{lower: symmetric}.of(dst, rows, cols)
-		dense.Mul(c, aView.of(a, rows, inner), bView.of(b, inner, cols))
+		product.Rebind(dst)
+		left.Rebind(a)
+		right.Rebind(b)
+		dense.Mul(product, left, right)
 		if symmetric {
-			dense.Mirror(c)
+			dense.Mirror(product)
 		}
 	})
 }

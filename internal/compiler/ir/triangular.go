@@ -35,14 +35,17 @@ func (o TriSolveOp) Kernel(n *Node) Kernel { return o.kernelOn(n, view{}, view{}
 func (o TriSolveOp) kernelOn(n *Node, tView, bView view) Kernel {
 	size, cols := n.Shape.Len(-2), n.Shape.Len(-1)
 	tView.lower, tView.upper = tView.lower || !o.Upper, tView.upper || o.Upper
+	x, triangle, rhs := dense.Unbound(size, cols), tView.of(size, size), bView.of(size, cols)
 	return matrixKernel(n, func(dst, t, b []float64) {
-		x := dense.New(dst, size, cols)
+		x.Rebind(dst)
+		triangle.Rebind(t)
+		rhs.Rebind(b)
 		if bView == (view{}) {
 			copy(dst, b)
 		} else {
-			dense.Copy(x, bView.of(b, size, cols))
+			dense.Copy(x, rhs)
 		}
-		dense.Solve(tView.of(t, size, size), x)
+		dense.Solve(triangle, x)
 	})
 }
 

@@ -9,12 +9,11 @@ import (
 // view says how a kernel reads the matrices of an argument: transposed or not, and then which part.
 type view struct{ transposed, lower, upper bool }
 
-// of returns the view of data, which is rows×cols as it is seen.
-func (v view) of(data []float64, rows, cols int) (m dense.Matrix) {
+// of returns the view, as yet of no memory, of a matrix that is rows×cols as it is seen.
+func (v view) of(rows, cols int) dense.Matrix {
+	m := dense.Unbound(rows, cols)
 	if v.transposed {
-		m = dense.New(data, cols, rows).T()
-	} else {
-		m = dense.New(data, rows, cols)
+		m = dense.Unbound(cols, rows).T()
 	}
 	if v.lower {
 		m = m.Lower()

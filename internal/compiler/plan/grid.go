@@ -150,6 +150,9 @@ func (u *unroller) at(c cell) fusedTerm {
 	if n := u.holders[t.ref]; n != nil {
 		return fusedTerm{ref: u.readCell(wholeCell(n))}
 	}
+	if _, ok := u.stored[c.node]; ok && c.entries() == c.rows {
+		return fusedTerm{ref: u.readCell(c)}
+	}
 	return t
 }
 
@@ -206,6 +209,9 @@ func (u *unroller) fuse(c cell) (t fusedTerm, ok bool) {
 	}
 	switch op := n.Op.(type) {
 	case *ir.Elementwise:
+		for _, arg := range args[:len(n.Args)] { // one operand may have another stored, as in x/Σx
+			u.at(arg)
+		}
 		var in [3]ref
 		for i := range n.Args {
 			in[i] = take(args[i])

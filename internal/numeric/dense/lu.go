@@ -6,6 +6,9 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
+// maxUnpackedLU is the largest order at which copying to columns costs more than it saves.
+const maxUnpackedLU = 12
+
 // LU factors P·a = L·U with row pivoting, in place: U is the upper triangle, and
 // L, whose diagonal is 1, lies below it. The matrix must be square and stored by rows.
 // P exchanges row k with row swaps[k], for k = 0, 1, …; the positions are
@@ -15,7 +18,31 @@ func LU(a Matrix, swaps []float64) {
 		panic(needsRows)
 	}
 	a = a.whole()
-	a.factorColumns(swaps[:a.order()], 0, a.Cols)
+	if a.order() <= maxUnpackedLU {
+		a.factorByRows(swaps[:a.Rows])
+		return
+	}
+	a.factorColumns(swaps[:a.Rows], 0, a.Cols)
+}
+
+// factorByRows eliminates in place, one row after another.
+func (a *Matrix) factorByRows(swaps []float64) {
+	for k := range swaps {
+		best := k
+		for i := k + 1; i < a.Rows; i++ {
+			if math.Abs(*a.at(i, k)) > math.Abs(*a.at(best, k)) {
+				best = i
+			}
+		}
+		swaps[k] = float64(best)
+		a.swapRows(k, best)
+		top := a.row(k)[k:]
+		for i := k + 1; i < a.Rows && top[0] != 0; i++ {
+			row := a.row(i)[k:]
+			row[0] /= top[0]
+			kernel.Axpy(row[1:], -row[0], top[1:], row[1:])
+		}
+	}
 }
 
 // factorColumns eliminates count columns from column k on, which those before have been taken out of.
@@ -64,9 +91,12 @@ func (a *Matrix) factorPanel(swaps []float64, k, count int) {
 }
 
 func (m *Matrix) swapRows(i, k int) {
-	for j := 0; j < m.Cols && i != k; j++ {
-		x, y := m.at(i, j), m.at(k, j)
-		*x, *y = *y, *x
+	if i == k {
+		return
+	}
+	x, y, step := m.data[i*m.down:], m.data[k*m.down:], m.right
+	for j := range m.Cols {
+		x[j*step], y[j*step] = y[j*step], x[j*step]
 	}
 }
 

@@ -23,6 +23,11 @@ const mismatch = "dense: the sizes of the matrices do not match"
 // New returns the matrix whose entry (i, j) is data[i·cols + j].
 func New(data []float64, rows, cols int) Matrix { return Strided(data, rows, cols, cols) }
 
+// Unbound returns the view that [New] does, of no memory until [Matrix.Rebind] gives it some.
+func Unbound(rows, cols int) Matrix {
+	return Matrix{Rows: rows, Cols: cols, down: cols, right: 1, low: -unbounded, high: unbounded}
+}
+
 // Strided returns the matrix whose entry (i, j) is data[i·stride + j].
 func Strided(data []float64, rows, cols, stride int) Matrix {
 	if rows < 0 || cols < 0 || stride < cols || rows > 0 && cols > 0 && len(data) < (rows-1)*stride+cols {
@@ -30,6 +35,9 @@ func Strided(data []float64, rows, cols, stride int) Matrix {
 	}
 	return Matrix{Rows: rows, Cols: cols, data: data, down: stride, right: 1, low: -unbounded, high: unbounded}
 }
+
+// Rebind makes m the same view of other memory. For a stack of small matrices it is much cheaper than new views.
+func (m *Matrix) Rebind(data []float64) { m.data = data }
 
 // T returns the transpose.
 func (m Matrix) T() Matrix {

@@ -38,6 +38,10 @@ func (p *product) run() {
 	if p.a.Rows != p.c.Rows || p.b.Cols != p.c.Cols || p.a.Cols != p.b.Rows {
 		panic(mismatch)
 	}
+	if isTiny(p.c.Rows, p.c.Cols, p.a.Cols) {
+		p.runTiny()
+		return
+	}
 	if p.c.Rows == 0 || p.c.Cols == 0 || p.runThin() {
 		return
 	}

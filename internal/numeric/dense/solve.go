@@ -15,6 +15,8 @@ func Solve(t, b Matrix) {
 	}
 	switch {
 	case b.Rows == 0 || b.Cols == 0:
+	case isTiny(b.Rows, b.Cols, b.Rows/2):
+		t.substituteTiny(&b)
 	case b.Cols == 1 && b.byColumns():
 		t.substituteVector(b.column(0))
 	case b.Rows < kernel.TileRows && b.byRows():

@@ -2,21 +2,22 @@ package dense
 
 import "github.com/paramcook/paramcook/internal/numeric/kernel"
 
-// minTiled is the least number of rows and columns of a product at which packing its operands pays.
+// minTiled is the least number of rows, columns and terms of a product at which packing its operands pays.
 const minTiled = 5
 
-// runThin computes a product with few rows or columns straight from its
+// runThin computes a product with few rows, columns or terms straight from its
 // operands, and reports whether it is one and their layouts allow that.
 func (p *product) runThin() bool {
 	c, a, b := &p.c, &p.a, &p.b
-	if min(c.Rows, c.Cols) >= minTiled || a.Cols == 0 || !c.isWhole() || !a.isWhole() || !b.isWhole() {
+	if min(c.Rows, c.Cols, a.Cols) >= minTiled || a.Cols == 0 || !c.isWhole() || !a.isWhole() || !b.isWhole() {
 		return false
 	}
-	if c.Cols < c.Rows {
+	narrow := min(c.Rows, c.Cols) < minTiled
+	if narrow && c.Cols < c.Rows {
 		p.transpose()
 	}
 	switch {
-	case a.byRows() && b.byColumns() && (a.Cols > 1 || c.Cols == 1):
+	case narrow && a.byRows() && b.byColumns() && (a.Cols > 1 || c.Cols == 1):
 		for j := range c.Cols {
 			for i := range c.Rows {
 				sum := kernel.Dot(a.row(i), b.column(j))
