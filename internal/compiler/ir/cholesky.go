@@ -17,6 +17,9 @@ func Cholesky(a *Node) *Node {
 	return a.Graph.node(CholeskyOp{}, a.Shape, a)
 }
 
+// isFactor reports whether l is a Cholesky factor, and so lower triangular.
+func isFactor(l *Node) bool { return l.Op == CholeskyOp{} }
+
 // Kernel factors.
 func (CholeskyOp) Kernel(n *Node) Kernel {
 	size := order(n)

@@ -7,13 +7,7 @@ import "github.com/paramcook/paramcook/internal/numeric/dense"
 // given by its lower triangle.
 
 // isLargeFactor reports whether l is a Cholesky factor for which those are used.
-func isLargeFactor(l *Node) bool {
-	_, ok := l.Op.(CholeskyOp)
-	return ok && order(l) > maxSmallOrder
-}
-
-// isTransposedFactor reports whether u is the transpose of such a factor.
-func isTransposedFactor(u *Node) bool { return isTranspose(u) && isLargeFactor(u.Args[0]) }
+func isLargeFactor(l *Node) bool { return isFactor(l) && order(l) > maxSmallOrder }
 
 // isWhitened reports whether z is L⁻¹B for such a factor.
 func isWhitened(z *Node) bool { return z.Op == TriSolveOp{} && isLargeFactor(z.Args[0]) }

@@ -13,7 +13,7 @@ func Solve(a, b *Node) *Node { return solve(a, b, false) }
 
 func solve(a, b *Node, transposed bool) *Node {
 	checkSystem(a, b)
-	if isLargeFactor(a) || isTransposedFactor(a) {
+	if isFactor(a) || isTranspose(a) && isFactor(a.Args[0]) {
 		return TriSolve(solveOp{transposed: transposed}.oriented(a), b, isTranspose(a) != transposed)
 	}
 	x := luSolution(a, b, transposed)
@@ -58,7 +58,7 @@ type logDetOp struct{ passthrough }
 // LogDet returns the logarithms of the determinants of the matrices in a:
 // -Inf where a determinant is 0, and NaN where it is negative.
 func LogDet(a *Node) *Node {
-	if isLargeFactor(a) {
+	if isFactor(a) {
 		return Squeeze(Sum(Log.Of(Diagonal(a)), -1), -1)
 	}
 	factors := factorLU(a)

@@ -9,7 +9,7 @@ type TriSolveOp struct{ Upper bool }
 func TriSolve(t, b *Node, upper bool) *Node {
 	checkSystem(t, b)
 	x := t.Graph.node(TriSolveOp{upper}, stacked(t, b, order(t), b.Shape.Len(-1)), t, b)
-	if upper && isTransposedFactor(t) && isWhitened(b) && b.Args[0] == t.Args[0] { // L⁻ᵀL⁻¹B is A⁻¹B
+	if upper && isWhitened(b) && t == b.Args[0].T() { // L⁻ᵀL⁻¹B is A⁻¹B
 		return t.Graph.node(definiteSolveOp{}, x.Shape, x, b.Args[0].Args[0], b.Args[1])
 	}
 	return x

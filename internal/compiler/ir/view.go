@@ -35,7 +35,7 @@ func viewOf(x *Node) (*Node, view) {
 	case isTranspose(x):
 		base, v := viewOf(x.Args[0])
 		return base, v.flipped()
-	case x.Op == CholeskyOp{}:
+	case isFactor(x):
 		return x, view{lower: true}
 	case x.Op == &Where && x.Args[2].Op == NumOp{Absent: true} && slices.Equal(x.Args[1].Shape, x.Shape):
 		if lower, upper := x.Args[0].Op == &inLower, x.Args[0].Op == &inUpper; (lower || upper) && x.Args[0].Size() > 1 {
