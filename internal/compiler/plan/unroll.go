@@ -144,12 +144,13 @@ func (u *unroller) store(n *ir.Node) ref {
 	case ir.Alias, ir.ReshapeOp:
 		return u.store(n.Args[0])
 	}
-	r, ok := u.stored[n]
-	if !ok {
-		r = u.addArray(u.arrayOf(n))
-		u.stored[n] = r
+	if _, ok := u.stored[n]; !ok {
+		a := u.arrayOf(n)
+		if _, ok := u.stored[n]; !ok { // unless its entries turned out to be read from its kernel's result
+			u.stored[n] = u.addArray(a)
+		}
 	}
-	return r
+	return u.stored[n]
 }
 
 func (u *unroller) arrayOf(n *ir.Node) array {

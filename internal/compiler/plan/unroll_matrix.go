@@ -42,6 +42,9 @@ func (u *unroller) matMul(n *ir.Node, axis int) []ref {
 			}
 		})
 	}
+	if refs := u.byKernel(n, axis, productPattern); refs != nil {
+		return refs
+	}
 	return u.matrices(n, axis, func(dst, a, b []ref, aShape, bShape ir.Shape) {
 		inner, cols := aShape.Len(-1), bShape.Len(-1)
 		for i := range dst {
@@ -53,6 +56,9 @@ func (u *unroller) matMul(n *ir.Node, axis int) []ref {
 }
 
 func (u *unroller) triSolve(n *ir.Node, op ir.TriSolveOp, axis int) []ref {
+	if refs := u.byKernel(n, axis, substitutionPattern(op)); refs != nil {
+		return refs
+	}
 	return u.matrices(n, axis, func(x, t, b []ref, _, bShape ir.Shape) {
 		size, cols := bShape.Len(-2), bShape.Len(-1)
 		for step := range size {
