@@ -33,6 +33,9 @@ type unroller struct {
 	once      bool // the plan is run just once, to compute a constant
 	forms     map[form][]ref
 	stored    map[*ir.Node]ref
+	cells     map[cell]fusedTerm
+	holders   map[ref]*ir.Node // the stored arrays that hold terms of grids
+	withData  map[*ir.Node]bool
 	err       error
 }
 
@@ -43,6 +46,9 @@ func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
 		constants: constants,
 		forms:     make(map[form][]ref),
 		stored:    make(map[*ir.Node]ref),
+		cells:     make(map[cell]fusedTerm),
+		holders:   make(map[ref]*ir.Node),
+		withData:  make(map[*ir.Node]bool),
 	}
 }
 
@@ -138,12 +144,13 @@ func (u *unroller) store(n *ir.Node) ref {
 	case ir.Alias, ir.ReshapeOp:
 		return u.store(n.Args[0])
 	}
-	r, ok := u.stored[n]
-	if !ok {
-		r = u.addArray(u.arrayOf(n))
-		u.stored[n] = r
+	if _, ok := u.stored[n]; !ok {
+		a := u.arrayOf(n)
+		if _, ok := u.stored[n]; !ok { // unless its entries turned out to be read from its kernel's result
+			u.stored[n] = u.addArray(a)
+		}
 	}
-	return r
+	return u.stored[n]
 }
 
 func (u *unroller) arrayOf(n *ir.Node) array {
@@ -160,7 +167,8 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 		return a
 	}
 	if a.writes = u.writes(n); a.writes == nil {
-		for _, arg := range n.Args {
+		a.node = ir.WithViews(n)
+		for _, arg := range a.node.Args {
 			a.args = append(a.args, u.store(arg))
 		}
 	}
@@ -182,14 +190,9 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 		})
 		return writes
 	}
-	axis := noRows
-	for i, length := range n.Shape {
-		if length >= u.long {
-			axis = i - len(n.Shape)
-		}
-	}
+	axis := u.rowAxis(n)
 	if !u.narrow(n, axis) {
-		return nil
+		return u.gridWrites(n)
 	}
 	if refs := u.computed(n, axis); refs != nil {
 		eachEntry(n, axis, func(i int, to table) {
@@ -201,6 +204,17 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 		})
 	}
 	return writes
+}
+
+// rowAxis returns the last axis of n that is long enough to be run as rows.
+func (u *unroller) rowAxis(n *ir.Node) int {
+	axis := noRows
+	for i, length := range n.Shape {
+		if length >= u.long {
+			axis = i - len(n.Shape)
+		}
+	}
+	return axis
 }
 
 // present returns r, or an ordinary zero if it is absent.
