@@ -2,6 +2,7 @@ package infer
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 
@@ -24,6 +25,25 @@ func (f *Fit) LogLik() float64 {
 		return math.NaN()
 	}
 	return -f.fit.Value
+}
+
+// WithContext returns the same fit, whose methods that take no context end with the error of ctx
+// once that is done. Use it where they may take long: for a large model, or on chunks, which Sandwich and
+// LikelihoodRatioTest read again. A Fit that such a method returns is free of ctx. A nil ctx sets no limit.
+func (f *Fit) WithContext(ctx context.Context) *Fit {
+	if !f.fitted() {
+		return f
+	}
+	fit := *f.fit
+	fit.Ctx = ctx
+	return &Fit{fit: &fit, err: f.err}
+}
+
+func (f *Fit) context() context.Context {
+	if !f.fitted() {
+		return context.Background()
+	}
+	return f.fit.Context()
 }
 
 // fitted reports whether f came from MLE.

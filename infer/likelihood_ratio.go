@@ -65,7 +65,7 @@ func (f *Fit) LikelihoodRatioTest(restricted *Fit) (Test, error) {
 	if fewer >= full {
 		return Test{}, fmt.Errorf("infer: the restricted fit has %s, want fewer than the full fit's %d", printing.Plural(fewer, "identified free parameter"), full)
 	}
-	if err := likelihood.SameData(f.fit.Likelihood, restricted.fit.Likelihood); err != nil {
+	if err := likelihood.SameData(f.fit.Context(), f.fit.Likelihood, restricted.fit.Likelihood); err != nil {
 		return Test{}, err
 	}
 	gain := f.LogLik() - restricted.LogLik()

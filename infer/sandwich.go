@@ -16,7 +16,7 @@ import (
 // sampling weight if it has one. It holds even if the model's distribution is wrong.
 // A variance that is 0 by construction, as for the mean of a group of one row, is NaN.
 // The rows must be independent; see [Model].
-func (f *Fit) Sandwich() (*Fit, error) { return f.sandwich(context.Background()) }
+func (f *Fit) Sandwich() (*Fit, error) { return f.sandwich(f.context()) }
 
 func (f *Fit) sandwich(ctx context.Context) (*Fit, error) {
 	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
@@ -39,7 +39,7 @@ func (f *Fit) OuterProduct() (*Fit, error) {
 	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
 		return nil, errors.New("infer: OuterProduct does not hold with sampling weights; use Sandwich or ClusterSandwich")
 	}
-	return f.withScores(context.Background(), "OuterProduct", -1, "outer product of scores")
+	return f.withScores(f.context(), "OuterProduct", -1, "outer product of scores")
 }
 
 // ClusterSandwich is [Fit.Sandwich] for rows that may be correlated within
@@ -62,7 +62,7 @@ func (f *Fit) ClusterSandwich(column string) (*Fit, error) {
 		}
 		order = sortedRows(labels)
 	}
-	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(context.Background(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
+	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(f.context(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
 	if err != nil {
 		return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
 	}
@@ -117,5 +117,7 @@ func (f *Fit) with(fit *estimate.Fit, err error) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Fit{fit: fit, err: f.err}, nil
+	own := *fit
+	own.Ctx = nil
+	return &Fit{fit: &own, err: f.err}, nil
 }

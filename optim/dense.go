@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
@@ -13,6 +15,7 @@ import (
 // denseModel is a model that holds the whole Hessian. A Cholesky factor gives
 // the Newton step; eigenvalues are computed only when that does not serve.
 type denseModel struct {
+	guard    *guard.Guard
 	h        *mat.SymDense
 	d        []float64
 	broken   bool          // the Hessian was not finite, and h is zero
@@ -20,17 +23,35 @@ type denseModel struct {
 	scaled   *spectrum     // of D⁻¹HD⁻¹, when first needed
 }
 
-func newDenseModel(h *mat.SymDense, scale []float64) *denseModel {
-	m := &denseModel{h: h, d: scale}
+func newDenseModel(g *guard.Guard, h *mat.SymDense, scale []float64) *denseModel {
+	m := &denseModel{guard: g, h: h, d: scale}
 	if !vector.Finite(h.RawSymmetric().Data...) {
 		m.h, m.broken = mat.NewSymDense(len(scale), nil), true
 	}
 	equilibrate(m.h, m.each, m.d)
 	var c mat.Cholesky
-	if c.Factorize(rescaled(m.h, m.d)) && c.Cond() < 1/flat {
+	if factorize(&c, rescaled(m.h, m.d)) && c.Cond() < 1/flat {
 		m.cholesky = &c
 	}
 	return m
+}
+
+// largeOrder is the order from which blocked kernels pay, and eigenvalues take over 10 ms.
+const largeOrder = 100
+
+// factorize is c.Factorize(a). It may overwrite a.
+func factorize(c *mat.Cholesky, a *mat.SymDense) bool {
+	n, upper := a.SymmetricDim(), a.RawSymmetric().Data
+	if n < largeOrder {
+		return c.Factorize(a)
+	}
+	l := dense.New(make([]float64, n*n), n, n)
+	if dense.Copy(l, dense.New(upper, n, n).Upper().T()); !dense.Cholesky(l) {
+		return false
+	}
+	dense.Copy(dense.New(upper, n, n), l.T())
+	c.SetFromU(mat.NewTriDense(n, mat.Upper, upper))
+	return true
 }
 
 // equilibrate adjusts d until the largest entry in each row of D⁻¹HD⁻¹ is
@@ -85,7 +106,7 @@ func (m *denseModel) times(v []float64) []float64 { return vector.Times(m.h, v) 
 
 func (m *denseModel) spectrum() *spectrum {
 	if m.scaled == nil {
-		m.scaled = newSpectrum(m.h, m.d)
+		m.scaled = newSpectrum(m.guard, m.h, m.d)
 	}
 	return m.scaled
 }

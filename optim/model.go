@@ -68,7 +68,7 @@ func (s *search) model(scale []float64, denseLimit int) model {
 	_, dense := s.f.(HessianObjective)
 	_, products := s.f.(HessianVecObjective)
 	if len(scale) <= denseLimit || dense && !products {
-		return newDenseModel(s.denseHessian(), scale)
+		return newDenseModel(&s.Guard, s.denseHessian(), scale)
 	}
 	return newProductModel(s.hessianProduct(), scale)
 }

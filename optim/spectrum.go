@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -18,10 +19,10 @@ type spectrum struct {
 	floor   float64 // eigenvalues smaller than this in size are rounding error
 }
 
-func newSpectrum(h *mat.SymDense, d []float64) *spectrum {
+func newSpectrum(g *guard.Guard, h *mat.SymDense, d []float64) *spectrum {
 	e := &spectrum{d: d}
 	var eigen mat.EigenSym
-	if a := rescaled(h, d); vector.Finite(a.RawSymmetric().Data...) && eigen.Factorize(a, true) {
+	if a := rescaled(h, d); vector.Finite(a.RawSymmetric().Data...) && guard.Long(g, len(d) >= largeOrder, func() bool { return eigen.Factorize(a, true) }) {
 		e.values = eigen.Values(nil)
 		eigen.VectorsTo(&e.vectors)
 	} else { // every step from this spectrum is NaN, and is rejected

@@ -26,7 +26,7 @@ func TestSubproblemAgainstSearchOfTheDisc(t *testing.T) {
 		h, radius := mat.NewSymDense(2, []float64{a, b, b, c}), 0.5+rng.Float64()
 		value := func(s []float64) float64 { return floats.Dot(g, s) + floats.Dot(s, vector.Times(h, s))/2 }
 
-		got := newSpectrum(h, []float64{1, 1}).within(g, radius)
+		got := newSpectrum(nil, h, []float64{1, 1}).within(g, radius)
 		require.LessOrEqual(t, floats.Norm(got.step, 2), radius*(1+1e-8))
 		require.InDelta(t, -value(got.step), got.predicted, 1e-12)
 		for i := range 2000 {

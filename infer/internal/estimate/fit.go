@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/infer/internal/fixed"
+	"github.com/paramcook/paramcook/infer/internal/information"
 	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/profile"
@@ -50,6 +51,9 @@ type Fit struct {
 	Robust *Robust
 	// Finding is the verdict in the model's terms; nil for a regular maximum.
 	Finding *Finding
+
+	// Ctx, if not nil, ends the work of the methods that take no context.
+	Ctx context.Context
 
 	withheld []bool // nothing that depends on these free reals has a standard error
 	options  Options
@@ -103,7 +107,7 @@ const roundTrip = 64 * vector.Eps
 
 // Searcher returns a searcher of g, a function of all reals, over the free ones.
 func (f *Fit) Searcher(ctx context.Context, g objective.Function) search.Searcher {
-	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx}, F: f.Free.Restrict(g)}
+	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx}, F: f.Free.Restrict(objective.WithContext(ctx, g))}
 	s := search.Searcher{Judge: verdict.Judge{Evaluator: e, Kinds: f.Free.Kinds(f.Likelihood.Kinds)}}
 	s.Method, s.MaxIterations = f.options.Method, f.options.MaxIterations
 	if report := f.options.Progress; report != nil {
@@ -152,6 +156,14 @@ func (f Fit) conclude(ctx context.Context, g objective.Function, result search.R
 	return &f, nil
 }
 
+// Context returns Ctx, or one that is never done.
+func (f *Fit) Context() context.Context {
+	if f.Ctx == nil {
+		return context.Background()
+	}
+	return f.Ctx
+}
+
 // Reals returns all reals of the estimate.
 func (f *Fit) Reals() []float64 { return f.Free.Exact(f.X) }
 
@@ -179,7 +191,7 @@ func (f *Fit) Factored() (*Fit, error) {
 	err := objective.CheckHessianSize(f.Objective.Size(), objective.UseDelta)
 	fit := *f
 	if err == nil {
-		fit.Information, fit.Covariance, err = f.Covariance.Products.Dense()
+		fit.Information, fit.Covariance, err = f.Covariance.Products.Dense(f.Context())
 	}
 	if err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
@@ -196,7 +208,10 @@ func (f *Fit) Dense() (*Fit, error) {
 		return nil, fmt.Errorf("infer: %w", err)
 	}
 	fit := *f
-	fit.Covariance = f.Covariance.Dense()
+	var err error
+	if fit.Covariance, err = guard.Await(f.Context(), func() (*information.Covariance, error) { return f.Covariance.Dense(), nil }); err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
+	}
 	return &fit, nil
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
@@ -81,11 +82,13 @@ func (f *Fit) linearize(of func(param.Nodes) *graph.Node) (_ *Quantities, err er
 	if q.Values, err = q.program.Eval(f.Reals()); err != nil {
 		return nil, err
 	}
-	if q.Jacobian, err = q.program.JacobianRows(f.Free.Point(f.X)); err != nil {
+	if q.Jacobian, err = q.program.WithContext(f.Context()).JacobianRows(f.Free.Point(f.X)); err != nil {
 		return nil, err
 	}
 	f.Free.Columns(q.Jacobian)
-	q.observed = f.Covariance.StdErrs(q.Jacobian)
+	if q.observed, err = guard.Await(f.Context(), func() ([]float64, error) { return f.Covariance.StdErrs(q.Jacobian), nil }); err != nil {
+		return nil, err
+	}
 	if q.changes, err = f.changes(q, f.Result, f.withheld, q.Values, q.observed); err != nil {
 		return nil, err
 	}

@@ -6,10 +6,10 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
@@ -44,17 +44,25 @@ func invert(information mat.Symmetric) *Covariance {
 	for i := range n {
 		scale[i] = math.Sqrt(information.At(i, i))
 		for j := range i + 1 {
-			root.Set(j, i, information.At(i, j)/scale[i]/scale[j])
+			root.Set(i, j, information.At(i, j)/scale[i]/scale[j])
 		}
 	}
 	data := root.RawMatrix().Data
 	if !vector.Finite(data...) {
 		return nil
 	}
-	factor, ok := lapack64.Potrf(mat.NewSymDense(n, data).RawSymmetric())
-	// The sum of squares is the trace of the inverse, which its largest eigenvalue dominates.
-	if !ok || !lapack64.Trtri(factor) || !(floats.Dot(data, data) < maxCondition) {
+	factor := dense.New(data, n, n)
+	if !dense.Cholesky(factor) {
 		return nil
+	}
+	// The sum of squares is the trace of the inverse, which its largest eigenvalue dominates.
+	if dense.InvertTriangle(factor.Lower()); !(floats.Dot(data, data) < maxCondition) {
+		return nil
+	}
+	for i := range n {
+		for j := range i {
+			data[j*n+i], data[i*n+j] = data[i*n+j], 0
+		}
 	}
 	for i, s := range scale {
 		floats.Scale(1/s, root.RawRowView(i))

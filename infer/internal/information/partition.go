@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
@@ -184,7 +185,7 @@ func Whiten(e objective.Evaluator, x []float64, h mat.Symmetric) *Covariance {
 		return nil
 	}
 	if leading == nil {
-		if c := invert(h); c != nil {
+		if c := guard.Long(e.Guard, len(x) > objective.DenseLimit, func() *Covariance { return invert(h) }); c != nil {
 			return c
 		}
 	}

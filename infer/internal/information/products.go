@@ -1,6 +1,7 @@
 package information
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -35,15 +36,14 @@ type Products struct {
 	x      []float64
 	system *krylov.System
 
-	once   sync.Once // forms the two matrices
+	mu     sync.Mutex // guards the two matrices, which are formed once
 	matrix mat.Symmetric
 	dense  *Covariance
-	err    error
 }
 
 // NewProducts returns the information of e's function at x.
 func NewProducts(e objective.Evaluator, x []float64) *Products {
-	p := &Products{F: e.F, x: x}
+	p := &Products{F: objective.WithContext(context.Background(), e.F), x: x}
 	p.system = krylov.NewSystem(p.operator(e), vector.Fill(make([]float64, len(x)), 1), rand.New(rand.NewPCG(1, 1)))
 	return p
 }
@@ -52,9 +52,9 @@ func (p *Products) operator(e objective.Evaluator) krylov.Operator {
 	return func(v []float64) []float64 { return e.HessianVec(p.x, v) }
 }
 
-// detached returns an evaluator for use after the fit, whose context may have ended.
-func (p *Products) detached() objective.Evaluator {
-	return objective.Evaluator{Guard: &guard.Guard{Ctx: context.Background()}, F: p.F}
+// detached returns an evaluator for use after the fit, whose own context may have ended.
+func (p *Products) detached(ctx context.Context) objective.Evaluator {
+	return objective.Evaluator{Guard: &guard.Guard{Ctx: ctx}, F: objective.WithContext(ctx, p.F)}
 }
 
 // Scale returns about the roots of the diagonal, which must not be changed.
@@ -70,18 +70,20 @@ func (p *Products) Solve(e objective.Evaluator, v []float64) []float64 {
 	return vector.Scaled(-1, s.Step)
 }
 
-func (p *Products) inverseTimes(v []float64) []float64 { return p.Solve(p.detached(), v) }
+func (p *Products) inverseTimes(v []float64) []float64 {
+	return p.Solve(p.detached(context.Background()), v)
+}
 
 // Dense returns the information and its inverse as matrices, which it forms once.
-func (p *Products) Dense() (mat.Symmetric, *Covariance, error) {
-	p.once.Do(func() {
-		e := p.detached()
+func (p *Products) Dense(ctx context.Context) (mat.Symmetric, *Covariance, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.dense == nil {
+		e := p.detached(ctx)
 		p.matrix = e.Hessian(p.x)
-		if p.dense = Whiten(e, p.x, p.matrix); e.Err != nil {
-			p.err = e.Err
-		} else if p.dense == nil {
-			p.err = errors.New("the information is too near to singular to invert")
+		if p.dense = Whiten(e, p.x, p.matrix); p.dense == nil {
+			return nil, nil, cmp.Or(e.Err, errors.New("the information is too near to singular to invert"))
 		}
-	})
-	return p.matrix, p.dense, p.err
+	}
+	return p.matrix, p.dense, nil
 }

@@ -11,15 +11,15 @@ import (
 )
 
 // SameData returns an error if two likelihoods are seen to be of different observations.
-func SameData(full, restricted *Likelihood) error {
+func SameData(ctx context.Context, full, restricted *Likelihood) error {
 	if a, b := full.Observations(), restricted.Observations(); a != b {
 		return fmt.Errorf("infer: the full fit has %.0f observations and the restricted fit %.0f, want the same data", a, b)
 	}
-	a, err := full.digests()
+	a, err := full.digests(ctx)
 	if err != nil {
 		return err
 	}
-	b, err := restricted.digests()
+	b, err := restricted.digests(ctx)
 	if err != nil {
 		return err
 	}
@@ -33,12 +33,12 @@ func SameData(full, restricted *Likelihood) error {
 
 // digests returns a hash of each column, by its name and the shape of its rows.
 // It is the same for rows in any order, and for repeated rows as for their frequencies.
-func (l *Likelihood) digests() (map[[2]string]uint64, error) {
+func (l *Likelihood) digests(ctx context.Context) (map[[2]string]uint64, error) {
 	digests := map[[2]string]uint64{}
 	if l.RowCount == 0 {
 		return digests, nil
 	}
-	for b, err := range l.Blocks(context.Background(), nil) {
+	for b, err := range l.Blocks(ctx, nil) {
 		if err != nil {
 			return nil, fmt.Errorf("infer: %w", err)
 		}

@@ -62,6 +62,13 @@ func Bind(m Model, data map[string]any, weights rowwise.Weights) (*Likelihood, e
 	return l, nil
 }
 
+// WithContext returns l as a function whose evaluations end soon after ctx is done.
+func (l *Likelihood) WithContext(ctx context.Context) objective.Function {
+	bound := *l
+	bound.Function = objective.WithContext(ctx, l.Function)
+	return &bound
+}
+
 // Observations returns the sample size of the BIC: 0 if there are no data.
 func (l *Likelihood) Observations() float64 { return l.Tally.Observations }
 

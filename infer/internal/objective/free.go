@@ -1,6 +1,7 @@
 package objective
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -117,6 +118,10 @@ func (r Free) Restrict(f Function) Function {
 type restricted struct {
 	f    Function
 	free Free
+}
+
+func (r restricted) WithContext(ctx context.Context) Function {
+	return r.free.Restrict(WithContext(ctx, r.f))
 }
 
 func (r restricted) Size() int { return len(r.free.Index) }

@@ -4,11 +4,13 @@
 package objective
 
 import (
+	"context"
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
@@ -90,4 +92,24 @@ type pessimistic struct{ Function }
 func (p pessimistic) Gradient(dst, x []float64) (float64, error) {
 	value, rounding, err := p.BoundedGradient(dst, x)
 	return value + rounding, err
+}
+
+// Cancellable is a Function that wraps others, and can pass a context on to them.
+type Cancellable interface {
+	WithContext(ctx context.Context) Function
+}
+
+// WithContext returns f, with any compiled program in it returning soon after ctx is done.
+func WithContext(ctx context.Context, f Function) Function {
+	switch f := f.(type) {
+	case *program.Program:
+		return f.WithContext(ctx)
+	case Cancellable:
+		return f.WithContext(ctx)
+	}
+	return f
+}
+
+func (n negated) WithContext(ctx context.Context) Function {
+	return negated{WithContext(ctx, n.Function)}
 }

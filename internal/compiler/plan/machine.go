@@ -1,6 +1,9 @@
 package plan
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // Machine is the memory in which a plan runs. It serves one goroutine at a
 // time, and allocates nothing after its first run.
@@ -37,8 +40,14 @@ func (m *Machine) Bind(i int, value []float64) {
 }
 
 // Run computes the outputs from the bound inputs.
-func (m *Machine) Run() error {
+func (m *Machine) Run() error { return m.RunContext(context.Background()) }
+
+// RunContext is Run, but stops between two steps if the context is done.
+func (m *Machine) RunContext(ctx context.Context) error {
 	for _, run := range m.steps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if err := run(); err != nil {
 			return err
 		}

@@ -1,8 +1,6 @@
 package program
 
 import (
-	"sync"
-
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
@@ -33,11 +31,11 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 	})
 	return columns{
 		along: c.lazily(c.x.Shape, func(v *ir.Node) []*ir.Node { return []*ir.Node{tangent(v)} }),
-		all: sync.OnceValues(func() (*routine, error) {
+		all: newOnce(func() (*routine, error) {
 			if worth, err := worthUnrolling(base, sample, size); !worth {
 				return nil, err
 			}
-			return all()
+			return all.get()
 		}),
 	}
 }
@@ -48,14 +46,15 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 // or symmetric; but the plan, and the time to make it, grow with their number.
 func worthUnrolling(base, sample lazy, columns int) (bool, error) {
 	const (
-		cheap     = 1 << 10 // terms that take no time to plan
-		safe      = 1 << 18 // terms that need no closer estimate
-		most      = 1 << 22 // terms that take seconds to plan, and some 100 MB
-		payback   = 300     // operations on rows, for each term, at which a fit gains what planning costs
-		maxWhole  = 1 << 24
-		maxTables = 1 << 17 // entries that stay in the cache from one tile to the next
+		cheap       = 1 << 10 // terms that take no time to plan
+		safe        = 1 << 18 // terms that need no closer estimate
+		most        = 1 << 22 // terms that take seconds to plan, and some 100 MB
+		payback     = 300     // operations on rows, for each term, at which a fit gains what planning costs
+		manyColumns = 25      // beyond so many, the terms of each column cost more to plan than they gain
+		maxWhole    = 1 << 24
+		maxTables   = 1 << 17 // entries that stay in the cache from one tile to the next
 	)
-	r, err := base()
+	r, err := base.get()
 	if err != nil {
 		return false, err
 	}
@@ -64,11 +63,11 @@ func worthUnrolling(base, sample lazy, columns int) (bool, error) {
 		return false, nil
 	case cost.Terms*columns <= cheap:
 		return true, nil
-	case cost.RowWork < payback*cost.Terms:
+	case cost.RowWork < payback*cost.Terms*max(1, columns/manyColumns):
 		return false, nil
 	case cost.Terms*columns <= safe:
 		return true, nil
 	}
-	one, err := sample()
+	one, err := sample.get()
 	return err == nil && (one.plan.Terms-r.plan.Terms)*columns <= most, err
 }

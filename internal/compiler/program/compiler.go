@@ -7,8 +7,8 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/plan"
 )
 
-// lazy returns a routine, planning it at the first call.
-type lazy func() (*routine, error)
+// lazy is a routine that is planned at its first use.
+type lazy = *once[*routine]
 
 // compiler holds the routines of one function.
 type compiler struct {
@@ -20,8 +20,9 @@ type compiler struct {
 	pullback        lazy // a row of the Jacobian
 	jacobian        columns
 	hessian         columns
-	sparseHessian   func() *sparseHessian
-	sparseRows      func() *sparseRows
+	sparseHessian   *once[*sparseHessian]
+	sparseRows      *once[*sparseRows]
+	plansSlowly     func() bool
 
 	mu        sync.Mutex // guards the graph and the constants
 	constants plan.Constants
@@ -39,14 +40,15 @@ func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
 	c.pullback = c.lazily(y.Shape, func(seed *ir.Node) []*ir.Node { return ir.Pullback(y, seed, true, x) })
 	c.jacobian = c.columnsOf(func() *ir.Node { return y }, c.value, false)
 	c.hessian = c.columnsOf(gradient, c.gradient, true)
-	c.sparseHessian = sync.OnceValue(func() *sparseHessian { return c.newSparseHessian(gradient) })
-	c.sparseRows = c.newSparseRows()
+	c.sparseHessian = newOnce(func() (*sparseHessian, error) { return c.newSparseHessian(gradient), nil })
+	c.sparseRows = newOnce(func() (*sparseRows, error) { return c.newSparseRows(), nil })
+	c.plansSlowly = sync.OnceValue(func() bool { return x.Size() >= slowSize || ir.Work(y) >= slowWork })
 	return c
 }
 
 // lazily returns the routine for the outputs of build, which is given one more input of the shape extra.
 func (c *compiler) lazily(extra ir.Shape, build func(extra *ir.Node) []*ir.Node) lazy {
-	return sync.OnceValues(func() (*routine, error) {
+	return newOnce(func() (*routine, error) {
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		inputs := append([]*ir.Node{c.x, c.x.Graph.Input(extra...)}, c.dataInputs...)

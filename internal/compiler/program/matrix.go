@@ -80,7 +80,7 @@ func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
 }
 
 func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []float64)) error {
-	if all, err := c.all(); err != nil {
+	if all, err := c.all.in(p); err != nil {
 		return err
 	} else if all == nil {
 		return p.eachUnit(c.along, x, p.Size(), upTo(p.Size()), use)

@@ -2,6 +2,7 @@ package program
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -12,6 +13,7 @@ import (
 type Program struct {
 	*compiler
 	data [][]float64
+	ctx  context.Context
 }
 
 // New compiles y as a function of the vector x. Any other inputs beneath y must
@@ -30,10 +32,10 @@ func NewObjective(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 
 // checked returns the program, unless its first routine cannot be planned.
 func (c *compiler) checked(first lazy) (*Program, error) {
-	if _, err := first(); err != nil {
+	if _, err := first.get(); err != nil {
 		return nil, err
 	}
-	return &Program{compiler: c}, nil
+	return &Program{compiler: c, ctx: context.Background()}, nil
 }
 
 // With returns the same function on other values of the data inputs, which it
@@ -47,7 +49,7 @@ func (p *Program) With(data ...[]float64) (*Program, error) {
 			return nil, fmt.Errorf("data array %d has %d entries, but shape %v needs %d", i, len(data[i]), n.Shape, n.Size())
 		}
 	}
-	return &Program{compiler: p.compiler, data: slices.Clone(data)}, nil
+	return &Program{compiler: p.compiler, data: slices.Clone(data), ctx: p.ctx}, nil
 }
 
 // Size returns the length of x.

@@ -1,6 +1,7 @@
 package program_test
 
 import (
+	"context"
 	"fmt"
 	"runtime"
 	"testing"
@@ -82,4 +83,19 @@ func TestIdleWorkspacesAreCollected(t *testing.T) {
 	runtime.GC()
 	require.Less(t, inUse()-before, int64(8*entries/2))
 	runtime.KeepAlive(p)
+}
+
+func TestCancelledProgramsStopAndTheOriginalGoesOn(t *testing.T) {
+	s := newStructured(1)
+	p, err := program.New(ir.Total(ir.Exp.Of(s.x)), s.x)
+	require.NoError(t, err)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	at := make([]float64, p.Size())
+	for range 2 { // before and after planning
+		var h mat.SymDense
+		require.ErrorIs(t, p.WithContext(ctx).Hessian(&h, at), context.Canceled)
+		require.NoError(t, p.WithContext(t.Context()).Hessian(&h, at))
+		require.Equal(t, float64(len(at)), mat.Sum(&h))
+	}
 }

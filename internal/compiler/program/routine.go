@@ -38,21 +38,15 @@ func (p *Program) run(get lazy, x, extra []float64) (lease, error) {
 	if len(p.data) != len(p.dataInputs) {
 		return lease{}, errors.New("the program has not been given its data")
 	}
-	r, err := get()
+	r, err := get.in(p)
 	if err != nil {
 		return lease{}, err
 	}
 	l := lease{r.acquire(), r, 2 + len(p.data)}
-	l.Bind(0, x)
-	l.Bind(1, extra)
 	for i, d := range p.data {
 		l.Bind(2+i, d)
 	}
-	if err := l.Run(); err != nil {
-		l.release()
-		return lease{}, err
-	}
-	return l, nil
+	return l, p.execute(l, x, extra)
 }
 
 func (r *routine) acquire() (w *workspace) {

@@ -3,7 +3,6 @@ package program
 import (
 	"cmp"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -52,7 +51,7 @@ func (c *compiler) newSparseHessian(gradient func() *ir.Node) *sparseHessian {
 			h.border = append(h.border, i)
 		}
 	}
-	base, err := c.gradient()
+	base, err := c.gradient.get()
 	if err != nil || ir.MaxBorder*len(h.border) > n || !memory.Matrix.Allows(len(h.border), n) {
 		return nil
 	}
@@ -106,9 +105,9 @@ func (p *Program) SparseHessian(x []float64) (*sparse.Symmetric, error) {
 	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x)); err != nil {
 		return nil, err
 	}
-	h := p.sparseHessian()
+	h, err := p.sparseHessian.in(p)
 	if h == nil {
-		return nil, nil
+		return nil, err
 	}
 	matrix, outputs := h.pattern.Matrix(), len(h.places)
 	add := func(k int, values []float64) {
@@ -141,28 +140,29 @@ type sparseRows struct {
 	parts lazy
 }
 
-func (c *compiler) newSparseRows() func() *sparseRows {
-	return sync.OnceValue(func() *sparseRows {
-		if c.y.Size() == 1 { // one pass in reverse mode gives it
-			return nil
+// newSparseRows returns nil if the Jacobian is not sparse.
+func (c *compiler) newSparseRows() *sparseRows {
+	if c.y.Size() == 1 { // one pass in reverse mode gives it
+		return nil
+	}
+	j := c.sparseJacobian(func() *ir.Node { return c.y })
+	if j == nil {
+		return nil
+	}
+	return &sparseRows{j, c.lazily(nil, func(*ir.Node) (outputs []*ir.Node) {
+		for _, part := range j.Parts {
+			outputs = append(outputs, part.Values)
 		}
-		j := c.sparseJacobian(func() *ir.Node { return c.y })
-		if j == nil {
-			return nil
-		}
-		return &sparseRows{j, c.lazily(nil, func(*ir.Node) (outputs []*ir.Node) {
-			for _, part := range j.Parts {
-				outputs = append(outputs, part.Values)
-			}
-			return outputs
-		})}
-	})
+		return outputs
+	})}
 }
 
 // JacobianRows returns the derivatives of each entry of y that are not 0. It forms no matrix if most of them are.
 func (p *Program) JacobianRows(x []float64) ([]sparse.Vector, error) {
-	j := p.sparseRows()
-	if j == nil {
+	j, err := p.sparseRows.in(p)
+	if err != nil {
+		return nil, err
+	} else if j == nil {
 		var dense mat.Dense
 		if err := p.Jacobian(&dense, x); err != nil {
 			return nil, err

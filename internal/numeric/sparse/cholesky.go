@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -138,20 +139,5 @@ func timesTransposed(c, a, b []float64, columns int) {
 		}
 		return
 	}
-	var x, y [4][]float64
-	for i := 0; i < m; i += 4 {
-		for k := range x {
-			x[k] = a[min(i+k, m-1)*columns:][:columns]
-		}
-		for j := 0; j < n; j += 4 {
-			for k := range y {
-				y[k] = b[min(j+k, n-1)*columns:][:columns]
-			}
-			var block [16]float64
-			kernel.Dot4x4(&block, &x, &y)
-			for k := range min(4, m-i) {
-				copy(c[(i+k)*n+j:(i+k+1)*n], block[4*k:][:4])
-			}
-		}
-	}
+	dense.Mul(dense.New(c, m, n), dense.New(a, m, columns), dense.New(b, n, columns).T())
 }
