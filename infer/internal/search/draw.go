@@ -45,17 +45,13 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 		}
 	}
 
-	// The reals start together from the best fit or from one column, and then each is redrawn alone.
-	fromFit := known != nil && d.rng.IntN(2) == 0
+	// The reals are drawn together from one column, and then each again alone.
 	p := d.screen(objective.Point{}, func() []float64 {
 		x, column := slices.Clone(d.First), d.column()
 		for _, i := range open {
-			switch {
-			case fromFit && isKnown(known, i):
-				x[i] = best.X[i]
-			case d.kinds[i] == objective.Bounded || column == nil:
+			if d.kinds[i] == objective.Bounded || column == nil {
 				x[i] = d.Default[i] + d.rng.NormFloat64()
-			default:
+			} else {
 				x[i] = d.fromData(i, column)
 			}
 		}
@@ -66,25 +62,15 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 		if d.kinds[i] == objective.Bounded || len(open) > objective.DenseLimit {
 			continue
 		}
-		current := p
-		if fromFit && d.rng.IntN(2) == 0 { // it must move, or the search would only return to the best fit
-			current = objective.Point{}
-		}
-		if q := d.screen(current, func() []float64 {
+		p = d.screen(p, func() []float64 {
 			x := slices.Clone(p.X)
 			x[i] = d.value(i, best, known)
 			return x
-		}); q.Finite() {
-			p = q
-		}
+		})
 	}
 	return p.X
 }
 
-func isKnown(known []int, i int) bool {
-	_, found := slices.BinarySearch(known, i)
-	return found
-}
 
 // screen returns the best of some candidates and p, if p has reals.
 func (d *drawer) screen(p objective.Point, candidate func() []float64) objective.Point {
@@ -102,7 +88,7 @@ func (d *drawer) value(i int, best Result, known []int) float64 {
 	source := d.rng.IntN(sources)
 	if source == 0 && known != nil {
 		j := known[d.rng.IntN(len(known))]
-		if d.kinds[j] != d.kinds[i] || d.rng.IntN(2) == 0 && isKnown(known, i) {
+		if d.kinds[j] != d.kinds[i] || d.rng.IntN(2) == 0 && slices.Contains(known, i) {
 			j = i
 		}
 		if d.kinds[j] == objective.Scale {

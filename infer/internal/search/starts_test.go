@@ -43,12 +43,6 @@ func TestFurtherStarts(t *testing.T) {
 			f:     func(x, y node) node { return well(x, 1000, 1e-3).Mul(well(y, 20, 1e-3)).Neg() },
 			first: []float64{1000, 0.3}, given: []bool{true, false}, datum: []float64{20}, want: verdict.Regular, x: 1000,
 		},
-		"some draws start from the best fit": {
-			f: func(x, y node) node {
-				return square(x.Shift(-1000)).Add(ir.Exp.Of(y.Shift(-20))).Add(well(x, 1001, 1).Mul(well(y, 20, 1e-3)).Scale(-50))
-			},
-			first: []float64{0.3, 0.3}, datum: []float64{20}, want: verdict.Regular, x: 1001,
-		},
 		"one location is drawn near the estimate of another": {
 			f:     func(x, y node) node { return square(y.Shift(-1000)).Add(well(x, 1000.5, 0.05)) },
 			first: []float64{0.3, 0.3}, want: verdict.Regular, x: 1000.5,
