@@ -20,4 +20,6 @@ func TestOnlyAnIsolatedMaximumBeatsAHigherSpike(t *testing.T) {
 			assert.Equal(t, want, choose([]Result{spike, {Verdict: v}}).Kind)
 		}
 	}
+	ridge := Result{Point: objective.Point{Value: -99.99}, Verdict: verdict.Verdict{Kind: verdict.NotIdentified, Ridges: 1}}
+	assert.Equal(t, verdict.NotIdentified, choose([]Result{spike, ridge}).Kind, "a spike that is no higher than a ridge")
 }

@@ -175,6 +175,9 @@ func (r *run) judge(end optim.Result) (better []float64) {
 	if !r.OK() {
 		return nil
 	}
+	if !p.Finite() && !r.resumed { // the rounding bound has overflowed, which a resumed search avoids
+		return r.history[0].X
+	}
 	if r.Point = p; h == nil && n > cmp.Or(r.ProductsAbove, ProductLimit) {
 		if _, r.Verdict, _ = r.Regular(p, nil); r.Kind == verdict.Regular {
 			return nil

@@ -142,3 +142,9 @@ func TestATinyFunctionIsSearchedToTheEnd(t *testing.T) {
 	assert.Equal(t, verdict.Regular, r.Kind)
 	assert.InDeltaSlice(t, []float64{1, 1}, r.X, 1e-6)
 }
+
+func TestASearchEndsWhereRoundingIsBounded(t *testing.T) {
+	r := searcher(t, 1, func(x []float64) float64 { return math.Exp(1000*x[0] - 500) }, func(x, _ node) node { return square(x.Shift(-3)) }).Maximize([]float64{0})
+	assert.True(t, r.Finite())
+	assert.InDelta(t, 0.5, r.X[0], 0.01)
+}

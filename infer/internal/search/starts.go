@@ -43,6 +43,9 @@ const (
 	confirmations = 3
 	// wrongUnits is the logarithm of the factor, 100, beyond which a scale and its start are in different units.
 	wrongUnits = 2 * math.Ln10
+	// spikeLead is how much higher than a ridge a spike must be to count. Far along a ridge, rounding
+	// error can swamp a scale just as it reaches its estimate, which looks like the way into a spike.
+	spikeLead = 1
 	// hole is a move off a single point at which a formula is 0/0, such as a shape of 0 in the Box–Cox transform.
 	hole = 1e-12
 )
@@ -141,7 +144,7 @@ func choose(results []Result) Result {
 	best := -1
 	for k, r := range results {
 		switch {
-		case spike >= 0 && !(r.HasMaximum() && (r.Ridges == 0 || r.Value < results[spike].Value)):
+		case spike >= 0 && !(r.HasMaximum() && (r.Ridges == 0 || r.Value < results[spike].Value+spikeLead)):
 		case best < 0, r.Worst() < results[best].Worst()-max(tie(r), tie(results[best])):
 			best = k
 		case r.HasMaximum() && !results[best].HasMaximum() && r.Value-r.Rounding < results[best].Worst()+verdict.LeastDrop:
