@@ -71,7 +71,6 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 	return p.X
 }
 
-
 // screen returns the best of some candidates and p, if p has reals.
 func (d *drawer) screen(p objective.Point, candidate func() []float64) objective.Point {
 	for range candidates {

@@ -93,7 +93,10 @@ func (s *Searcher) Best(starts Starts) Result {
 		// To judge a lower point is a waste, unless there is no verdict yet and the budget allows.
 		next := further.maximize(x, func(r Result) bool {
 			spent, higher := float64(r.Iterations) > max(budget, iterationsPerCheck) && starts.Count <= 1, r.Value < best.Worst()-tie(best)
-			return best.HasMaximum() && !higher || spent && (!higher || best.Kind == verdict.Unbounded)
+			if best.Kind == verdict.Unbounded { // only a maximum can replace it
+				return spent || !s.Resolves(r.X)
+			}
+			return !higher && (spent || best.HasMaximum())
 		})
 		if !s.OK() {
 			if next.Value < best.Value {

@@ -82,6 +82,9 @@ func (j Judge) Unbounded(history History) (objective.Point, Verdict, bool) {
 	return top, v, singular
 }
 
+// Resolves reports whether float64 still shows the shape of the likelihood at x, as it does not deep in a spike.
+func (j Judge) Resolves(x []float64) bool { return j.resolution(x) < maxRounding }
+
 // lead returns the real that sharpens the spike. Taken back alone to an earlier value, it makes the likelihood
 // resolvable again at the least loss. Where no one real does that, it is the one that has run farthest.
 func (j Judge) lead(history History) (lead int) {
