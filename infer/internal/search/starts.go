@@ -37,7 +37,7 @@ const (
 	maxStarts = 24
 	// maxIterations is for all starts together.
 	maxIterations = 700
-	// maxWork, in operations, takes about a second. A larger model gets one further start.
+	// maxWork, in operations, takes about a second. A larger model gets only the staged start.
 	maxWork = 2e9
 	// confirmations is how many starts must fail to improve on a regular maximum that was not the first result.
 	confirmations = 3
@@ -83,6 +83,7 @@ func (s *Searcher) Best(starts Starts) Result {
 		switch {
 		case k == 0 && doubtful:
 			if x = d.staged(); slices.Equal(x, starts.First) && IsNewton(s.Method) { // the same search again
+				budget -= candidates
 				continue
 			}
 		case k == 1 && doubtful && !keep && slices.Contains(starts.Given, true):

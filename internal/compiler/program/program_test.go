@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/mat"
@@ -64,7 +65,7 @@ func TestWithChangesTheDataOfACopy(t *testing.T) {
 }
 
 func TestIdleWorkspacesAreCollected(t *testing.T) {
-	const entries = 1 << 20
+	const entries = 5 << 20
 	x := new(ir.Graph).Input(1)
 	p, err := program.New(ir.Total(ir.Exp.Of(ir.CumSum(ir.Broadcast(x, ir.Shape{entries}), -1, false))), x)
 	require.NoError(t, err)
@@ -79,9 +80,7 @@ func TestIdleWorkspacesAreCollected(t *testing.T) {
 	require.NoError(t, err)
 	require.Equal(t, []float64{entries}, value)
 	require.Greater(t, inUse()-before, int64(8*entries/2), "the running sum is stored")
-	runtime.GC()
-	runtime.GC()
-	require.Less(t, inUse()-before, int64(8*entries/2))
+	require.Eventually(t, func() bool { runtime.GC(); return inUse()-before < 8*entries/2 }, time.Minute, 100*time.Millisecond)
 	runtime.KeepAlive(p)
 }
 

@@ -3,20 +3,25 @@ package program
 import (
 	"errors"
 	"sync"
+	"time"
 	"weak"
 
 	"github.com/paramcook/paramcook/internal/compiler/plan"
 )
 
-// routine is a plan with the machines that are not running it at the moment. The garbage collector
-// frees those that stay idle for two of its cycles. A sync.Pool alone would do that too, but
-// may hide a machine from a goroutine that has changed threads, and one can take gigabytes.
+// routine is a plan with the machines that are not running it at the moment. The garbage collector may free
+// all but the last that was used, and that one too if it is large and stays idle. A sync.Pool would
+// keep the machines of a dead routine, and through them its data, for two more cycles.
 type routine struct {
-	plan  *plan.Plan
-	mu    sync.Mutex
-	idle  []weak.Pointer[workspace]
-	alive sync.Pool // keeps the idle ones
+	plan   *plan.Plan
+	mu     sync.Mutex
+	idle   []weak.Pointer[workspace]
+	last   *workspace
+	expiry *time.Timer
 }
+
+// A machine with more than largeMachine entries (32 MB) is kept for keepLarge, which is long beside the time to make it.
+const largeMachine, keepLarge = 1 << 22, time.Second
 
 type workspace struct {
 	*plan.Machine
@@ -55,7 +60,7 @@ func (r *routine) acquire() (w *workspace) {
 		w = r.idle[len(r.idle)-1].Value()
 	}
 	r.mu.Unlock()
-	if r.alive.Get(); w == nil {
+	if w == nil {
 		w = &workspace{Machine: r.plan.Machine()}
 		w.self = weak.Make(w)
 	}
@@ -66,8 +71,20 @@ func (l lease) release() {
 	for i := range l.inputs {
 		l.Bind(i, nil)
 	}
-	l.routine.mu.Lock()
-	defer l.routine.mu.Unlock()
-	l.routine.idle = append(l.routine.idle, l.self)
-	l.routine.alive.Put(l.workspace)
+	r := l.routine
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.idle, r.last = append(r.idle, l.self), l.workspace
+	if r.expiry != nil {
+		r.expiry.Reset(keepLarge)
+	} else if r.plan.Whole > largeMachine {
+		self := weak.Make(r)
+		r.expiry = time.AfterFunc(keepLarge, func() {
+			if r := self.Value(); r != nil {
+				r.mu.Lock()
+				defer r.mu.Unlock()
+				r.last = nil
+			}
+		})
+	}
 }
