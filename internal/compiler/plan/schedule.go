@@ -46,6 +46,7 @@ func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
 }
 
 func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
+	defer u.finish()
 	roots := make([]ref, len(outputs))
 	for i, n := range outputs {
 		roots[i] = u.store(n)

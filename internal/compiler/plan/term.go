@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"sync"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
@@ -75,8 +76,22 @@ type function struct {
 	arity int
 }
 
+// smallPlan is the number of terms up to which making their map would be a tenth of planning.
+const smallPlan = 400
+
+var smallMaps = sync.Pool{New: func() any { return make(map[term]ref, smallPlan) }}
+
+// finish gives up the map of terms, after which no term can be added.
+func (c *code) finish() {
+	if len(c.known) <= smallPlan {
+		clear(c.known)
+		smallMaps.Put(c.known)
+	}
+	c.known = nil
+}
+
 func newCode() *code {
-	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: make(map[term]ref, 256),
+	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: smallMaps.Get().(map[term]ref),
 		columns: make(map[ref]ref), delays: make(map[delayKey]ref)}
 }
 
