@@ -43,7 +43,7 @@ type Concern struct {
 	Name string
 	// Direction is +1 or −1 if the likelihood is approaching its highest as the parameter rises or falls, and otherwise 0.
 	Direction int
-	// Limit is the value that it tends to, which may be infinite, or NaN if there is none.
+	// Limit is the value that it tends to, which may be infinite, or NaN if none is known.
 	Limit float64
 }
 

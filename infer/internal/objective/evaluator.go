@@ -110,6 +110,8 @@ func (e Evaluator) Minimize(start []float64, settings optim.Settings) optim.Resu
 		}
 		if result = r; errors.Is(err, optim.ErrNotConverged) || errors.Is(err, optim.ErrStart) {
 			return nil // the status says it
+		} else if r.Status == optim.Canceled {
+			return e.Ctx.Err()
 		}
 		return err
 	})
