@@ -39,13 +39,6 @@ func (f *Fit) WithContext(ctx context.Context) *Fit {
 	return &Fit{fit: &fit, err: f.err}
 }
 
-func (f *Fit) context() context.Context {
-	if !f.fitted() {
-		return context.Background()
-	}
-	return f.fit.Context()
-}
-
 // fitted reports whether f came from MLE.
 func (f *Fit) fitted() bool { return f != nil && f.fit != nil }
 

@@ -16,13 +16,11 @@ import (
 // sampling weight if it has one. It holds even if the model's distribution is wrong.
 // A variance that is 0 by construction, as for the mean of a group of one row, is NaN.
 // The rows must be independent; see [Model].
-func (f *Fit) Sandwich() (*Fit, error) { return f.sandwich(f.context()) }
-
-func (f *Fit) sandwich(ctx context.Context) (*Fit, error) {
+func (f *Fit) Sandwich() (*Fit, error) {
 	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
-		return f.withScores(ctx, "Sandwich", 1, "design-based sandwich")
+		return f.withScores("Sandwich", 1, "design-based sandwich")
 	}
-	return f.withScores(ctx, "Sandwich", 1, "sandwich (HC0)")
+	return f.withScores("Sandwich", 1, "sandwich (HC0)")
 }
 
 // withDefaultCovariance returns f with the covariance that MLE gives it.
@@ -30,7 +28,7 @@ func (f *Fit) withDefaultCovariance(ctx context.Context) (*Fit, error) {
 	if f.fit.Covariance == nil || f.fit.Likelihood.Weights.Sampling == "" {
 		return f, nil
 	}
-	return f.sandwich(ctx)
+	return f.WithContext(ctx).Sandwich()
 }
 
 // OuterProduct returns the same estimate with the covariance (Σ sᵢsᵢᵀ)⁻¹, where sᵢ
@@ -39,7 +37,7 @@ func (f *Fit) OuterProduct() (*Fit, error) {
 	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
 		return nil, errors.New("infer: OuterProduct does not hold with sampling weights; use Sandwich or ClusterSandwich")
 	}
-	return f.withScores(f.context(), "OuterProduct", -1, "outer product of scores")
+	return f.withScores("OuterProduct", -1, "outer product of scores")
 }
 
 // ClusterSandwich is [Fit.Sandwich] for rows that may be correlated within
@@ -62,7 +60,7 @@ func (f *Fit) ClusterSandwich(column string) (*Fit, error) {
 		}
 		order = sortedRows(labels)
 	}
-	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(f.context(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
+	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(fit.Context(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
 	if err != nil {
 		return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
 	}
@@ -99,13 +97,13 @@ func (f *Fit) needScores(method string) (*estimate.Fit, error) {
 }
 
 // withScores returns f with a covariance from the products of the observations' scores.
-func (f *Fit) withScores(ctx context.Context, method string, power float64, label string) (*Fit, error) {
+func (f *Fit) withScores(method string, power float64, label string) (*Fit, error) {
 	fit, err := f.needScores(method)
 	if err != nil {
 		return nil, err
 	}
 	l := fit.Likelihood
-	products, err := l.Terms.ScoreProducts(l.Blocks(ctx, nil), fit.Free.Point(fit.X), fit.Basis())
+	products, err := l.Terms.ScoreProducts(l.Blocks(fit.Context(), nil), fit.Free.Point(fit.X), fit.Basis())
 	if err != nil {
 		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}

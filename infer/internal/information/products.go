@@ -43,7 +43,7 @@ type Products struct {
 
 // NewProducts returns the information of e's function at x.
 func NewProducts(e objective.Evaluator, x []float64) *Products {
-	p := &Products{F: objective.WithContext(context.Background(), e.F), x: x}
+	p := &Products{F: e.F, x: x}
 	p.system = krylov.NewSystem(p.operator(e), vector.Fill(make([]float64, len(x)), 1), rand.New(rand.NewPCG(1, 1)))
 	return p
 }

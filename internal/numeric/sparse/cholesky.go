@@ -30,8 +30,6 @@ type Factor struct {
 	inverse func() []float64
 	// Kept lists the rows that were not left out, in the order of their elimination.
 	Kept []int
-	// LeastPivot is the least that was kept.
-	LeastPivot float64
 }
 
 // Cholesky factorises a. The factor is nil after an error, or if how.Definite fails.
@@ -42,7 +40,7 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 	}
 	n := len(s.order)
 	f := &Factor{symbolic: s, values: make([]float64, s.entries), unscale: make([]float64, n), rowOf: make([]int, n), size: a.SymmetricDim()}
-	f.LeastPivot, f.Kept, f.inverse = math.Inf(1), make([]int, 0, f.size), sync.OnceValue(f.selectedInverse)
+	f.Kept, f.inverse = make([]int, 0, f.size), sync.OnceValue(f.selectedInverse)
 	for i, d := range how.Scale {
 		if j := s.position[a.inPattern(i)]; d > 0 {
 			f.unscale[j], f.rowOf[j] = 1/d, i
@@ -103,7 +101,7 @@ func (f *Factor) factorPanel(node *supernode, how Factoring) bool {
 		}
 		j, pivot := int(node.first)+r, row[r]-dot(row[:r], row)
 		if f.unscale[j] != 0 && pivot > how.LeastPivot && pivot <= math.MaxFloat64 {
-			row[r], f.LeastPivot, f.Kept = 1/math.Sqrt(pivot), min(f.LeastPivot, pivot), append(f.Kept, f.rowOf[j])
+			row[r], f.Kept = 1/math.Sqrt(pivot), append(f.Kept, f.rowOf[j])
 		} else if f.unscale[j] != 0 && how.Definite {
 			return false
 		} else {
