@@ -75,6 +75,8 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 	const most = 10_000_000
 	switch {
+	case f.fitted() && f.fit.Likelihood.Latent != nil:
+		return nil, f.fit.Likelihood.NeedNoLatent("Bootstrap")
 	case !f.fitted() || f.err != nil:
 		return nil, f.refusal(true)
 	case opts.Replicates < 0 || opts.Replicates > most:

@@ -59,7 +59,7 @@ func (b *Bootstrap) Estimates(level float64) ([]Estimate, error) {
 	if err := b.check(level); err != nil {
 		return nil, err
 	}
-	q, err := b.fit.fit.Entries()
+	q, err := b.fit.fit.Entries(false)
 	if err != nil {
 		return nil, err
 	}

@@ -25,10 +25,14 @@ type Estimate struct {
 
 // Estimates returns every entry of every parameter, in declared order and
 // row-major. The intervals are Value ± z·StdErr, for a level such as 0.95.
+// Latent variables are left to [Fit.LatentEstimates].
 //
 // After ErrBoundary, the standard errors that remain are those of the model
 // held at that boundary. After ErrNotConverged, Estimates returns that error.
-func (f *Fit) Estimates(level float64) ([]Estimate, error) {
+func (f *Fit) Estimates(level float64) ([]Estimate, error) { return f.entries(false, level) }
+
+// entries returns the estimates of the parameters, or of the latent variables.
+func (f *Fit) entries(latent bool, level float64) ([]Estimate, error) {
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
@@ -36,7 +40,7 @@ func (f *Fit) Estimates(level float64) ([]Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	q, err := fit.Entries()
+	q, err := fit.Entries(latent)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +56,7 @@ func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
 		return nil, err
 	}
 	rest := estimates
-	for _, leaf := range f.fit.Likelihood.Leaves {
+	for _, leaf := range f.fit.Likelihood.Leaves.Where(false) {
 		for i, e := range rest[:leaf.Len()] {
 			if lower, upper := leaf.Range(i); e.StdErr > 0 && lower < e.Value && e.Value < upper {
 				reach := normalQuantile(level) * e.StdErr
@@ -85,6 +89,7 @@ func moveWithin(v, step, lower, upper float64) float64 {
 // Delta estimates a function of the parameters by the delta method. The
 // function may have any shape: the result has one Estimate for each entry,
 // row-major, named "value" or "value[0,1]". Intervals are as for Estimates.
+// It may also use latent variables, which count as in [Fit.LatentEstimates].
 //
 // A function can be estimable when its arguments are not, as a + b may be. If
 // no entry is, the estimates come with an error that wraps MLE's.
@@ -141,7 +146,8 @@ func (f *Fit) estimable(of func(param.Nodes) *graph.Node) (*estimate.Fit, *estim
 	if i := slices.Index(q.Inestimable, true); i >= 0 {
 		return nil, nil, fmt.Errorf("%w; %s is not estimable", f.err, q.Names[i])
 	}
-	return fit, q, nil
+	fit, err = fit.For(q)
+	return fit, q, err
 }
 
 // checkIntervals returns the reason, if any, why there are no intervals at this level.

@@ -1,14 +1,15 @@
 package infer
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 	"github.com/paramcook/paramcook/param"
 )
@@ -43,7 +44,7 @@ func (f *Fit) WithContext(ctx context.Context) *Fit {
 func (f *Fit) fitted() bool { return f != nil && f.fit != nil }
 
 // AIC returns Akaike's criterion, 2k − 2·LogLik. k is the number of free
-// parameters: a constrained one counts its reals, and a fixed one nothing. With
+// parameters: a constrained one counts its reals, and a fixed or latent one nothing. With
 // sampling weights, which give no true likelihood, it is NaN.
 func (f *Fit) AIC() float64 { return f.criterion(func(float64) float64 { return 2 }) }
 
@@ -63,7 +64,7 @@ func (f *Fit) criterion(penaltyFor func(observations float64) float64) float64 {
 	return penalty*float64(len(f.fit.X)) - 2*f.LogLik()
 }
 
-// Params returns the estimate.
+// Params returns the estimate, with any latent variables at their modes.
 func (f *Fit) Params() param.Values {
 	if !f.fitted() {
 		return param.Values{}
@@ -80,11 +81,15 @@ func (f *Fit) Reals() []float64 {
 }
 
 // Information returns the observed Fisher information of the reals: the negative
-// Hessian of the log-likelihood at the maximum. It is an error if none was reached.
+// Hessian of the log-likelihood at the maximum. It is an error if none was reached. It is 0 for
+// the reals that are fixed or latent.
 func (f *Fit) Information() (*mat.SymDense, error) {
 	fit, err := f.dense()
 	if err != nil {
 		return nil, err
+	}
+	if err := objective.CheckHessianSize(fit.Free.Size(), objective.UseSparse); err != nil {
+		return nil, fmt.Errorf("infer: %w", err)
 	}
 	return fit.Free.Embed(fit.Information), nil
 }
@@ -92,9 +97,16 @@ func (f *Fit) Information() (*mat.SymDense, error) {
 // Covariance returns the covariance of the reals, the inverse of the information
 // unless another was chosen. It is 0 for those that are fixed, and NaN where a robust
 // variance is 0 by construction. If MLE returned an error, so does Covariance; see [Fit.DeltaCovariance].
+// The reals of latent variables count as in [Fit.LatentEstimates].
 func (f *Fit) Covariance() (*mat.SymDense, error) {
-	fit, err := f.dense()
-	if err = cmp.Or(err, f.refusal(true)); err != nil {
+	if err := f.refusal(true); err != nil {
+		return nil, err
+	}
+	fit, err := f.fit.Joint()
+	if err == nil {
+		fit, err = fit.Dense()
+	}
+	if err != nil {
 		return nil, err
 	}
 	return fit.Matrix(), nil

@@ -49,7 +49,7 @@ func (t Test) String() string {
 // It refuses fits that did not converge, have no maximum, or have sampling
 // weights; fits to different numbers of rows, or whose columns of one name and
 // shape differ; and a restricted fit that is no smaller, or more likely. It
-// cannot otherwise tell whether the models are nested.
+// cannot otherwise tell whether the models are nested. Fits by REML are so only if their latent coefficients are the same.
 func (f *Fit) LikelihoodRatioTest(restricted *Fit) (Test, error) {
 	if restricted == nil {
 		return Test{}, errors.New("infer: the restricted fit is nil")
@@ -57,6 +57,9 @@ func (f *Fit) LikelihoodRatioTest(restricted *Fit) (Test, error) {
 	full, err := f.dimension()
 	if err != nil {
 		return Test{}, err
+	}
+	if name := likelihood.LatentInOne(f.fit.Likelihood, restricted.fit.Likelihood); name != "" {
+		return Test{}, fmt.Errorf("infer: %s is latent in one fit and a parameter in the other, so their likelihoods cannot be compared", name)
 	}
 	fewer, err := restricted.dimension()
 	if err != nil {

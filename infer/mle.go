@@ -40,7 +40,7 @@ func MLE(ctx context.Context, m Model, data Data, opts *Options) (*Fit, error) {
 
 // explained adds to an error at the start the row and the operation that cause it.
 func explained(ctx context.Context, l *likelihood.Likelihood, err error) error {
-	if bad := (*estimate.StartError)(nil); errors.As(err, &bad) {
+	if bad := (*estimate.StartError)(nil); errors.As(err, &bad) && bad.Latent == "" {
 		return l.Explain(ctx, err, bad.X)
 	}
 	return err

@@ -15,7 +15,8 @@ type Model struct {
 	Params param.Param
 	// LogLik builds the log-likelihood from the parameters and the data: a
 	// vector of one value per row, or the scalar total. It describes the
-	// computation, and is not called again for each evaluation.
+	// computation, and is not called again for each evaluation. If some of
+	// Params are [Latent], it includes their log-density.
 	//
 	// Weights, sandwiches, the bootstrap and chunks need independent rows: one
 	// value per row, computed from the parameters and that row of d alone. They
@@ -25,15 +26,17 @@ type Model struct {
 }
 
 // Compile returns the total log-likelihood of data as a function of the reals of m.Params.
+// It integrates nothing out: with [Latent] variables, it is the joint log-density of their reals and the data.
 func (m Model) Compile(data Data) (*graph.Program, error) {
 	t, err := table.Read(data)
 	if err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
 	}
-	if _, err := m.internal().Layout(); err != nil {
+	leaves, err := m.internal().Layout()
+	if err != nil {
 		return nil, err
 	}
-	terms, err := m.internal().Trace(t)
+	terms, err := m.internal().Trace(t, leaves)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/optim"
 )
@@ -27,6 +28,11 @@ type Options struct {
 	Starts int
 	// Seed chooses those points: equal seeds give equal fits.
 	Seed uint64
+
+	// Quadrature is the number of nodes, up to 100, for each dimension of the [Latent] variables; 0 or 1
+	// is Laplace's approximation. More gives adaptive Gauss–Hermite quadrature, which needs the latent
+	// variables to fall into independent blocks, such as one for each group, with at most 65,536 nodes each.
+	Quadrature int
 
 	// FrequencyWeights names a column that says how many times each row was observed.
 	FrequencyWeights string
@@ -57,10 +63,12 @@ func (o *Options) internal() (estimate.Options, error) {
 	switch {
 	case o.Starts < 0:
 		return estimate.Options{}, fmt.Errorf("infer: Options.Starts is %d, want at least 0", o.Starts)
+	case o.Quadrature < 0 || o.Quadrature > latent.MaxNodes:
+		return estimate.Options{}, fmt.Errorf("infer: Options.Quadrature is %d, want 0 to %d", o.Quadrature, latent.MaxNodes)
 	case o.MaxIterations < 0:
 		return estimate.Options{}, fmt.Errorf("infer: Options.MaxIterations is %d, want at least 0", o.MaxIterations)
 	}
-	own := estimate.Options{Start: o.Start, Fixed: o.Fixed, Starts: o.Starts, Seed: o.Seed, Method: o.Method, MaxIterations: o.MaxIterations}
+	own := estimate.Options{Start: o.Start, Fixed: o.Fixed, Starts: o.Starts, Seed: o.Seed, Quadrature: o.Quadrature, Method: o.Method, MaxIterations: o.MaxIterations}
 	if method := reflect.ValueOf(o.Method); method.Kind() == reflect.Pointer && !method.IsNil() {
 		if value, ok := method.Elem().Interface().(optim.Method); ok {
 			own.Method = value

@@ -25,8 +25,8 @@ import (
 // the likelihood. It is ErrNotConverged if the profile meets a higher likelihood
 // than the fit's; it follows the fit's own maximum and seeks no other. With
 // either error the Estimate still has the end on the other side, and NaN for the one at fault.
-// There is no profile after ErrNotConverged, of an unbounded likelihood, or with
-// sampling weights.
+// There is no profile after ErrNotConverged, of an unbounded likelihood, with
+// sampling weights, or of a function of latent variables.
 func (f *Fit) Profile(ctx context.Context, of func(param.Nodes) *graph.Node, level float64) (Estimate, error) {
 	e, _, err := f.profile(ctx, of, level)
 	return e, err
@@ -75,6 +75,9 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	q, err := f.fit.Derived(of)
 	if err != nil {
 		return Estimate{}, nil, err
+	}
+	if q.Latent != "" {
+		return Estimate{}, nil, fmt.Errorf("infer: the function depends on the latent variable %s, which is integrated out and so has no profile; use Delta", q.Latent)
 	}
 	if len(q.Values) != 1 {
 		return Estimate{}, nil, fmt.Errorf("infer: the function of the parameters has %d entries, want one number to profile", len(q.Values))

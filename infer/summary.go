@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/display/digits"
@@ -71,6 +72,13 @@ func (f *Fit) heading() string {
 	if l.RowCount > 0 {
 		text += " to " + printing.Plural(l.RowCount, "row")
 	}
+	if m, ok := f.fit.Objective.(*latent.Marginal); ok {
+		method := "the Laplace approximation"
+		if m.Nodes > 1 {
+			method = fmt.Sprintf("adaptive Gauss–Hermite quadrature with %d nodes", m.Nodes)
+		}
+		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s", l.LatentNames(), printing.Plural(len(m.Reals), "real"), method)
+	}
 	if name := l.Weights.Frequency; name != "" {
 		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, printing.Given(l.Observations()))
 	}
@@ -116,6 +124,9 @@ func (f *Fit) shown() (shown []shownEntry) {
 	values, _ := layout.Flatten(f.fit.Params)
 	first := 0
 	for k, leaf := range f.fit.Likelihood.Leaves {
+		if leaf.Latent {
+			continue
+		}
 		var informative []int
 		entries, skipped := values[k].Floats(), 0
 		for i := range entries {

@@ -84,6 +84,9 @@ func (c *custom) forward(x *graph.Node) (Nodes, error) {
 		if leaf.node == nil {
 			return Nodes{}, within(paths[i], fmt.Errorf("the Reals1dToParams of %v returned no node", c))
 		}
+		if usesLatent(leaf.node, x) {
+			return Nodes{}, within(paths[i], fmt.Errorf("%v has a Latent inside, which a fit cannot see; put Latent around a custom Param, or beside it in a tuple", c))
+		}
 	}
 	return y, nil
 }

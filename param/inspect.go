@@ -3,6 +3,7 @@ package param
 import (
 	"slices"
 
+	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/paramtree"
 )
 
@@ -12,6 +13,14 @@ import (
 // DescribePart implements layout.Of.
 func (t *tuple) DescribePart(i int) (paramtree.Layout, error) {
 	return run(remembered(t.parts[i]), func(p part) (paramtree.Layout, error) { return p.describe("", 0) })
+}
+
+// LatentPart implements layout.Latent.
+func (t *tuple) LatentPart(i int) Param { return &latent{t.parts[i]} }
+
+// LatentLogDet implements layout.LatentLogDet.
+func (t *tuple) LatentLogDet(x *graph.Node) (*graph.Node, error) {
+	return run(t.parts[0], func(p part) (*graph.Node, error) { return latentLogDet(p, x) })
 }
 
 // UnconstrainPart implements layout.Unconstrain.

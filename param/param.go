@@ -44,7 +44,7 @@ func LogDetJacobian(p Param, x *graph.Node) (*graph.Node, error) {
 // maxEntries bounds the number of entries, and so of reals, of a Param.
 const maxEntries = 1 << 27
 
-// part is what this package needs of a Param: an *array, a *tuple or a *custom.
+// part is what this package needs of a Param: an *array, a *tuple, a *latent or a *custom.
 // All methods but problem may assume that there is no problem, and that x has the right size.
 type part interface {
 	Size() int
@@ -71,6 +71,8 @@ func newPart(p Param) part {
 	case *array:
 		return p
 	case *tuple:
+		return p
+	case *latent:
 		return p
 	}
 	return newCustom(p)

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/paramtree"
 	"github.com/paramcook/paramcook/param"
 )
@@ -16,6 +17,8 @@ type (
 type tuple interface {
 	DescribePart(i int) (Layout, error)
 	UnconstrainPart(i int, y any, defaults []float64) (x []float64, set []bool, err error)
+	LatentPart(i int) param.Param
+	LatentLogDet(x *graph.Node) (*graph.Node, error)
 }
 
 // Of describes p, or returns the error that its construction kept.
@@ -27,6 +30,14 @@ func Of(p param.Param) (Layout, error) { return param.Tuple(p).(tuple).DescribeP
 // which reals came from y.
 func Unconstrain(p param.Param, y any, defaults []float64) (x []float64, set []bool, err error) {
 	return param.Tuple(p).(tuple).UnconstrainPart(0, y, defaults)
+}
+
+// Latent returns p with all its leaves marked as latent.
+func Latent(p param.Param) param.Param { return param.Tuple(p).(tuple).LatentPart(0) }
+
+// LatentLogDet returns the log-Jacobian of the latent parts of p, of which there must be some, at its reals x.
+func LatentLogDet(p param.Param, x *graph.Node) (*graph.Node, error) {
+	return param.Tuple(p).(tuple).LatentLogDet(x)
 }
 
 // Flatten returns the leaves of param.Nodes or param.Values and their paths, in the order of the Layout.

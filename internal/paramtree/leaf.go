@@ -2,6 +2,7 @@ package paramtree
 
 import (
 	"math"
+	"slices"
 
 	"github.com/paramcook/paramcook/internal/numbers"
 )
@@ -21,6 +22,23 @@ func (l Layout) Start() []float64 {
 	return x
 }
 
+// Where returns the leaves that are latent, or those that are not.
+func (l Layout) Where(latent bool) Layout {
+	return slices.DeleteFunc(slices.Clone(l), func(leaf Leaf) bool { return leaf.Latent != latent })
+}
+
+// LatentReals marks the reals of the latent leaves.
+func (l Layout) LatentReals() []bool {
+	last := l[len(l)-1]
+	marks := make([]bool, last.Offset+last.Size)
+	for _, leaf := range l {
+		for i := range leaf.Size {
+			marks[leaf.Offset+i] = leaf.Latent
+		}
+	}
+	return marks
+}
+
 // Leaf describes one array of a Param's value. Its entries are numbered row-major.
 type Leaf struct {
 	Path  string // "Sigma", "a.b", "[0]"; empty if the Param is this leaf alone
@@ -38,6 +56,7 @@ type Leaf struct {
 	Symmetric bool // in the last two axes
 	Surface   bool // the log-Jacobian is that of the surface measure
 	Custom    bool // nothing is known of the set
+	Latent    bool // it is integrated out, not estimated
 
 	// Bounds is nil if every entry is unbounded. Read it through Range.
 	Bounds func(entry int) (lower, upper float64)
@@ -52,6 +71,15 @@ func (l Leaf) Name(entry int) string {
 		return "value" + numbers.FormatIndex(l.Shape, entry)
 	}
 	return l.Path + numbers.FormatIndex(l.Shape, entry)
+}
+
+// BlockName names one scalar, vector or matrix of the leaf's batch.
+func (l Leaf) BlockName(block int) string {
+	axes := 0
+	for numbers.Count(l.Shape[:axes]) < l.Size/l.Block || l.Size == l.Len() && l.Block == 1 && axes < len(l.Shape) {
+		axes++
+	}
+	return Leaf{Path: l.Path, Shape: l.Shape[:axes]}.Name(block)
 }
 
 // Reals returns the range start … end−1 of the Param's reals on which an entry can depend.

@@ -12,7 +12,6 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/display/digits"
 	"github.com/paramcook/paramcook/internal/layout"
-	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -42,7 +41,7 @@ func (f *Fit) describe() error {
 	}
 	f.withheld = make([]bool, len(f.X))
 	copy(f.withheld, f.Collapsed)
-	q, err := f.Entries()
+	q, err := f.Entries(false)
 	if err != nil {
 		return err
 	}
@@ -50,7 +49,7 @@ func (f *Fit) describe() error {
 	f.Finding = new(Finding)
 	var limits, open []Concern
 	first := 0 // the leaf's place among all entries
-	for _, leaf := range f.Likelihood.Leaves {
+	for _, leaf := range f.Likelihood.Leaves.Where(false) {
 		blocks := leaf.Size / leaf.Block
 		for block := range blocks {
 			shown, runsOff := len(limits), f.anyIn(leaf, block, func(k int) bool { return f.Direction[k] != 0 })
@@ -125,7 +124,7 @@ func Informative(leaf layout.Leaf, entry int) bool {
 // showsElsewhere reports whether a leaf of the same custom Param has an entry at a boundary.
 func (f *Fit) showsElsewhere(leaf layout.Leaf, q *Quantities) bool {
 	first := 0
-	for _, other := range f.Likelihood.Leaves {
+	for _, other := range f.Likelihood.Leaves.Where(false) {
 		if other.Offset == leaf.Offset && slices.ContainsFunc(q.changes[first:first+other.Len()], func(c change) bool { return c.cause == atBoundary }) {
 			return true
 		}
@@ -203,7 +202,7 @@ func (f *Fit) blockLimits(leaf layout.Leaf, block int, values []float64) (limits
 		}
 	}
 	if limits == nil {
-		return []Concern{{Name: blockName(leaf, block), Limit: math.NaN()}}
+		return []Concern{{Name: leaf.BlockName(block), Limit: math.NaN()}}
 	}
 	return limits
 }
@@ -220,23 +219,14 @@ func direction(leaf layout.Leaf, entry int, move float64) int {
 	return cmp.Compare(move, 0)
 }
 
-// blockName names one scalar, vector or matrix of a leaf's batch.
-func blockName(leaf layout.Leaf, block int) string {
-	axes := 0
-	for numbers.Count(leaf.Shape[:axes]) < leaf.Size/leaf.Block || leaf.Size == leaf.Len() && leaf.Block == 1 && axes < len(leaf.Shape) {
-		axes++
-	}
-	return layout.Leaf{Path: leaf.Path, Shape: leaf.Shape[:axes]}.Name(block)
-}
-
 // blocksWith returns the blocks that have a marked free real.
 func (f *Fit) blocksWith(marked []bool) (concerns []Concern) {
-	for _, leaf := range f.Likelihood.Leaves {
+	for _, leaf := range f.Likelihood.Leaves.Where(false) {
 		for block := range leaf.Size / leaf.Block {
 			if !f.anyIn(leaf, block, func(k int) bool { return marked[k] }) {
 				continue
 			}
-			c := Concern{Name: blockName(leaf, block), Limit: math.NaN()}
+			c := Concern{Name: leaf.BlockName(block), Limit: math.NaN()}
 			if isScalar(leaf) && f.Kind == verdict.NotConverged {
 				c.Direction = direction(leaf, block, -f.Gradient[f.freeIn(leaf, block)[0]])
 			}

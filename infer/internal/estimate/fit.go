@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/paramcook/paramcook/infer/internal/fixed"
 	"github.com/paramcook/paramcook/infer/internal/information"
+	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/profile"
@@ -30,6 +32,8 @@ type Options struct {
 	Starts int
 	Seed   uint64
 
+	Quadrature int
+
 	Method        optim.Method // never a pointer to a method of package optim
 	MaxIterations int
 	// Progress gets the iterations of all searches, and the best point of any, over all reals.
@@ -39,7 +43,7 @@ type Options struct {
 // Fit is a judged estimate. It is immutable once it has been returned.
 type Fit struct {
 	Likelihood *likelihood.Likelihood
-	Objective  objective.Function // what was minimised, over all reals
+	Objective  objective.Function // what was minimised, over all reals unless some are latent
 	Free       fixed.Reals
 	Params     param.Values
 
@@ -57,6 +61,7 @@ type Fit struct {
 
 	withheld []bool // nothing that depends on these free reals has a standard error
 	options  Options
+	joint    *jointFit
 }
 
 // MLE fits a likelihood whose data are in memory. With an error there is no fit.
@@ -65,7 +70,15 @@ func MLE(ctx context.Context, l *likelihood.Likelihood, opts Options) (*Fit, err
 	if err != nil {
 		return nil, err
 	}
-	f, err := blank.best(ctx, l, starts, l.Table)
+	var g objective.Function = l
+	if l.Latent != nil {
+		integral, err := l.Latent.WithQuadrature(ctx, opts.Quadrature)
+		if err != nil && ctx.Err() == nil { // otherwise the search ends at once, and says why
+			return nil, fmt.Errorf("infer: Options.Quadrature: %w", err)
+		}
+		g = integral.Marginal(blank.Free.Free)
+	}
+	f, err := blank.best(ctx, g, starts, l.Table)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +92,9 @@ func MLE(ctx context.Context, l *likelihood.Likelihood, opts Options) (*Fit, err
 func prepare(l *likelihood.Likelihood, opts Options) (blank Fit, starts search.Starts, err error) {
 	if err := objective.CheckHessianSize(l.Model.Params.Size(), objective.UseProducts); err != nil && l.Weights.Sampling != "" {
 		return blank, starts, fmt.Errorf("infer: sampling weights need the sandwich, and %w", err)
+	}
+	if opts.Quadrature > 1 && l.Latent == nil {
+		return blank, starts, fmt.Errorf("infer: Options.Quadrature is %d, but no part of Model.Params is marked by Latent", opts.Quadrature)
 	}
 	free, err := fixed.Hold(l.Model.Params, l.Leaves, opts.Fixed)
 	if err != nil {
@@ -99,7 +115,14 @@ func prepare(l *likelihood.Likelihood, opts Options) (blank Fit, starts search.S
 		}
 		starts.Given = append(starts.Given, given[i])
 	}
-	return Fit{Likelihood: l, Free: free, options: opts}, starts, nil
+	if l.Latent != nil {
+		all := free.Point(starts.First)
+		for _, i := range l.Latent.Reals {
+			all[i] = first[i]
+		}
+		free.Free = free.Holding(all)
+	}
+	return Fit{Likelihood: l, Free: free, options: opts, joint: new(jointFit)}, starts, nil
 }
 
 // roundTrip is the most by which the reals of the default value differ from the default reals.
@@ -111,12 +134,15 @@ func (f *Fit) Searcher(ctx context.Context, g objective.Function) search.Searche
 	s := search.Searcher{Judge: verdict.Judge{Evaluator: e, Kinds: f.Free.Kinds(f.Likelihood.Kinds)}}
 	s.Method, s.MaxIterations = f.options.Method, f.options.MaxIterations
 	if report := f.options.Progress; report != nil {
-		iterations, best := 0, objective.Point{Value: math.Inf(1)}
+		iterations, best := 0, objective.Point{Value: math.Inf(1)} // over all reals
 		s.Progress = func(x []float64, value float64) {
 			if iterations++; value <= best.Value || best.X == nil {
-				best = objective.Point{X: x, Value: value}
+				best = objective.Point{X: f.Free.Exact(x), Value: value}
+				if m, ok := e.F.(*latent.Marginal); ok {
+					m.PutModes(best.X, x)
+				}
 			}
-			report(iterations, -best.Value, f.Free.Exact(best.X))
+			report(iterations, -best.Value, slices.Clone(best.X))
 		}
 	}
 	return s
@@ -128,8 +154,16 @@ func (f Fit) best(ctx context.Context, g objective.Function, starts search.Start
 	starts.Observations, starts.Work = max(l.Observations(), float64(data.Rows)), l.Terms.Work()*float64(max(1, data.Rows))
 	starts.Columns = func() [][]float64 { return l.Columns(data) }
 	starts.Overflows = func(x []float64) bool { return data != l.Table || l.Fault(ctx, f.Free.Point(x)).Overflow }
+	m, integrated := s.F.(*latent.Marginal)
+	if integrated {
+		g, starts.Work = m, m.Work(starts.First, starts.Work)
+	}
 	result := s.Best(starts)
-	if s.Err != nil && math.IsNaN(result.Value) { // ctx was done before the first point
+	if integrated {
+		all := f.Free.Point(result.X)
+		m.PutModes(all, result.X)
+		f.Free.Free = f.Free.Holding(all)
+	} else if s.Err != nil && math.IsNaN(result.Value) { // ctx was done before the first point
 		result.Value, _ = g.Gradient(make([]float64, g.Size()), f.Free.Point(result.X))
 	}
 	return f.conclude(ctx, g, result, s.Err)
@@ -141,10 +175,15 @@ func (f Fit) conclude(ctx context.Context, g objective.Function, result search.R
 	case errors.As(interruption, new(objective.SettingsError)):
 		return nil, fmt.Errorf("infer: %w", interruption)
 	case interruption == nil && !result.Finite():
-		return nil, &StartError{LogLik: -result.Value, X: f.Free.Point(result.X)}
+		bad := &StartError{LogLik: -result.Value, X: f.Free.Point(result.X)}
+		if m, ok := g.(*latent.Marginal); ok {
+			bad.Latent = m.Failure(result.X)
+		}
+		return nil, bad
 	}
 	f.Objective, f.Result, f.Interruption, f.options.Progress = g, result, interruption, nil
-	if err := f.Free.CheckLimits(objective.Evaluator{Guard: &guard.Guard{Ctx: ctx, Err: interruption}, F: g}, f.X); err != nil {
+	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx, Err: interruption}, F: g}
+	if err := f.Free.CheckLimits(func(all []float64) objective.Point { return f.at(e, all) }, f.X); err != nil {
 		return nil, err
 	}
 	if f.Params, err = param.Constrain(f.Likelihood.Model.Params, f.Reals()); err != nil {
@@ -171,9 +210,13 @@ func (f *Fit) Reals() []float64 { return f.Free.Exact(f.X) }
 type StartError struct {
 	LogLik float64
 	X      []float64 // all reals
+	Latent string    // why the latent variables have no mode, if that is the cause
 }
 
 func (e *StartError) Error() string {
+	if e.Latent != "" {
+		return "infer: the latent variables cannot be integrated out at the start: " + e.Latent
+	}
 	what := "the gradient of the log-likelihood is not finite"
 	if !vector.Finite(e.LogLik) {
 		what = fmt.Sprintf("the log-likelihood is %v", e.LogLik)
@@ -204,7 +247,7 @@ func (f *Fit) Dense() (*Fit, error) {
 	if f.Covariance.Sparse == nil {
 		return f.Factored()
 	}
-	if err := objective.CheckHessianSize(f.Objective.Size(), objective.UseSparse); err != nil {
+	if err := objective.CheckHessianSize(f.Free.Size(), objective.UseSparse); err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
 	}
 	fit := *f

@@ -28,19 +28,24 @@ type Quantities struct {
 	Jacobian []sparse.Vector // by rows, with respect to the free reals
 	// Inestimable marks those that the fit does not determine.
 	Inestimable []bool
+	// Latent names a latent variable that they depend on, if there is one. The free reals are then those of the joint fit.
+	Latent string
 
 	program  *program.Program // computes them from all reals
 	observed []float64        // their standard errors by the observed information
 	changes  []change
 }
 
-// Entries returns all entries of the parameters.
-func (f *Fit) Entries() (*Quantities, error) {
-	q, err := f.linearize(allEntries)
+// Entries returns all entries of the parameters, or of the latent variables.
+func (f *Fit) Entries(latent bool) (*Quantities, error) {
+	if len(f.Likelihood.Leaves.Where(latent)) == 0 {
+		return new(Quantities), nil
+	}
+	q, err := f.linearize(func(p param.Nodes) *graph.Node { return f.allEntries(p, latent) })
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.Params: %w", err)
 	}
-	for _, leaf := range f.Likelihood.Leaves {
+	for _, leaf := range f.Likelihood.Leaves.Where(latent) {
 		for i := range leaf.Len() {
 			q.Names = append(q.Names, leaf.Name(i))
 		}
@@ -50,7 +55,7 @@ func (f *Fit) Entries() (*Quantities, error) {
 
 // Some returns the listed entries of the parameters, counted as by Entries.
 func (f *Fit) Some(entries []int, names []string) (*Quantities, error) {
-	q, err := f.linearize(func(p param.Nodes) *graph.Node { return graph.Gather(allEntries(p), 0, entries) })
+	q, err := f.linearize(func(p param.Nodes) *graph.Node { return graph.Gather(f.allEntries(p, false), 0, entries) })
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.Params: %w", err)
 	}
@@ -76,7 +81,16 @@ func (f *Fit) Derived(of func(param.Nodes) *graph.Node) (*Quantities, error) {
 // linearize returns the values and the Jacobian of a function, without names. f must have a covariance.
 func (f *Fit) linearize(of func(param.Nodes) *graph.Node) (_ *Quantities, err error) {
 	q := new(Quantities)
-	if q.program, err = compileOver(f.Likelihood.Model.Params, of); err != nil {
+	if q.program, err = compileOver(f.Likelihood.Model.Params, func(p param.Nodes) *graph.Node {
+		y := of(p)
+		if y != nil {
+			q.Latent = latentUsed(y, p, f.Likelihood.Leaves)
+		}
+		return y
+	}); err != nil {
+		return nil, err
+	}
+	if f, err = f.For(q); err != nil {
 		return nil, err
 	}
 	if q.Values, err = q.program.Eval(f.Reals()); err != nil {
@@ -96,6 +110,14 @@ func (f *Fit) linearize(of func(param.Nodes) *graph.Node) (_ *Quantities, err er
 		q.Inestimable = append(q.Inestimable, c.cause != none)
 	}
 	return q, nil
+}
+
+// For returns the fit whose free reals are those of q.
+func (f *Fit) For(q *Quantities) (*Fit, error) {
+	if q.Latent == "" {
+		return f, nil
+	}
+	return f.Joint()
 }
 
 // Check reports a quantity whose value or spread is not finite. One that is fixed at infinity has no spread, and passes.
@@ -128,12 +150,14 @@ func (f *Fit) StdErrs(q *Quantities) ([]float64, error) {
 	return stdErrs, nil
 }
 
-// allEntries lays the entries of the parameters end to end.
-func allEntries(p param.Nodes) *graph.Node {
+// allEntries lays the entries of the parameters, or of the latent variables, end to end.
+func (f *Fit) allEntries(p param.Nodes, latent bool) *graph.Node {
 	leaves, _ := layout.Flatten(p)
-	parts := make([]*graph.Node, len(leaves))
-	for i, leaf := range leaves {
-		parts[i] = graph.Reshape(leaf.Node(), -1)
+	var parts []*graph.Node
+	for k, leaf := range leaves {
+		if f.Likelihood.Leaves[k].Latent == latent {
+			parts = append(parts, graph.Reshape(leaf.Node(), -1))
+		}
 	}
 	return graph.Concat(0, parts...)
 }

@@ -54,7 +54,9 @@ func (f *Fit) explainEdge(ctx context.Context) {
 		}
 		if !vector.Finite(e.At(x).Value) && e.OK() {
 			f.Finding.Text += "; just beyond, it is not finite"
-			if fault := f.Likelihood.Fault(ctx, f.Free.Point(x)); fault.Text != "" {
+			if m := f.marginal(ctx); m != nil && m.Failure(x) != "" {
+				f.Finding.Text += " (" + m.Failure(x) + ")"
+			} else if fault := f.Likelihood.Fault(ctx, f.Free.Point(x)); fault.Text != "" {
 				f.Finding.Text += " (" + fault.Text + ")"
 			}
 			return

@@ -104,11 +104,11 @@ func (r Reals) Exact(free []float64) []float64 {
 const sameLimit = 1e-2
 
 // CheckLimits returns an error if f, a function of all reals, has no finite limit at some edge, given the free reals.
-func (r Reals) CheckLimits(f objective.Evaluator, free []float64) error {
+func (r Reals) CheckLimits(f func(all []float64) objective.Point, free []float64) error {
 	for _, e := range r.Edges {
 		x := r.Point(free)
 		x[e.Real] = e.Inner
-		near, inner := f.At(r.Point(free)), f.At(x)
+		near, inner := f(r.Point(free)), f(x)
 		if math.Abs(near.Value-inner.Value) > sameLimit+near.Rounding+inner.Rounding {
 			return fmt.Errorf("infer: Options.Fixed[%q]: the value is at the edge of its set, where the log-likelihood must have a finite limit, but has none", e.Name)
 		}

@@ -22,17 +22,17 @@ type Reals struct {
 	Edges []Edge
 }
 
-// Hold returns the reals that give the named parameters their values.
+// Hold returns the reals that give the named parameters their values. It holds the latent ones too.
 func Hold(p param.Param, leaves layout.Layout, fixed map[string]any) (Reals, error) {
-	x := leaves.Start()
+	x, isLatent := leaves.Start(), leaves.LatentReals()
 	if len(fixed) == 0 {
-		return Reals{Free: objective.Hold(x, nil)}, nil
+		return Reals{Free: objective.Hold(x, isLatent)}, nil
 	}
 	defaults, err := param.Constrain(p, x)
 	if err != nil {
 		return Reals{}, fmt.Errorf("infer: Model.Params: %w", err)
 	}
-	m, held := model{p, leaves, defaults}, make([]bool, len(x))
+	m, held := model{p, leaves, defaults}, slices.Clone(isLatent)
 	var edges []Edge
 	for _, name := range slices.Sorted(maps.Keys(fixed)) {
 		reals, set, more, err := m.fix(strings.ReplaceAll(name, ", ", ","), fixed[name])
@@ -40,7 +40,9 @@ func Hold(p param.Param, leaves layout.Layout, fixed map[string]any) (Reals, err
 			return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: %w", name, err)
 		}
 		for i := range x {
-			if set[i] && held[i] {
+			if set[i] && isLatent[i] {
+				return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: it is latent, and so is integrated out; only a parameter can be fixed", name)
+			} else if set[i] && held[i] {
 				return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: another name fixes it too", name)
 			}
 			if set[i] {

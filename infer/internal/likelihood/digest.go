@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
 )
 
@@ -29,6 +30,16 @@ func SameData(ctx context.Context, full, restricted *Likelihood) error {
 		}
 	}
 	return nil
+}
+
+// LatentInOne returns the name of a leaf that is latent in one likelihood and not in the other, or "".
+func LatentInOne(a, b *Likelihood) string {
+	for _, leaf := range a.Leaves {
+		if slices.ContainsFunc(b.Leaves, func(twin layout.Leaf) bool { return twin.Path == leaf.Path && twin.Latent != leaf.Latent }) {
+			return layout.Leaf{Path: leaf.Path}.Name(0)
+		}
+	}
+	return ""
 }
 
 // digests returns a hash of each column, by its name and the shape of its rows.

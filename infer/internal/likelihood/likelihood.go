@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/nantrace"
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/internal/layout"
@@ -23,6 +25,8 @@ type Likelihood struct {
 	Leaves layout.Layout
 	Kinds  objective.Kinds
 	Terms  *rowwise.Likelihood
+	// Latent, if some leaves are latent, replaces the Function. Terms is then the joint log-density.
+	Latent *latent.Integral
 
 	// The rows are in one of these.
 	Table  *table.Table
@@ -46,13 +50,20 @@ func Bind(m Model, data map[string]any, weights rowwise.Weights) (*Likelihood, e
 	if err := l.describe(); err != nil {
 		return nil, err
 	}
-	if l.Terms, err = m.Trace(t); err != nil {
+	if l.Terms, err = m.Trace(t, l.Leaves); err != nil {
 		return nil, err
 	}
 	if l.Weights.Any() {
 		if err := l.NeedIndependent("a weighted fit"); err != nil {
 			return nil, err
 		}
+	}
+	if len(l.Leaves.Where(true)) > 0 {
+		y, x := l.Terms.Primitives()
+		if l.Latent, err = latent.New(y, x, l.Leaves); err != nil {
+			return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
+		}
+		return l, nil
 	}
 	total, err := l.Terms.Compile(l.Weights)
 	if err != nil {
@@ -72,8 +83,28 @@ func (l *Likelihood) WithContext(ctx context.Context) objective.Function {
 // Observations returns the sample size of the BIC: 0 if there are no data.
 func (l *Likelihood) Observations() float64 { return l.Tally.Observations }
 
+// NeedNoLatent returns the error with which a method that needs independent rows refuses latent variables.
+func (l *Likelihood) NeedNoLatent(method string) error {
+	if names := l.LatentNames(); names != "" {
+		return fmt.Errorf("infer: %s needs independent rows, but a likelihood with latent variables (%s) is an integral over all the rows that share them", method, names)
+	}
+	return nil
+}
+
+// LatentNames lists the latent leaves in words.
+func (l *Likelihood) LatentNames() string {
+	var names []string
+	for _, leaf := range l.Leaves.Where(true) {
+		names = append(names, layout.Leaf{Path: leaf.Path}.Name(0))
+	}
+	return printing.List(names)
+}
+
 // NeedIndependent returns the error with which a method refuses rows that are not independent.
 func (l *Likelihood) NeedIndependent(method string) error {
+	if err := l.NeedNoLatent(method); err != nil {
+		return err
+	}
 	if err := l.Terms.Independent(); err != nil {
 		return fmt.Errorf("infer: %s needs independent rows, but in Model.LogLik %w", method, err)
 	}

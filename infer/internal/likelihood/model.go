@@ -24,14 +24,22 @@ type Model struct {
 	LogLik func(p param.Nodes, column func(name string) *graph.Node) *graph.Node
 }
 
-// Trace calls m.LogLik on the columns of t.
-func (m Model) Trace(t *table.Table) (*rowwise.Likelihood, error) {
+// Trace calls m.LogLik on the columns of t. If some of the leaves are latent, the result is the joint log-density of their reals and the data.
+func (m Model) Trace(t *table.Table, leaves layout.Layout) (*rowwise.Likelihood, error) {
 	terms, err := rowwise.Trace(m.Params.Size(), t, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
 		p, err := m.Params.Reals1dToParams(x)
 		if err != nil {
 			return nil, err
 		}
-		return withoutSpareAxes(m.LogLik(p, column), t.Rows), nil
+		y := withoutSpareAxes(m.LogLik(p, column), t.Rows)
+		if len(leaves.Where(true)) == 0 || y == nil || y.Graph() != x.Graph() || y.Dims() > 0 && !slices.Equal(y.Shape(), []int{t.Rows}) {
+			return y, nil // Trace explains a wrong result
+		}
+		logDet, err := layout.LatentLogDet(m.Params, x)
+		if err != nil {
+			return nil, fmt.Errorf("a latent variable needs a log-Jacobian: %w", err)
+		}
+		return graph.Add(graph.Sum(y), logDet), nil
 	})
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
@@ -102,7 +110,7 @@ func (l *Likelihood) findKinds() []objective.Kind {
 		change := floats.Distance(entries(i, 2*sign*distant), far, math.Inf(1))
 		return change > stillMoving*floats.Distance(far, start, math.Inf(1)) || slices.ContainsFunc(far, func(v float64) bool { return math.IsInf(v, 0) })
 	}
-	for _, leaf := range l.Leaves {
+	for _, leaf := range l.Leaves.Where(false) {
 		for i := leaf.Offset; i < leaf.Offset+leaf.Size; i++ {
 			switch {
 			case i >= leaf.Offset+leaf.Block:

@@ -102,6 +102,9 @@ func BindChunks(m Model, chunks iter.Seq2[map[string]any, error], weights rowwis
 	if err := l.describe(); err != nil {
 		return nil, err
 	}
+	if err := l.NeedNoLatent("a likelihood in chunks"); err != nil {
+		return nil, err
+	}
 	l.Source = rowwise.NewSource(chunks, m.Params.Size())
 	return l, nil
 }
@@ -112,7 +115,7 @@ func (l *Likelihood) TraceLike(t *table.Table, method string) error {
 	var trials [2]*rowwise.Likelihood
 	for i, rows := range []int{257, 263} {
 		var err error
-		if l.Terms, err = l.Model.Trace(t.Blank(rows)); err != nil {
+		if l.Terms, err = l.Model.Trace(t.Blank(rows), l.Leaves); err != nil {
 			return fmt.Errorf("%w (for chunks it must take any number of rows, and was tried on %d)", err, rows)
 		}
 		if err := l.NeedIndependent(method); err != nil {

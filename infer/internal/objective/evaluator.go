@@ -99,12 +99,19 @@ func (e Evaluator) With(f Function) Evaluator { return Evaluator{e.Guard, f} }
 // SettingsError reports settings that optim refuses.
 type SettingsError struct{ error }
 
+// differencedTolerance is the distance, in standard errors, at which a search ends if each Hessian costs many gradients.
+const differencedTolerance = 1e-7
+
 // Minimize runs one search from start. Its status is optim.Failed if start is
-// outside the domain, or after an error.
+// outside the domain, or after an error. It has no Hessian unless that is fit for a verdict.
 func (e Evaluator) Minimize(start []float64, settings optim.Settings) optim.Result {
 	result := &optim.Result{Progress: optim.Progress{X: start, Value: math.NaN()}}
+	f, differenced := e.F, false
+	if rough := OneSided(f); rough != nil {
+		f, differenced, settings.Tolerance = rough, true, max(settings.Tolerance, differencedTolerance)
+	}
 	e.Fill(nil, start, func() error {
-		r, err := optim.Minimize(e.Ctx, e.F, start, &settings)
+		r, err := optim.Minimize(e.Ctx, f, start, &settings)
 		if r == nil {
 			return SettingsError{err}
 		}
@@ -115,5 +122,8 @@ func (e Evaluator) Minimize(start []float64, settings optim.Settings) optim.Resu
 		}
 		return err
 	})
+	if differenced {
+		result.Hessian = nil
+	}
 	return *result
 }

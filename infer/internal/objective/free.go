@@ -27,6 +27,9 @@ func Hold(x []float64, fixed []bool) Free {
 	return r
 }
 
+// Holding returns the same free reals, with the others held at their values in x.
+func (r Free) Holding(x []float64) Free { return Free{slices.Clone(x), r.Index} }
+
 func (r Free) all() bool { return len(r.Index) == len(r.held) }
 
 // Has reports whether real i is free.
@@ -104,9 +107,9 @@ func (r Free) Rows(free *mat.Dense) *mat.Dense {
 	return all
 }
 
-// Restrict returns f as a function of the free reals.
+// Restrict returns f as a function of the free reals, unless it is one already.
 func (r Free) Restrict(f Function) Function {
-	if r.all() {
+	if f.Size() == len(r.Index) {
 		return f
 	}
 	if batches, ok := f.(optim.BatchObjective); ok {
@@ -122,6 +125,13 @@ type restricted struct {
 
 func (r restricted) WithContext(ctx context.Context) Function {
 	return r.free.Restrict(WithContext(ctx, r.f))
+}
+
+func (r restricted) OneSided() Function {
+	if f := OneSided(r.f); f != nil {
+		return restricted{f, r.free}
+	}
+	return nil
 }
 
 func (r restricted) Size() int { return len(r.free.Index) }
@@ -140,7 +150,22 @@ func (r restricted) BoundedGradient(dst, x []float64) (value, rounding float64, 
 	return value, rounding, err
 }
 
+// fewFree is how many times the free reals must be outnumbered for their columns of a Hessian to be computed one by one.
+const fewFree = 10
+
 func (r restricted) Hessian(dst *mat.SymDense, x []float64) error {
+	if fewFree*len(x) < r.f.Size() {
+		column := make([]float64, len(x))
+		for j := range x {
+			if err := r.HessianVec(column, x, sparse.Vector{{Index: j, Value: 1}}.Dense(len(x))); err != nil {
+				return err
+			}
+			for i, v := range column[:j+1] {
+				dst.SetSym(i, j, v)
+			}
+		}
+		return nil
+	}
 	if err := CheckHessianSize(r.f.Size(), UseProducts); err != nil {
 		return err
 	}

@@ -94,6 +94,13 @@ func (p pessimistic) Gradient(dst, x []float64) (float64, error) {
 	return value + rounding, err
 }
 
+func (p pessimistic) OneSided() Function {
+	if f := OneSided(p.Function); f != nil {
+		return pessimistic{f}
+	}
+	return nil
+}
+
 // Cancellable is a Function that wraps others, and can pass a context on to them.
 type Cancellable interface {
 	WithContext(ctx context.Context) Function

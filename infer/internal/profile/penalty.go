@@ -54,6 +54,13 @@ func (p penalty) linear(x []float64) (g float64, du []float64, err error) {
 	return g, du, err
 }
 
+func (p penalty) OneSided() objective.Function {
+	if p.f = objective.OneSided(p.f); p.f == nil {
+		return nil
+	}
+	return p
+}
+
 func (p penalty) Size() int { return p.f.Size() }
 
 func (p penalty) Gradient(dst, x []float64) (float64, error) {

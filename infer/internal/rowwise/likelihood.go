@@ -154,6 +154,9 @@ func (l *Likelihood) Uses(i int) bool { return l.columns[i] != nil }
 // Work returns about the number of operations for each row of the table, or in all if it has none.
 func (l *Likelihood) Work() float64 { return ir.Work(l.first.y) / float64(max(1, l.data.Rows)) }
 
+// Primitives returns the expression and its reals, with the data as constants. Nothing may be added to their graph.
+func (l *Likelihood) Primitives() (y, x *ir.Node) { return l.first.y, l.first.x }
+
 // Compile returns the weighted total of the table's rows. It may be called once only.
 func (l *Likelihood) Compile(weights Weights) (*program.Program, error) {
 	return program.NewObjective(l.total(l.first, weights, nil), l.first.x)

@@ -82,3 +82,21 @@ func Column(y, x *Node, j int) *Node {
 	}
 	return f.Tangent(y)
 }
+
+// Tangents returns the change in y as x moves along each of the directions, which lie along their first axis.
+// What does not depend on the direction is computed once.
+func Tangents(y, x, directions *Node) *Node {
+	return batched([]*Node{directions}, func(along []*Node) *Node { return NewForward([]*Node{x}, along).Tangent(y) })
+}
+
+// LargestTangent returns the size of the largest array that [Tangents] needs for each direction.
+func LargestTangent(y, x *Node) (size int) {
+	direction := x.Graph.Input(x.Shape...)
+	depends := dependents(direction)
+	for _, n := range Sorted(NewForward([]*Node{x}, []*Node{direction}).Tangent(y)) {
+		if depends(n) {
+			size = max(size, n.Size())
+		}
+	}
+	return max(size, x.Size())
+}

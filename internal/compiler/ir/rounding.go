@@ -31,6 +31,12 @@ var addSize = Elementwise{
 // x, and counts as exact. A primitive counts as one operation, however it is
 // composed, and a [Surrogate] as its model, from which the derivatives come.
 func GradientAndRounding(y, x *Node) (gradient, rounding *Node) {
+	gradients, rounding := GradientsAndRounding(y, x)
+	return gradients[0], rounding
+}
+
+// GradientsAndRounding is [GradientAndRounding] for several variables.
+func GradientsAndRounding(y *Node, xs ...*Node) (gradients []*Node, rounding *Node) {
 	var sums []*Node // one for each shape, so that long axes are crossed once
 	add := func(n *Node, g cotangent) {
 		size := roundedSize(n)
@@ -43,12 +49,14 @@ func GradientAndRounding(y, x *Node) (gradient, rounding *Node) {
 		}
 		sums[i] = addSize.Of(g.cleaned(), size, sums[i])
 	}
-	g := pullback(y, cotangent{value: y.Num(1)}, []*Node{x}, add)[0]
-	add(x, g)
+	for i, g := range pullback(y, cotangent{value: y.Num(1)}, xs, add) {
+		add(xs[i], g)
+		gradients = append(gradients, Broadcast(g.cleaned(), xs[i].Shape))
+	}
 	for _, sum := range sums {
 		rounding = plus(rounding, Total(sum))
 	}
-	return Broadcast(g.cleaned(), x.Shape), rounding.Scale(unitRoundoff)
+	return gradients, rounding.Scale(unitRoundoff)
 }
 
 // roundedSize returns the number that the rounding error of n is relative

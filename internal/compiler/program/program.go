@@ -73,8 +73,11 @@ func (p *Program) checkScalar() error {
 }
 
 // Eval returns y(x), row-major.
-func (p *Program) Eval(x []float64) ([]float64, error) {
-	r, err := p.run(p.value, x, nil)
+func (p *Program) Eval(x []float64) ([]float64, error) { return p.output(p.value, x, nil) }
+
+// output returns a copy of the first output of a routine.
+func (p *Program) output(get lazy, x, extra []float64) ([]float64, error) {
+	r, err := p.run(get, x, extra)
 	if err != nil {
 		return nil, err
 	}

@@ -21,11 +21,9 @@ const (
 
 // sparseHessian says how to compute a Hessian that is sparse but for a dense border.
 type sparseHessian struct {
-	pattern *sparse.Pattern
+	hessianLayout
 	// The outputs of the routine are the parts, and then the columns of the border if they are shared.
 	outputs lazy
-	places  [][]int32 // of each entry of the parts and then the columns, in the matrix; −1 for one that is not needed
-	border  []int
 	shared  bool
 }
 
@@ -45,53 +43,15 @@ func (c *compiler) newSparseHessian(gradient func() *ir.Node) *sparseHessian {
 	if j == nil {
 		return nil
 	}
-	h, inBorder := new(sparseHessian), make([]bool, n)
-	for i := range n {
-		if inBorder[i] = j.DenseRows[i] || j.DenseColumns[i]; inBorder[i] {
-			h.border = append(h.border, i)
-		}
-	}
+	border := borderOf(j)
 	base, err := c.gradient.get()
-	if err != nil || ir.MaxBorder*len(h.border) > n || !memory.Matrix.Allows(len(h.border), n) {
+	if err != nil || ir.MaxBorder*len(border) > n || !memory.Matrix.Allows(len(border), n) {
 		return nil
 	}
-	h.shared = len(h.border)*n <= maxSharedEntries && len(h.border)*base.plan.Terms <= maxSharedTerms
-
-	var rows, columns []int32
-	list := func(count int, entry func(k int) (row, column int32, needed bool)) bool {
-		places, first := slices.Repeat([]int32{-1}, count), len(rows)
-		for k := range places {
-			if row, column, needed := entry(k); needed {
-				places[k], rows, columns = int32(len(rows)), append(rows, row), append(columns, column)
-			}
-		}
-		if len(rows) > first {
-			h.places = append(h.places, places)
-		}
-		return len(rows) > first
-	}
-	var outputs []*ir.Node
-	for _, part := range j.Parts {
-		if list(len(part.Rows), func(k int) (int32, int32, bool) {
-			row, column := part.Rows[k], part.Columns[k]
-			return row, column, column >= 0 && row >= column && !inBorder[row] && !inBorder[column]
-		}) {
-			outputs = append(outputs, part.Values)
-		}
-	}
-	for _, b := range h.border {
-		list(n, func(i int) (int32, int32, bool) { return int32(i), int32(b), i >= b || !inBorder[i] })
-	}
-	var places []int32
-	h.pattern, places = sparse.NewPattern(n, rows, columns)
-	for _, listed := range h.places {
-		for k, entry := range listed {
-			if entry >= 0 {
-				listed[k] = places[entry]
-			}
-		}
-	}
+	h := &sparseHessian{hessianLayout: newHessianLayout(n, j.Parts, border)}
+	h.shared = len(border)*n <= maxSharedEntries && len(border)*base.plan.Terms <= maxSharedTerms
 	h.outputs = c.lazily(nil, func(*ir.Node) []*ir.Node {
+		outputs := slices.Clone(h.parts)
 		for k := 0; h.shared && k < len(h.border); k++ {
 			outputs = append(outputs, ir.Column(gradient(), c.x, h.border[k]))
 		}
@@ -110,16 +70,9 @@ func (p *Program) SparseHessian(x []float64) (*sparse.Symmetric, error) {
 		return nil, err
 	}
 	matrix, outputs := h.pattern.Matrix(), len(h.places)
-	add := func(k int, values []float64) {
-		for i, place := range h.places[k] {
-			if place >= 0 {
-				matrix.Values[place] += values[i]
-			}
-		}
-	}
 	if !h.shared {
 		outputs -= len(h.border)
-		if err := p.eachUnit(p.hessian.along, x, p.Size(), h.border, func(k int, column []float64) { add(outputs+k, column) }); err != nil {
+		if err := p.eachUnit(p.hessian.along, x, p.Size(), h.border, func(k int, column []float64) { h.add(matrix, outputs+k, column) }); err != nil {
 			return nil, err
 		}
 	}
@@ -129,7 +82,7 @@ func (p *Program) SparseHessian(x []float64) (*sparse.Symmetric, error) {
 	}
 	defer r.release()
 	for k := range outputs {
-		add(k, r.Output(k))
+		h.add(matrix, k, r.Output(k))
 	}
 	return matrix, nil
 }

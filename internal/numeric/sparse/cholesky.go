@@ -84,6 +84,31 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 	return f, nil
 }
 
+// Work returns about the time that the factor and its selected inverse take, in elementwise operations.
+func (f *Factor) Work() (operations float64) {
+	for k := range f.nodes {
+		// Products of panels do many operations in the time of one, so each entry that is updated counts a few times.
+		rows := float64(int(f.nodes[k].width) + len(f.nodes[k].below))
+		operations += rows * rows * (1 + float64(f.nodes[k].width)/short)
+	}
+	return operations
+}
+
+// LogDet returns the logarithm of the determinant of the matrix, on the rows that were kept.
+func (f *Factor) LogDet() float64 {
+	product, exponent := 1.0, 0 // of the reciprocals of the factor's diagonal; it has less rounding error than a sum of logarithms
+	for k := range f.nodes {
+		node := &f.nodes[k]
+		for c := range int(node.width) {
+			if u := f.unscale[int(node.first)+c]; u != 0 {
+				fraction, e := math.Frexp(product * u * f.values[node.offset+c*int(node.width+1)])
+				product, exponent = fraction, exponent+e
+			}
+		}
+	}
+	return -2 * (math.Log(product) + float64(float64(exponent)*math.Ln2))
+}
+
 // factorPanel finishes the columns of a supernode, and reports whether the factorisation goes on.
 func (f *Factor) factorPanel(node *supernode, how Factoring) bool {
 	w, panel := int(node.width), node.panel(f.values)

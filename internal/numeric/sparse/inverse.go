@@ -58,6 +58,15 @@ func (f *Factor) selectedInverse() []float64 {
 	return inverse
 }
 
+// InverseOn returns the entries of the inverse at the places of a, which is the matrix that was factorised, and no Subset.
+func (f *Factor) InverseOn(a *Symmetric) *Symmetric {
+	s, inverse := a.pattern.Matrix(), f.inverse()
+	a.pattern.each(func(k, i, j int) {
+		s.Values[k] = inverse[f.places[k]] * f.unscale[f.position[i]] * f.unscale[f.position[j]]
+	})
+	return s
+}
+
 const (
 	// fewTerms is the most terms of a vector whose pairs are looked up in the selected inverse.
 	fewTerms = 16

@@ -75,6 +75,33 @@ func (p *Pattern) each(f func(k, i, j int)) {
 	}
 }
 
+// Blocks returns, for each row, the number of its diagonal block: of the rows that it is linked to, directly
+// or through others. The blocks are numbered in the order of their first rows.
+func (p *Pattern) Blocks() (blockOf []int32, count int) {
+	blockOf = make([]int32, p.order()) // at first, an earlier row of the same block, or the row itself
+	for i := range blockOf {
+		blockOf[i] = int32(i)
+	}
+	first := func(i int32) int32 {
+		for ; blockOf[i] != i; i = blockOf[i] {
+			blockOf[i] = blockOf[blockOf[i]]
+		}
+		return i
+	}
+	p.each(func(_, i, j int) {
+		a, b := first(int32(i)), first(int32(j))
+		blockOf[max(a, b)] = min(a, b)
+	})
+	for i, earlier := range blockOf {
+		if int(earlier) == i {
+			blockOf[i], count = int32(count), count+1
+		} else {
+			blockOf[i] = blockOf[earlier]
+		}
+	}
+	return blockOf, count
+}
+
 // Symmetric is a sparse symmetric matrix.
 type Symmetric struct {
 	// Values has the entries, at the places that NewPattern gave.
@@ -142,6 +169,22 @@ func (a *Symmetric) Each(f func(i, j int, v float64)) {
 			f(own[i], own[j], a.Values[k])
 		}
 	})
+}
+
+// Like returns the matrix that has entry(i, j) at each place of a, which is no Subset.
+func (a *Symmetric) Like(entry func(i, j int) float64) *Symmetric {
+	b := a.pattern.Matrix()
+	a.pattern.each(func(k, i, j int) { b.Values[k] = entry(i, j) })
+	return b
+}
+
+// HalfDiagonal returns the Values with those of the diagonal halved. Their inner product with the Values of B is ½·tr(a·B).
+func (a *Symmetric) HalfDiagonal() []float64 {
+	values := slices.Clone(a.Values)
+	for _, k := range a.pattern.starts[:a.pattern.order()] {
+		values[k] /= 2
+	}
+	return values
 }
 
 // Times returns a·v.

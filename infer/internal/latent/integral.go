@@ -1,0 +1,104 @@
+// Package latent integrates latent variables out of a joint density.
+//
+// Write f(u, θ) for minus the joint log-density, û for its minimum in u, which is the mode, and H for its Hessian in u
+// there. With q latent reals, Laplace's approximation to minus the marginal log-likelihood is
+//
+//	f(û, θ) + ½·log det H − (q/2)·log 2π.
+//
+// Its gradient is found as by Kristensen, Nielsen, Berg, Skaug and Bell (2016), and its Hessian from differences
+// of that gradient. Adaptive Gauss–Hermite quadrature is a correction to it. docs/latent.md has the method.
+package latent
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sort"
+
+	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/layout"
+)
+
+// Integral is a joint density whose latent variables are to be integrated out. It is immutable.
+type Integral struct {
+	// Reals lists the places of the latent reals, u, among all. The others are θ.
+	Reals []int
+	// Nodes is the number of quadrature nodes in each dimension; 1 is Laplace's approximation.
+	Nodes int
+
+	others []int
+	leaves layout.Layout // the latent ones
+	joint  *program.Joint
+	rule   *rule // nil for Laplace's approximation
+}
+
+// New compiles the joint log-density logDensity of the reals x, of which the leaves tell the latent ones.
+func New(logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
+	in := &Integral{Nodes: 1, leaves: leaves.Where(true)}
+	isLatent := leaves.LatentReals()
+	for i, latent := range isLatent {
+		if latent {
+			in.Reals = append(in.Reals, i)
+		} else {
+			in.others = append(in.others, i)
+		}
+	}
+	g := new(ir.Graph)
+	u, theta := g.Input(len(in.Reals)), g.Input(max(1, len(in.others))) // an array cannot be empty
+	// part returns the reals from start to end − 1, as slices of u and theta.
+	part := func(start, end int) *ir.Node {
+		var runs []*ir.Node
+		for start < end {
+			input, places, length := theta, in.others, 1
+			if isLatent[start] {
+				input, places = u, in.Reals
+			}
+			for start+length < end && isLatent[start+length] == isLatent[start] {
+				length++
+			}
+			at := sort.SearchInts(places, start)
+			runs, start = append(runs, ir.Slice(input, -1, at, at+length)), start+length
+		}
+		return ir.Concat(-1, runs...)
+	}
+	split := ir.Rewriter{Graph: g, Replace: func(n *ir.Node) *ir.Node {
+		if op, ok := n.Op.(ir.SliceOp); ok && n.Args[0] == x {
+			return part(op.Start, op.Start+n.Size())
+		} else if n == x {
+			return part(0, x.Size())
+		}
+		return nil
+	}}
+	var err error
+	in.joint, err = program.NewJoint(split.Rewrite(logDensity).Neg(), u, theta)
+	return in, err
+}
+
+// WithQuadrature returns the integral by adaptive Gauss–Hermite quadrature, or the reason why that cannot work.
+func (in Integral) WithQuadrature(ctx context.Context, nodes int) (_ *Integral, err error) {
+	if in.Nodes, in.rule = max(1, nodes), nil; nodes > 1 {
+		in.rule, err = in.newRule(ctx)
+	}
+	return &in, err
+}
+
+// names lists in words the latent variables that the given entries of u belong to.
+func (in *Integral) names(entries []int) string {
+	var names []string
+	for _, k := range entries {
+		i := in.Reals[k]
+		leaf := in.leaves[slices.IndexFunc(in.leaves, func(leaf layout.Leaf) bool { return i < leaf.Offset+leaf.Size })]
+		names = append(names, leaf.BlockName((i-leaf.Offset)/leaf.Block))
+	}
+	return cmp.Or(printing.List(slices.Compact(names)), "the latent variables")
+}
+
+func picked(all []float64, places []int) []float64 {
+	values := make([]float64, len(places))
+	for k, i := range places {
+		values[k] = all[i]
+	}
+	return values
+}
