@@ -42,7 +42,7 @@ func (b benchmark) String() string { return b.family.Label(b.rows, b.dim) }
 func main() {
 	log.SetFlags(0)
 	only := flag.String("run", "", "run only the benchmarks whose label matches this regular expression")
-	with := flag.String("peers", "TMB,PyTorch,C,Gorgonia,nlme", "the peers to run, separated by commas")
+	with := flag.String("peers", "TMB,PyTorch,C,Gorgonia,nlme,lme4", "the peers to run, separated by commas")
 	flag.Parse()
 	pattern, err := regexp.Compile(*only)
 	if err == nil {
@@ -95,5 +95,8 @@ func run(pattern *regexp.Regexp, wanted []string) error {
 	for _, note := range notes {
 		fmt.Println("\n" + note)
 	}
-	return compareProcess(os.Stdout, pattern, wanted, folder)
+	if err := compareProcess(os.Stdout, pattern, wanted, folder); err != nil {
+		return err
+	}
+	return compareLatent(os.Stdout, pattern, wanted, folder)
 }

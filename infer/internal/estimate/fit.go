@@ -156,6 +156,7 @@ func (f Fit) best(ctx context.Context, g objective.Function, starts search.Start
 	starts.Overflows = func(x []float64) bool { return data != l.Table || l.Fault(ctx, f.Free.Point(x)).Overflow }
 	m, integrated := s.F.(*latent.Marginal)
 	if integrated {
+		starts.First = f.improved(m, starts)
 		g, starts.Work = m, m.Work(starts.First, starts.Work)
 	}
 	result := s.Best(starts)

@@ -10,6 +10,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/fixed"
 	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/search"
 	"github.com/paramcook/paramcook/internal/compiler/expr"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/param"
@@ -31,6 +32,27 @@ func (f *Fit) at(e objective.Evaluator, all []float64) objective.Point {
 		return e.With(m.Marginal(f.Free.Holding(all)).WithContext(e.Ctx)).At(f.Free.Pick(all))
 	}
 	return e.At(all)
+}
+
+// improved returns the first start with its locations moved towards the data, and then its scales, except those that the user
+// gave. The latent variables would otherwise make up for the distance, and the variances stretch to let them.
+func (f *Fit) improved(m *latent.Marginal, starts search.Starts) []float64 {
+	var locations, scales []int
+	kinds := f.Likelihood.Kinds()
+	for _, leaf := range f.Likelihood.Leaves.Where(false) {
+		for block := range leaf.Size / leaf.Block {
+			for _, k := range f.freeIn(leaf, block) {
+				switch kind := kinds[f.Free.Index[k]]; {
+				case starts.Given[k]:
+				case kind == objective.Scale:
+					scales = append(scales, k)
+				case kind == objective.Location && leaf.Block == 1:
+					locations = append(locations, k)
+				}
+			}
+		}
+	}
+	return m.Rescaled(m.StepIn(starts.First, locations), scales, starts.Observations)
 }
 
 // jointFit keeps the result of Joint.

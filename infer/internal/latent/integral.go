@@ -12,6 +12,7 @@ package latent
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"sort"
 
@@ -71,8 +72,12 @@ func New(logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
 		}
 		return nil
 	}}
+	groups := math.MaxInt
+	for _, leaf := range in.leaves {
+		groups = min(groups, slices.Max(append([]int{1}, leaf.Shape...)))
+	}
 	var err error
-	in.joint, err = program.NewJoint(split.Rewrite(logDensity).Neg(), u, theta)
+	in.joint, err = program.NewJoint(split.Rewrite(logDensity).Neg(), u, theta, groups)
 	return in, err
 }
 

@@ -85,8 +85,7 @@ func (s *modeSearch) at(u []float64) iterate {
 // aim returns p with its Newton step by c.
 func (c *curvature) aim(p iterate) iterate {
 	if p.decrement = math.NaN(); p.Finite() {
-		z := c.factor.Whiten(p.Gradient)
-		p.step, p.decrement = c.factor.Unwhiten(z), floats.Dot(z, z)
+		p.step, p.decrement = c.factor.SolveAndSquare(p.Gradient)
 	}
 	return p
 }

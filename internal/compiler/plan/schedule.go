@@ -45,6 +45,15 @@ func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
 	return newUnroller(outputs, constants).plan(inputs, outputs)
 }
 
+// NewGrouped is New for a function that does the same work for each of some groups, and for each of
+// the rows. Axes as long as the number of groups are run as rows too, unless the data are as wide.
+func NewGrouped(inputs, outputs []*ir.Node, constants Constants, groups int) (*Plan, error) {
+	u := newUnroller(outputs, constants)
+	_, columns := dataShape(outputs)
+	u.long = min(u.long, max(groups, minGroups, columns+1))
+	return u.plan(inputs, outputs)
+}
+
 func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
 	defer u.finish()
 	roots := make([]ref, len(outputs))

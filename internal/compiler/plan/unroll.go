@@ -9,10 +9,11 @@ import (
 
 // Limits that decide how an array is computed. They affect speed, not correctness.
 const (
-	minRows  = 32      // no shorter axis is run as rows
-	maxShort = 1024    // no longer axis is spelt out, unless the data are that wide
-	maxWidth = 4096    // terms per array
-	maxWork  = 1 << 15 // terms per matrix operation
+	minRows   = 32      // no shorter axis is run as rows
+	minGroups = 8       // nor, where the groups are known, is one shorter than this
+	maxShort  = 1024    // no longer axis is spelt out, unless the data are that wide
+	maxWidth  = 4096    // terms per array
+	maxWork   = 1 << 15 // terms per matrix operation
 )
 
 // noRows is the row axis of an array that is spelt out in full.
@@ -55,14 +56,19 @@ func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
 // rowThreshold tells rows from columns by the shapes of the inputs and constants.
 // An axis about as long as their longest is rows, and one much shorter is not.
 func rowThreshold(outputs []*ir.Node) int {
-	rows, columns := 0, 0
+	rows, columns := dataShape(outputs)
+	return max(minRows, min(rows/2, max(maxShort, 2*columns)+1, maxWidth+1))
+}
+
+// dataShape returns the longest axis of the inputs and constants, and the most entries beside such an axis.
+func dataShape(outputs []*ir.Node) (rows, columns int) {
 	for _, n := range ir.Sorted(outputs...) {
 		if len(n.Args) == 0 && len(n.Shape) > 0 {
 			longest := slices.Max(n.Shape)
 			rows, columns = max(rows, longest), max(columns, n.Size()/longest)
 		}
 	}
-	return max(minRows, min(rows/2, max(maxShort, 2*columns)+1, maxWidth+1))
+	return rows, columns
 }
 
 // rowShape returns the shape of one row of an array.

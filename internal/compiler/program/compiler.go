@@ -1,6 +1,7 @@
 package program
 
 import (
+	"math"
 	"sync"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
@@ -14,6 +15,7 @@ type lazy = *once[*routine]
 type compiler struct {
 	y, x       *ir.Node
 	dataInputs []*ir.Node
+	groups     int // as for plan.NewGrouped
 
 	value, gradient lazy // y; y and its gradient
 	bounded         lazy // the same two, and a bound on the rounding error of y
@@ -29,7 +31,7 @@ type compiler struct {
 }
 
 func newCompiler(y, x *ir.Node, data []*ir.Node) *compiler {
-	c := &compiler{y: y, x: x, dataInputs: data, constants: make(plan.Constants)}
+	c := &compiler{y: y, x: x, dataInputs: data, groups: math.MaxInt, constants: make(plan.Constants)}
 	gradient := sync.OnceValue(func() *ir.Node { return ir.Gradient(ir.Reshape(y), x) })
 	c.value = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y} })
 	c.gradient = c.lazily(nil, func(*ir.Node) []*ir.Node { return []*ir.Node{y, gradient()} })
@@ -56,7 +58,7 @@ func (c *compiler) lazily(extra ir.Shape, build func(extra *ir.Node) []*ir.Node)
 		if err := ir.Try(func() { outputs = build(inputs[1]) }); err != nil {
 			return nil, err
 		}
-		p, err := plan.New(inputs, outputs, c.constants)
+		p, err := plan.NewGrouped(inputs, outputs, c.constants, c.groups)
 		return &routine{plan: p}, err
 	})
 }

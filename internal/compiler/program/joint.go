@@ -38,12 +38,14 @@ type curvature struct {
 const maxBatchEntries = 1 << 22
 
 // NewJoint compiles f as a function of the vectors u and theta. It takes over their graph.
-func NewJoint(f, u, theta *ir.Node) (*Joint, error) {
-	p, err := NewObjective(f, u, theta)
+// groups is the least number of groups in a part of u; it affects only the speed.
+func NewJoint(f, u, theta *ir.Node, groups int) (*Joint, error) {
+	c, r := newCompiler(f, u, []*ir.Node{theta}), new(jointRoutines)
+	c.groups = groups
+	p, err := c.checked(c.gradient)
 	if err != nil {
 		return nil, err
 	}
-	c, r := p.compiler, new(jointRoutines)
 	r.curvature = newOnce(c.newCurvature)
 	r.mixed = c.lazily(u.Shape, func(w *ir.Node) []*ir.Node {
 		return []*ir.Node{ir.NewForward([]*ir.Node{u}, []*ir.Node{w}).Tangent(ir.Gradient(f, theta))}

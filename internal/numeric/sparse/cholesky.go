@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -59,29 +60,69 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 	}
 
 	var product []float64
-	offsets := make([]int, n)
+	var offsets []int
 	for k := range s.nodes {
 		node := &s.nodes[k]
-		if (node.width > 1 || k%checkEvery == 0) && ctx.Err() != nil {
+		if (node.width >= short || k%checkEvery == 0) && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		if !f.factorPanel(node, how) {
+		w, m := int(node.width), len(node.below)
+		below := node.panel(f.values)[w*w:]
+		if w == 1 && f.accept(int(node.first), &f.values[node.offset], how) { // most columns of most models
+			for r := range below {
+				below[r] *= f.values[node.offset]
+			}
+		} else if !f.factorColumns(node, 0, w, how) {
 			return nil, nil
 		}
-		w := int(node.width)
-		below := node.panel(f.values)[w*w:]
+		if node.updates >= 0 {
+			updateListed(f.values, s.updates[node.updates:], below, w)
+			continue
+		}
+		offsets = slices.Grow(offsets[:0], m)
 		s.eachTarget(node, offsets, func(target *supernode, from, to int, offsets []int) {
-			product = slices.Grow(product[:0], len(offsets)*(to-from))[:len(offsets)*(to-from)]
-			timesTransposed(product, below[from*w:], below[from*w:to*w], w)
+			if ctx.Err() != nil {
+				return
+			}
+			rows, columns := m-from, to-from
+			product = slices.Grow(product[:0], rows*columns)[:rows*columns]
+			a, update := dense.New(below[from*w:], rows, w), dense.New(product, rows, columns)
+			top := a.Block(0, 0, columns, w)
+			dense.Mul(update.Block(0, 0, columns, columns).Lower(), top, top.T())
+			if rows > columns {
+				dense.Mul(update.Block(columns, 0, rows-columns, columns), a.Block(columns, 0, rows-columns, w), top.T())
+			}
 			for r, offset := range offsets {
-				row, update := f.values[offset:], product[r*(to-from):]
+				row, update := f.values[offset:], product[r*columns:]
 				for c, j := range node.below[from:min(to, from+r+1)] {
 					row[j-target.first] -= update[c]
 				}
 			}
 		})
 	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	return f, nil
+}
+
+// updateListed subtracts the lower triangle of B·Bᵀ from the listed places of values. B has w columns.
+func updateListed(values []float64, places []int32, b []float64, w int) {
+	if w == 1 {
+		for r, left := range b {
+			for c, place := range places[:r+1] {
+				values[place] -= float64(left * b[c])
+			}
+			places = places[r+1:]
+		}
+		return
+	}
+	for r := 0; r*w < len(b); r++ {
+		for c, place := range places[:r+1] {
+			values[place] -= dot(b[r*w:][:w], b[c*w:])
+		}
+		places = places[r+1:]
+	}
 }
 
 // Work returns about the time that the factor and its selected inverse take, in elementwise operations.
@@ -96,45 +137,97 @@ func (f *Factor) Work() (operations float64) {
 
 // LogDet returns the logarithm of the determinant of the matrix, on the rows that were kept.
 func (f *Factor) LogDet() float64 {
+	const wide = 0x1p64
 	product, exponent := 1.0, 0 // of the reciprocals of the factor's diagonal; it has less rounding error than a sum of logarithms
 	for k := range f.nodes {
 		node := &f.nodes[k]
 		for c := range int(node.width) {
 			if u := f.unscale[int(node.first)+c]; u != 0 {
-				fraction, e := math.Frexp(product * u * f.values[node.offset+c*int(node.width+1)])
-				product, exponent = fraction, exponent+e
+				if product *= u * f.values[node.offset+c*int(node.width+1)]; !(product > 1/wide && product < wide) {
+					fraction, e := math.Frexp(product)
+					product, exponent = fraction, exponent+e
+				}
 			}
 		}
 	}
 	return -2 * (math.Log(product) + float64(float64(exponent)*math.Ln2))
 }
 
-// factorPanel finishes the columns of a supernode, and reports whether the factorisation goes on.
-func (f *Factor) factorPanel(node *supernode, how Factoring) bool {
+// leafWidth is the most columns that are factorised without being halved.
+const leafWidth = 48
+
+// factorColumns finishes columns from to to−1 of a supernode, which those before them
+// have updated already, and reports whether the factorisation goes on.
+func (f *Factor) factorColumns(node *supernode, from, to int, how Factoring) bool {
 	w, panel := int(node.width), node.panel(f.values)
-	for r := range w + len(node.below) {
+	height := w + len(node.below)
+	if to-from > leafWidth {
+		middle := from + leafWidth*((to-from+leafWidth)/(2*leafWidth))
+		if !f.factorColumns(node, from, middle, how) {
+			return false
+		}
+		all := dense.New(panel, height, w)
+		top := all.Block(middle, from, to-middle, middle-from)
+		dense.SubMul(all.Block(middle, middle, to-middle, to-middle).Lower(), top, top.T())
+		if height > to {
+			dense.SubMul(all.Block(to, middle, height-to, to-middle), all.Block(to, from, height-to, middle-from), top.T())
+		}
+		return f.factorColumns(node, middle, to, how)
+	}
+
+	end := height // of the rows that are substituted one by one
+	if to-from >= short && height-to >= short {
+		end = to
+	}
+	for r := from; r < end; r++ {
 		row := panel[r*w:][:w]
-		for c := range min(r, w) {
+		for c := from; c < min(r, to); c++ {
 			if inverse := panel[c*w+c]; inverse != 0 {
-				row[c] = (row[c] - dot(row[:c], panel[c*w:])) * inverse
+				row[c] = (row[c] - dot(row[from:c], panel[c*w+from:])) * inverse
 			} else {
 				row[c] = 0
 			}
 		}
-		if r >= w {
+		if r >= to {
 			continue
 		}
-		j, pivot := int(node.first)+r, row[r]-dot(row[:r], row)
-		if f.unscale[j] != 0 && pivot > how.LeastPivot && pivot <= math.MaxFloat64 {
-			row[r], f.Kept = 1/math.Sqrt(pivot), append(f.Kept, f.rowOf[j])
+		j := int(node.first) + r
+		if row[r] -= dot(row[from:r], row[from:]); f.accept(j, &row[r], how) {
+			continue
 		} else if f.unscale[j] != 0 && how.Definite {
 			return false
-		} else {
-			f.unscale[j] = 0
-			clear(row)
+		}
+		f.unscale[j] = 0
+		clear(row)
+	}
+	if end < height {
+		rest := dense.New(panel, height, w).Block(to, from, height-to, to-from)
+		dense.Solve(triangle(make([]float64, (to-from)*(to-from)), panel[from*w+from:], to-from, w), rest.T())
+		for c := from; c < to; c++ {
+			for r := to; r < height && panel[c*w+c] == 0; r++ {
+				panel[r*w+c] = 0
+			}
 		}
 	}
 	return true
+}
+
+// accept reports whether column j is kept. If so, it replaces the pivot by the reciprocal of its root.
+func (f *Factor) accept(j int, pivot *float64, how Factoring) bool {
+	if f.unscale[j] == 0 || !(*pivot > how.LeastPivot && *pivot <= math.MaxFloat64) {
+		return false
+	}
+	*pivot, f.Kept = 1/math.Sqrt(*pivot), append(f.Kept, f.rowOf[j])
+	return true
+}
+
+// triangle copies to dst the triangle of order n at the start of a panel, with its true diagonal, or 1 for a row that is left out.
+func triangle(dst, panel []float64, n, stride int) dense.Matrix {
+	for r := range n {
+		copy(dst[r*n:], panel[r*stride:][:r])
+		dst[r*n+r] = 1 / cmp.Or(panel[r*stride+r], 1)
+	}
+	return dense.New(dst, n, n).Lower()
 }
 
 // short is the length of the rows below which calling a vector kernel costs more than it saves.
@@ -151,16 +244,3 @@ func dot(a, b []float64) (sum float64) {
 	return sum
 }
 
-// timesTransposed sets c to a·bᵀ. All are row-major, and a and b have the given number of columns.
-func timesTransposed(c, a, b []float64, columns int) {
-	m, n := len(a)/columns, len(b)/columns
-	if columns < short {
-		for i := range m {
-			for j := range n {
-				c[i*n+j] = dot(a[i*columns:][:columns], b[j*columns:])
-			}
-		}
-		return
-	}
-	dense.Mul(dense.New(c, m, n), dense.New(a, m, columns), dense.New(b, n, columns).T())
-}

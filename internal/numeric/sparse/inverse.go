@@ -3,6 +3,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 )
 
 // selectedInverse returns the entries of (L·Lᵀ)⁻¹ at the places of L, by the recurrence of
@@ -10,52 +12,92 @@ import (
 //
 //	S_RJ = −S_RR·Y,   S_JJ = L_JJ⁻ᵀ·L_JJ⁻¹ − Yᵀ·S_RJ.
 func (f *Factor) selectedInverse() []float64 {
-	inverse, offsets := make([]float64, f.entries), make([]int, len(f.order))
+	inverse := make([]float64, f.entries)
 	var memory []float64
+	var offsets []int
 	for k := len(f.nodes) - 1; k >= 0; k-- {
 		node := &f.nodes[k]
-		w, m, l, s := int(node.width), len(node.below), node.panel(f.values), node.panel(inverse)
-		memory = slices.Grow(memory[:0], m*m+2*w*(m+w))[:m*m+2*w*(m+w)]
-		rr, rest := memory[:m*m], memory[m*m:]
-		yT, sT, back, cross := rest[:w*m], rest[w*m:][:w*m], rest[2*w*m:][:w*w], rest[2*w*m+w*w:]
-		clear(back) // L_JJ⁻ᵀ
+		w, m := int(node.width), len(node.below)
+		if node.updates >= 0 {
+			memory = slices.Grow(memory[:0], m)[:m]
+			f.invertListed(inverse, node, memory)
+			continue
+		}
+		memory, offsets = slices.Grow(memory[:0], m*m+w*(m+w))[:m*m+w*(m+w)], slices.Grow(offsets[:0], m)
+		l, s := node.panel(f.values), node.panel(inverse)
+		root, square := triangle(memory[:w*w], l, w, w), dense.New(s[:w*w], w, w)
+		dense.Copy(square, root)
+		dense.InvertCholesky(square)
 		for c := range w {
-			row := back[c*w:][:w]
-			row[c] = l[c*w+c]
-			for r := c + 1; r < w; r++ {
-				row[r] = -dot(row[c:r], l[r*w+c:]) * l[r*w+r]
+			if l[c*w+c] == 0 {
+				s[c*w+c] = 0
 			}
 		}
-		timesTransposed(s, back, back, w)
 		if m == 0 {
 			continue
 		}
+		entries, ys := memory[w*w:][:m*m], memory[w*w+m*m:]
 		f.eachTarget(node, offsets, func(target *supernode, from, to int, offsets []int) {
 			for r, offset := range offsets {
+				row := entries[(from+r)*m+from:]
 				for c, j := range node.below[from:min(to, from+r+1)] {
-					v := inverse[offset+int(j-target.first)]
-					rr[(from+r)*m+from+c], rr[(from+c)*m+from+r] = v, v
+					row[c] = inverse[offset+int(j-target.first)]
 				}
 			}
 		})
-		timesTransposed(yT, back, l[w*w:], w)
+		copy(ys, l[w*w:])
 		for r, i := range node.below {
-			for c := 0; c < w && f.unscale[i] == 0; c++ { // a row that is left out may hold anything
-				yT[c*m+r] = 0
+			if f.unscale[i] == 0 { // a row that is left out may hold anything
+				clear(ys[r*w:][:w])
 			}
 		}
-		timesTransposed(sT, yT, rr, m)
-		timesTransposed(cross, yT, sT, m)
-		for c := range w {
-			for r := range w {
-				s[r*w+c] += cross[r*w+c]
-			}
-			for r := range m {
-				s[(w+r)*w+c] = -sT[c*m+r]
-			}
-		}
+		rr, y, below := dense.New(entries, m, m), dense.New(ys, m, w), dense.New(s[w*w:], m, w)
+		dense.Mirror(rr)
+		dense.Solve(root.T(), y.T())
+		dense.SubMul(below, rr, y)
+		dense.SubMul(square.Lower(), y.T(), below)
 	}
 	return inverse
+}
+
+// invertListed is the step for a narrow supernode, one column at a time. y is scratch, with an entry for each row below.
+func (f *Factor) invertListed(inverse []float64, node *supernode, y []float64) {
+	w, l, s := int(node.width), node.panel(f.values), node.panel(inverse)
+	below := s[w*w:]
+	for c := w - 1; c >= 0; c-- {
+		reciprocal, places := l[c*w+c], f.updates[node.updates:]
+		if reciprocal == 0 {
+			continue
+		}
+		for r, i := range node.below {
+			if y[r] = 0; f.unscale[i] != 0 { // a row that is left out may hold anything
+				y[r] = l[(w+r)*w+c] * reciprocal
+			}
+			var sum float64
+			for k, place := range places[:r] {
+				sum += float64(inverse[place] * y[k])
+				below[k*w+c] -= float64(inverse[place] * y[r])
+			}
+			below[r*w+c], places = -sum-float64(inverse[places[r]]*y[r]), places[r+1:]
+		}
+		diagonal := reciprocal * reciprocal
+		for a := c + 1; a < w; a++ { // the later rows of the supernode itself
+			var sum float64
+			for b := c + 1; b < w; b++ {
+				sum += float64(s[max(a, b)*w+min(a, b)] * (l[b*w+c] * reciprocal))
+			}
+			own := l[a*w+c] * reciprocal
+			for r, v := range y {
+				sum += float64(below[r*w+a] * v)
+				below[r*w+c] -= float64(below[r*w+a] * own)
+			}
+			s[a*w+c], diagonal = -sum, float64(diagonal)+float64(own*sum)
+		}
+		for r, v := range y {
+			diagonal = float64(diagonal) - float64(v*below[r*w+c])
+		}
+		s[c*w+c] = diagonal
+	}
 }
 
 // InverseOn returns the entries of the inverse at the places of a, which is the matrix that was factorised, and no Subset.

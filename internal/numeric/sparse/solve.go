@@ -1,6 +1,10 @@
 package sparse
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
 
 // With R·Rᵀ for the inverse of the matrix, R has a column for each row that was kept. In the
 // coordinates of those columns, which statisticians call whitened, the matrix is the identity.
@@ -10,15 +14,7 @@ func (f *Factor) Order() int { return f.size }
 
 // Whiten returns Rᵀ·v.
 func (f *Factor) Whiten(v []float64) []float64 {
-	y := make([]float64, len(f.order))
-	for j, u := range f.unscale {
-		if u != 0 {
-			y[j] = u * v[f.rowOf[j]]
-		}
-	}
-	for k := range f.nodes {
-		f.forward(&f.nodes[k], y)
-	}
+	y := f.forwardAll(v)
 	z := y[:0]
 	for j, u := range f.unscale {
 		if u != 0 {
@@ -26,6 +22,30 @@ func (f *Factor) Whiten(v []float64) []float64 {
 		}
 	}
 	return z
+}
+
+// forwardAll is Whiten with an entry for each column. It is 0 for one that is left out.
+func (f *Factor) forwardAll(v []float64) []float64 {
+	y := make([]float64, len(f.order))
+	for j, u := range f.unscale {
+		if u != 0 {
+			y[j] = u * v[f.rowOf[j]]
+		}
+	}
+	for k := range f.nodes {
+		node := &f.nodes[k]
+		if node.width > 1 || f.values[node.offset] == 0 {
+			f.forward(node, y)
+			continue
+		}
+		column := f.values[node.offset:]
+		own := y[node.first] * column[0]
+		y[node.first] = own
+		for r, i := range node.below {
+			y[i] -= float64(own * column[1+r])
+		}
+	}
+	return y
 }
 
 // forward is the step of forward substitution for one supernode.
@@ -52,9 +72,24 @@ func (f *Factor) Unwhiten(z []float64) []float64 {
 			y[j], z = z[0], z[1:]
 		}
 	}
+	return f.backwardAll(y)
+}
+
+// backwardAll is Unwhiten of a y that has an entry for each column, which it overwrites.
+func (f *Factor) backwardAll(y []float64) []float64 {
 	for k := len(f.nodes) - 1; k >= 0; k-- {
 		node := &f.nodes[k]
-		w, panel := int(node.width), node.panel(f.values)
+		w, panel := int(node.width), f.values[node.offset:]
+		if w == 1 {
+			own := y[node.first]
+			for r, i := range node.below {
+				if y[i] != 0 {
+					own -= float64(y[i] * panel[1+r])
+				}
+			}
+			y[node.first] = own * panel[0]
+			continue
+		}
 		own := y[node.first:][:w]
 		for r, i := range node.below {
 			subtract(own, y[i], panel[(w+r)*w:])
@@ -75,7 +110,9 @@ func (f *Factor) Unwhiten(z []float64) []float64 {
 
 // subtract takes s·x from y. A row that is left out has s = 0, and may hold anything.
 func subtract(y []float64, s float64, x []float64) {
-	if s != 0 {
+	if s != 0 && len(y) >= short {
+		kernel.Axpy(y, -s, x, y)
+	} else if s != 0 {
 		for i := range y {
 			y[i] -= float64(s * x[i])
 		}
@@ -83,7 +120,14 @@ func subtract(y []float64, s float64, x []float64) {
 }
 
 // Solve returns the inverse times v. It is 0 in the rows that were left out.
-func (f *Factor) Solve(v []float64) []float64 { return f.Unwhiten(f.Whiten(v)) }
+func (f *Factor) Solve(v []float64) []float64 { return f.backwardAll(f.forwardAll(v)) }
+
+// SolveAndSquare returns Solve(v), and its inner product with v as a sum of squares.
+func (f *Factor) SolveAndSquare(v []float64) (solution []float64, square float64) {
+	y := f.forwardAll(v)
+	square = dot(y, y)
+	return f.backwardAll(y), square
+}
 
 // Embed returns f as the factor of a larger matrix of the given order, whose other rows are left out. Row i becomes rows[i].
 func (f *Factor) Embed(rows []int, order int) *Factor {

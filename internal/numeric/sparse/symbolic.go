@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// maxWidth is the most columns in a supernode. All but the work inside one is then a matrix product.
-	maxWidth = 96
+	// maxWidth is the most columns in a supernode. The work for one then takes well under a second, and its square wastes little memory.
+	maxWidth = 384
+	// maxListed (128 MB) is the most updates whose places are kept.
+	maxListed = 1 << 25
 	// A column joins the supernode before it if at most one entry in wasted is then a stored zero.
 	wasted = 8
 )
@@ -22,6 +24,8 @@ type symbolic struct {
 	nodeOf          []int32 // by column
 	places          []int32 // in the factor, of each entry of the pattern
 	entries         int
+	// updates has, for each narrow supernode, the places of the lower triangle among its rows below, row by row.
+	updates []int32
 }
 
 // supernode is a run of columns with the same rows below them. Its entries are
@@ -29,6 +33,7 @@ type symbolic struct {
 type supernode struct {
 	first, width int32
 	offset       int
+	updates      int // where its own start, or −1 if they are not listed
 	below        []int32 // ascending
 }
 
@@ -81,8 +86,40 @@ func (p *Pattern) analyze(ctx context.Context) (*symbolic, error) {
 		return nil, err
 	}
 	p.each(func(k, i, j int) { s.places[k] = int32(s.place(s.position[i], s.position[j])) })
+	if err := s.listUpdates(ctx); err != nil {
+		return nil, err
+	}
 	p.symbolic = s
 	return s, nil
+}
+
+// listUpdates finds the places that narrow supernodes update, since to find one takes longer than to update it.
+func (s *symbolic) listUpdates(ctx context.Context) error {
+	count := 0
+	for k := range s.nodes {
+		node, m := &s.nodes[k], len(s.nodes[k].below)
+		if node.updates = -1; node.width < short && count+m*(m+1)/2 <= maxListed && memory.Matrix.Allows(count+m*m, 1) {
+			node.updates, count = count, count+m*(m+1)/2
+		}
+	}
+	s.updates = make([]int32, count)
+	scratch := make([]int, len(s.order))
+	for k := range s.nodes {
+		if k%checkEvery == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if node := &s.nodes[k]; node.updates >= 0 {
+			s.eachTarget(node, scratch, func(target *supernode, from, to int, offsets []int) {
+				for r, offset := range offsets {
+					row := s.updates[node.updates+(from+r)*(from+r+1)/2+from:]
+					for c, j := range node.below[from:min(to, from+r+1)] {
+						row[c] = int32(offset + int(j-target.first))
+					}
+				}
+			})
+		}
+	}
+	return nil
 }
 
 // findSupernodes goes up the elimination tree. The rows of a column are those of the
