@@ -164,8 +164,9 @@ func (m *Marginal) HessianVec(dst, x, v []float64) error {
 // SparseHessian returns nil: the latent variables link all parameters.
 func (m *Marginal) SparseHessian([]float64) (*sparse.Symmetric, error) { return nil, nil }
 
-// OneSided returns m with Hessians from one-sided differences.
-func (m *Marginal) OneSided() objective.Function { return oneSided{m} }
+// OneSided returns m with Hessians from one-sided differences. It is also pessimistic: as a covariance of the latent
+// variables turns singular the rounding error grows without limit, and a search must stop where that outweighs its gain.
+func (m *Marginal) OneSided() objective.Function { return objective.Pessimistic(oneSided{m}) }
 
 type oneSided struct{ *Marginal }
 

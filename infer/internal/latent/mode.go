@@ -137,10 +137,13 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 			}
 		}
 		// A trust region copes with a density that is not log-concave, and leaves a saddle.
-		if rescues++; rescues > maxRescues || !s.OK() {
+		if rescues++; rescues > maxRescues || !s.OK() || !vector.Finite(c.h.Values...) {
 			break
 		}
 		end, _ := optim.Minimize(s.Ctx, s.f, p.X, &optim.Settings{MaxIterations: maxNewton}) // the next round judges its end
+		if !(end.Value < p.Value-nearMode) {
+			break
+		}
 		p, c = s.at(end.X), nil
 	}
 	return mode{}, s.explain(p)

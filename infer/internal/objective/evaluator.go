@@ -100,7 +100,7 @@ func (e Evaluator) With(f Function) Evaluator { return Evaluator{e.Guard, f} }
 type SettingsError struct{ error }
 
 // differencedTolerance is the distance, in standard errors, at which a search ends if each Hessian costs many gradients.
-const differencedTolerance = 1e-7
+const differencedTolerance = 1e-6
 
 // Minimize runs one search from start. Its status is optim.Failed if start is
 // outside the domain, or after an error. It has no Hessian unless that is fit for a verdict.

@@ -85,7 +85,12 @@ func (n negated) HessianVec(dst, x, v []float64) error {
 
 // Pessimistic returns f with its rounding bound added to its value. A search of
 // that function gains nothing by going where rounding error swamps f.
-func Pessimistic(f Function) Function { return pessimistic{f} }
+func Pessimistic(f Function) Function {
+	if _, is := f.(pessimistic); is {
+		return f
+	}
+	return pessimistic{f}
+}
 
 type pessimistic struct{ Function }
 
@@ -96,7 +101,7 @@ func (p pessimistic) Gradient(dst, x []float64) (float64, error) {
 
 func (p pessimistic) OneSided() Function {
 	if f := OneSided(p.Function); f != nil {
-		return pessimistic{f}
+		return Pessimistic(f)
 	}
 	return nil
 }

@@ -41,6 +41,11 @@ const (
 	maxWork = 2e9
 	// confirmations is how many starts must fail to improve on a regular maximum that was not the first result.
 	confirmations = 3
+	// dearConfirmations is how many must fail to improve on any maximum, if each Hessian costs a gradient for each real.
+	// Such likelihoods have latent variables, whose variances are often at a boundary.
+	dearConfirmations = 6
+	// rough is the distance from a maximum, in standard errors, within which such a start must have come to lead. It leaves 10⁻³ to gain.
+	rough = 0.03
 	// wrongUnits is the logarithm of the factor, 100, beyond which a scale and its start are in different units.
 	wrongUnits = 2 * math.Ln10
 	// spikeLead is how much higher than a ridge a spike must be to count. Far along a ridge, rounding
@@ -73,7 +78,8 @@ func (s *Searcher) Best(starts Starts) Result {
 
 	results, best, unchanged := []Result{first}, first, 0
 	for k, drawn := 0, 1; s.OK(); k++ {
-		doubtful := !cutShort && (best.Kind != verdict.Regular || !trusted && unchanged < confirmations)
+		dear := objective.OneSided(s.F) != nil && best.HasMaximum() && starts.Count <= 1
+		doubtful := !cutShort && (best.Kind != verdict.Regular || !trusted && unchanged < confirmations) && !(dear && unchanged >= dearConfirmations)
 		if drawn >= starts.Count && !(doubtful && k < maxStarts && (k == 0 || budget > 0 || !best.Finite())) {
 			break
 		}
@@ -90,6 +96,13 @@ func (s *Searcher) Best(starts Starts) Result {
 			x = starts.Default
 		default:
 			x, drawn = d.draw(best, keep || starts.Count <= 1 && drawn%2 == 0), drawn+1
+		}
+		if dear { // most of a search's iterations go into its last digits, or down a tail
+			end := s.Minimize(x, optim.Settings{MaxIterations: iterationsPerCheck, Tolerance: rough})
+			if x, budget = end.X, budget-float64(end.Iterations); s.OK() && !(end.Value < best.Value-tie(best)) {
+				unchanged, budget = unchanged+1, budget-candidates
+				continue
+			}
 		}
 		// To judge a lower point is a waste, unless there is no verdict yet and the budget allows.
 		next := further.maximize(x, func(r Result) bool {

@@ -118,13 +118,16 @@ type layerStep struct {
 // pass takes layer l of argument i.
 func (s *layerStep) pass(i int, l layer) {
 	axes := l.columns.axes()
-	if len(axes) == 0 && (!l.marks || l.columns.entries[0] == noColumn) { // one column is as quick to compute alone
+	// One column is as quick to compute alone, unless it stays in a few entries, as that of the first state of a chain does.
+	_, joins := s.n.Op.(ConcatOp)
+	local := s.n.Args[i].Size() == 1 && (s.n.Size() == 1 || joins) && len(s.layers[s.n.Args[i]]) <= maxSplit
+	if len(axes) == 0 && (!l.marks && !local || l.columns.entries[0] == noColumn) {
 		s.markColumns(l)
 		return
 	}
 	moved, mixed := s.n.destinations(i, axes)
 	along := selectedAxis(s.n.Op)
-	if l.marks && along != NoAxis { // even a constant map must say which entries are taken
+	if (l.marks || len(axes) == 0) && along != NoAxis { // even a constant map must say which entries are taken
 		mixed = append(mixed, along)
 	}
 	_, reshapes := s.n.Op.(ReshapeOp)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
@@ -79,13 +78,13 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 			updateListed(f.values, s.updates[node.updates:], below, w)
 			continue
 		}
-		offsets = slices.Grow(offsets[:0], m)
+		offsets = resized(offsets, m)
 		s.eachTarget(node, offsets, func(target *supernode, from, to int, offsets []int) {
 			if ctx.Err() != nil {
 				return
 			}
 			rows, columns := m-from, to-from
-			product = slices.Grow(product[:0], rows*columns)[:rows*columns]
+			product = resized(product, rows*columns)
 			a, update := dense.New(below[from*w:], rows, w), dense.New(product, rows, columns)
 			top := a.Block(0, 0, columns, w)
 			dense.Mul(update.Block(0, 0, columns, columns).Lower(), top, top.T())
@@ -228,6 +227,14 @@ func triangle(dst, panel []float64, n, stride int) dense.Matrix {
 		dst[r*n+r] = 1 / cmp.Or(panel[r*stride+r], 1)
 	}
 	return dense.New(dst, n, n).Lower()
+}
+
+// resized returns scratch memory of length n, which may hold anything.
+func resized[T any](scratch []T, n int) []T {
+	if n > cap(scratch) {
+		return make([]T, n, max(n, 2*cap(scratch)))
+	}
+	return scratch[:n]
 }
 
 // short is the length of the rows below which calling a vector kernel costs more than it saves.

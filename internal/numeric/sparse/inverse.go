@@ -19,11 +19,11 @@ func (f *Factor) selectedInverse() []float64 {
 		node := &f.nodes[k]
 		w, m := int(node.width), len(node.below)
 		if node.updates >= 0 {
-			memory = slices.Grow(memory[:0], m)[:m]
+			memory = resized(memory, m)
 			f.invertListed(inverse, node, memory)
 			continue
 		}
-		memory, offsets = slices.Grow(memory[:0], m*m+w*(m+w))[:m*m+w*(m+w)], slices.Grow(offsets[:0], m)
+		memory, offsets = resized(memory, m*m+w*(m+w)), resized(offsets, m)
 		l, s := node.panel(f.values), node.panel(inverse)
 		root, square := triangle(memory[:w*w], l, w, w), dense.New(s[:w*w], w, w)
 		dense.Copy(square, root)

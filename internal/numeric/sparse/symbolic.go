@@ -11,6 +11,8 @@ import (
 const (
 	// maxWidth is the most columns in a supernode. The work for one then takes well under a second, and its square wastes little memory.
 	maxWidth = 384
+	// A narrow supernode with fewer rows below it than fewRows is not worth a call of the dense kernels.
+	fewRows = 24
 	// maxListed (128 MB) is the most updates whose places are kept.
 	maxListed = 1 << 25
 	// A column joins the supernode before it if at most one entry in wasted is then a stored zero.
@@ -98,7 +100,7 @@ func (s *symbolic) listUpdates(ctx context.Context) error {
 	count := 0
 	for k := range s.nodes {
 		node, m := &s.nodes[k], len(s.nodes[k].below)
-		if node.updates = -1; node.width < short && count+m*(m+1)/2 <= maxListed && memory.Matrix.Allows(count+m*m, 1) {
+		if node.updates = -1; (node.width == 1 || node.width < short && m < fewRows) && count+m*(m+1)/2 <= maxListed && memory.Matrix.Allows(count+m*m, 1) {
 			node.updates, count = count, count+m*(m+1)/2
 		}
 	}
