@@ -76,7 +76,7 @@ func MLE(ctx context.Context, l *likelihood.Likelihood, opts Options) (*Fit, err
 		if err != nil && ctx.Err() == nil { // otherwise the search ends at once, and says why
 			return nil, fmt.Errorf("infer: Options.Quadrature: %w", err)
 		}
-		g = integral.Marginal(blank.Free.Free)
+		g = integral.Marginal(blank.Free.Free, l.Kinds)
 	}
 	f, err := blank.best(ctx, g, starts, l.Table)
 	if err != nil {
@@ -178,7 +178,9 @@ func (f Fit) conclude(ctx context.Context, g objective.Function, result search.R
 	case interruption == nil && !result.Finite():
 		bad := &StartError{LogLik: -result.Value, X: f.Free.Point(result.X)}
 		if m, ok := g.(*latent.Marginal); ok {
-			bad.Latent = m.Failure(result.X)
+			if bad.Latent = m.Failure(result.X); bad.Latent != "" && f.Free.Edges != nil {
+				bad.Latent += fmt.Sprintf("; if Options.Fixed[%q] makes their covariance singular, write them standardised, as a factor times N(0, 1) variables", f.Free.Edges[0].Name)
+			}
 		}
 		return nil, bad
 	}

@@ -29,7 +29,7 @@ func (f *Fit) marginal(ctx context.Context) *latent.Marginal {
 // at evaluates the negative log-likelihood g at all reals, also where the held ones have other values.
 func (f *Fit) at(e objective.Evaluator, all []float64) objective.Point {
 	if m, ok := e.F.(*latent.Marginal); ok {
-		return e.With(m.Marginal(f.Free.Holding(all)).WithContext(e.Ctx)).At(f.Free.Pick(all))
+		return e.With(m.Marginal(f.Free.Holding(all), f.Likelihood.Kinds).WithContext(e.Ctx)).At(f.Free.Pick(all))
 	}
 	return e.At(all)
 }
@@ -142,7 +142,7 @@ func (f *Fit) LaplaceError(nodes int) (logLik, stdErrs float64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	s := f.Searcher(f.Context(), integral.Marginal(f.Free.Free))
+	s := f.Searcher(f.Context(), integral.Marginal(f.Free.Free, f.Likelihood.Kinds))
 	p := s.At(f.X)
 	if !s.OK() {
 		return 0, 0, s.Err

@@ -248,7 +248,9 @@ func TestATrendWhoseVariancesMayBeZero(t *testing.T) {
 					}}
 				// The likelihood may have several maxima, so the reference starts from the fit's.
 				fit, _ := infer.MLE(t.Context(), trend(n), infer.Data{"y": y}, nil)
-				ratio := func(name string) float64 { return fit.Params().Field(name).Floats()[0] / fit.Params().Field("sigma").Floats()[0] }
+				ratio := func(name string) float64 {
+					return fit.Params().Field(name).Floats()[0] / fit.Params().Field("sigma").Floats()[0]
+				}
 				logLik, theta := exact.maximum(t, []float64{ratio("sdLevel"), n * ratio("sdSlope")})
 				requireMaximum(t, trend(n), infer.Data{"y": y}, logLik, theta...)
 			})

@@ -19,9 +19,10 @@ import (
 type Marginal struct {
 	*Integral
 	ctx   context.Context
-	free  objective.Free // its values of the latent reals are where a search starts if there is no mode yet
-	theta []float64      // with the held values
-	index []int          // of the free reals in θ
+	free  objective.Free  // its values of the latent reals are where a search starts if there is no mode yet
+	kinds objective.Kinds // of the free reals
+	theta []float64       // with the held values
+	index []int           // of the free reals in θ
 
 	// current is the point that a search has reached, last the latest one with a mode, and best the lowest.
 	current, last *evaluation
@@ -40,9 +41,9 @@ type evaluation struct {
 	failure *failure
 }
 
-// Marginal returns the function of the free reals, which are not latent.
-func (in *Integral) Marginal(free objective.Free) *Marginal {
-	m := &Marginal{Integral: in, ctx: context.Background(), free: free, theta: make([]float64, max(1, len(in.others)))}
+// Marginal returns the function of the free reals, which are not latent, given the kinds of all.
+func (in *Integral) Marginal(free objective.Free, all objective.Kinds) *Marginal {
+	m := &Marginal{Integral: in, ctx: context.Background(), free: free, kinds: free.Kinds(all), theta: make([]float64, max(1, len(in.others)))}
 	copy(m.theta, picked(free.Point(make([]float64, len(free.Index))), in.others))
 	for _, i := range free.Index {
 		m.index = append(m.index, sort.SearchInts(in.others, i))
@@ -163,11 +164,3 @@ func (m *Marginal) HessianVec(dst, x, v []float64) error {
 
 // SparseHessian returns nil: the latent variables link all parameters.
 func (m *Marginal) SparseHessian([]float64) (*sparse.Symmetric, error) { return nil, nil }
-
-// OneSided returns m with Hessians from one-sided differences. It is also pessimistic: as a covariance of the latent
-// variables turns singular the rounding error grows without limit, and a search must stop where that outweighs its gain.
-func (m *Marginal) OneSided() objective.Function { return objective.Pessimistic(oneSided{m}) }
-
-type oneSided struct{ *Marginal }
-
-func (o oneSided) Hessian(dst *mat.SymDense, x []float64) error { return o.hessian(dst, x, false) }

@@ -169,7 +169,7 @@ func (s *modeSearch) advance(p iterate, c *curvature) (q iterate, ok bool) {
 		}
 		q = along(t)
 	}
-	for ; t >= 1 && trials < maxTrials && floats.Dot(q.Gradient, p.step) > steep*p.decrement/t/t*math.Exp(1-t); trials++ {
+	for lengthen := t == 1 && floats.Dot(q.Gradient, p.step) > steep*p.decrement; lengthen && trials < maxTrials; trials++ {
 		farther := along(2 * t)
 		if !(farther.Worst() < q.Value-nearMode) {
 			break

@@ -44,27 +44,34 @@ func (m *Marginal) StepIn(x []float64, moving []int) []float64 {
 	return x
 }
 
-// tooNarrow is the mean square of the standardised residuals from which a start is rescaled. Newton's
-// method takes several iterations for each factor of 10 by which a standard deviation is too small.
-const tooNarrow = 10
+const (
+	// farOff is the factor by which the mean square of the standardised residuals must differ from 1 for a start to be
+	// rescaled. Newton's method takes several iterations for each factor of 10 in a standard deviation.
+	farOff = 10
+	// leastSquare stands for a mean square that the slope shows only to be near 0, and maxRescalings such steps cover all units.
+	leastSquare, maxRescalings = 1e-4, 50
+)
 
-// Rescaled returns x with the listed scales multiplied by one factor, if they are far too small and that gains. The factor is the
+// Rescaled returns x with the listed scales multiplied by one factor, if they are far off and that gains. The factor is the
 // best one if they are the standard deviations of n normal observations, whose mean square then follows from the slope.
 func (m *Marginal) Rescaled(x []float64, scales []int, n float64) []float64 {
-	from, err := m.at(x)
-	meanSquare := 1.0
-	for _, k := range scales {
-		meanSquare -= from.Gradient[k] * kernel.Log1pExpOf(x[k]) / kernel.ExpitOf(x[k]) / n
-	}
-	if err != nil || !(meanSquare > tooNarrow) || !vector.Finite(meanSquare) {
-		return x
-	}
-	y := slices.Clone(x)
-	for _, k := range scales {
-		y[k] = objective.RealOfLogScale(objective.LogScaleOf(x[k]) + math.Log(meanSquare)/2)
-	}
-	if to, err := m.at(y); err == nil && to.Worst() < from.Value {
-		return y
+	for range maxRescalings {
+		from, err := m.at(x)
+		meanSquare := 1.0
+		for _, k := range scales { // the factor is the derivative of the real in the logarithm of its scale
+			meanSquare -= from.Gradient[k] * math.Exp(objective.LogScaleOf(x[k])+kernel.Log1pExpOf(-x[k])) / n
+		}
+		if err != nil || !vector.Finite(meanSquare) || meanSquare < farOff && meanSquare > 1.0/farOff {
+			break
+		}
+		y := slices.Clone(x)
+		for _, k := range scales {
+			y[k] = objective.RealOfLogScale(objective.LogScaleOf(x[k]) + math.Log(max(meanSquare, leastSquare))/2)
+		}
+		if to, err := m.at(y); err != nil || !(to.Worst() < from.Value) {
+			break
+		}
+		x = y
 	}
 	return x
 }

@@ -71,6 +71,24 @@ func (d *drawer) draw(best Result, keep bool) []float64 {
 	return p.X
 }
 
+// redraw returns the best fit with new values for the reals that are at a boundary or on a ridge. A boundary
+// may only hold a search because of where that lies on a ridge, as two variances at 0 do with the wrong correlation.
+func (d *drawer) redraw(best Result) []float64 {
+	x := slices.Clone(best.X)
+	for i, kind := range d.kinds {
+		switch z := d.rng.NormFloat64(); {
+		case best.Direction[i] == 0 && !best.Undetermined[i]:
+		case kind == objective.Scale:
+			x[i] = d.scaleNear(objective.LogScaleOf(d.First[i]))
+		case kind == objective.Location && best.Direction[i] == 0:
+			x[i] = d.First[i] + z*(x[i]-d.First[i])
+		default:
+			x[i] = d.First[i] + 2*z
+		}
+	}
+	return x
+}
+
 // screen returns the best of some candidates and p, if p has reals.
 func (d *drawer) screen(p objective.Point, candidate func() []float64) objective.Point {
 	for range candidates {

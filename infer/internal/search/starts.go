@@ -79,7 +79,7 @@ func (s *Searcher) Best(starts Starts) Result {
 	results, best, unchanged := []Result{first}, first, 0
 	for k, drawn := 0, 1; s.OK(); k++ {
 		dear := objective.OneSided(s.F) != nil && best.HasMaximum() && starts.Count <= 1
-		doubtful := !cutShort && (best.Kind != verdict.Regular || !trusted && unchanged < confirmations) && !(dear && unchanged >= dearConfirmations)
+		doubtful := !cutShort && (best.Kind != verdict.Regular || !trusted && unchanged < confirmations) && !(dear && unchanged >= dearConfirmations*min(1+best.Ridges, 2))
 		if drawn >= starts.Count && !(doubtful && k < maxStarts && (k == 0 || budget > 0 || !best.Finite())) {
 			break
 		}
@@ -94,6 +94,8 @@ func (s *Searcher) Best(starts Starts) Result {
 			}
 		case k == 1 && doubtful && !keep && slices.Contains(starts.Given, true):
 			x = starts.Default
+		case dear && best.Kind == verdict.Boundary && k%3 != 0:
+			x = d.redraw(best)
 		default:
 			x, drawn = d.draw(best, keep || starts.Count <= 1 && drawn%2 == 0), drawn+1
 		}

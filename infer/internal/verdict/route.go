@@ -87,6 +87,12 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 	if before == nil && r.tangent == nil {
 		return e.At(placed)
 	}
+	// If nothing has followed the lead so far, a line through the last points would only magnify their errors.
+	if before != nil && r.along == nil && e.alongAxis(last, r.held) {
+		if p := e.At(placed); p.Worst() < e.origin.Value+e.drop {
+			return p
+		}
+	}
 	if before == nil {
 		before = vector.Added(last, (last[r.lead]-value)*tangentStep, r.tangent)
 	}
@@ -100,6 +106,16 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 		}
 		return x
 	})
+}
+
+// alongAxis reports whether the reals that are not held are all identified, and at x still at their estimates.
+func (e *explorer) alongAxis(x []float64, held []bool) bool {
+	for i := range x {
+		if !held[i] && (e.stdErrs[i] == 0 || e.carried(Witness{X: x, Slack: e.slack(0)}, i)) {
+			return false
+		}
+	}
+	return true
 }
 
 // bestInCharts returns the best point that guess makes near x in three charts, or the first below enough:
