@@ -80,6 +80,20 @@ type layout struct {
 	rows  int // if not 0, the first is repeated in this many rows, and the result is their mean
 }
 
+// nodes returns the arguments, with the variable ones cut from x.
+func (l layout) nodes(x node, args []array) []node {
+	nodes, start := make([]node, len(args)), 0
+	for i, a := range args {
+		if i < l.fixed {
+			nodes[i] = graph.Reshape(graph.Const(x.Graph(), a.Data), a.Shape...)
+			continue
+		}
+		nodes[i] = graph.Reshape(graph.Slice(x, 0, start, start+len(a.Data)), a.Shape...)
+		start += len(a.Data)
+	}
+	return nodes
+}
+
 // compile returns the program of f and the point to run it at.
 func (l layout) compile(t *testing.T, f family, args []array) (*graph.Program, []float64) {
 	t.Helper()
@@ -88,15 +102,7 @@ func (l layout) compile(t *testing.T, f family, args []array) (*graph.Program, [
 		at = append(at, a.Data...)
 	}
 	p, err := graph.Compile(len(at), func(x node) node {
-		nodes, start := make([]node, len(args)), 0
-		for i, a := range args {
-			if i < l.fixed {
-				nodes[i] = graph.Reshape(graph.Const(x.Graph(), a.Data), a.Shape...)
-				continue
-			}
-			nodes[i] = graph.Reshape(graph.Slice(x, 0, start, start+len(a.Data)), a.Shape...)
-			start += len(a.Data)
-		}
+		nodes := l.nodes(x, args)
 		if l.rows == 0 {
 			return f.build(nodes)
 		}

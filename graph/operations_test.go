@@ -15,6 +15,7 @@ import (
 	"gorgonia.org/tensor"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/testkit/third"
 )
 
 type operation func(x []node) node
@@ -133,6 +134,9 @@ func TestOperationsMatchPyTorch(t *testing.T) {
 			checkValueAndJacobian(t, r)
 			checkDerivatives(t, r)
 			checkOnTape(t, r)
+			// The square keeps the third derivative of a linear operation from being 0 whatever its rule.
+			total := func(x node) node { y := r.value(x); return r.total(graph.Mul(y, graph.Add(1, graph.Square(y)))) }
+			require.True(t, third.Check(t, total, r.X, series(len(r.X), math.Sin)), "the differences must be accurate")
 		})
 	}
 	require.Len(t, covered, len(operations))

@@ -136,7 +136,7 @@ func (m *Marginal) around(x []float64) (objective.Neighbourhood, error) {
 	if err == nil && origin.Finite() {
 		m.current = origin
 	}
-	return objective.Neighbourhood{Origin: origin.Point, At: func(x []float64) (objective.Point, error) {
+	return objective.Neighbourhood{Origin: origin.Point, Kinds: m.kinds(), At: func(x []float64) (objective.Point, error) {
 		e, err := m.evaluate(x, origin.mode)
 		return e.Point, err
 	}}, err

@@ -29,6 +29,21 @@ func OneSided(f Function) Function {
 type Neighbourhood struct {
 	Origin Point
 	At     func(x []float64) (Point, error)
+	// Kinds are those of the reals. If it is nil, they are locations.
+	Kinds []Kind
+}
+
+// longest returns the step along a direction that moves no scale or bounded real by more than a small part of the
+// way over which its map bends. Deep in a tail the function is level, and would not show a longer step to be too long.
+func (near Neighbourhood) longest(direction []float64) float64 {
+	const absolute, relative = 0.05, 0.01
+	step := math.Inf(1)
+	for i, kind := range near.Kinds {
+		if kind != Location {
+			step = min(step, max(absolute, relative*math.Abs(near.Origin.X[i]))/math.Abs(direction[i]))
+		}
+	}
+	return step
 }
 
 // Differences gives second derivatives from an exact gradient. Its steps are measured in standard errors and
@@ -127,9 +142,10 @@ func (near Neighbourhood) secant(s secant, central bool) (_ secant, err error) {
 	}
 	target, first := max(leastLength, math.Cbrt(origin.Rounding)), s.step
 	var short secant // the longest that is too short
-	long := math.Inf(1)
+	long, longest := math.Inf(1), near.longest(s.direction)
 	for trial := 1; ; trial++ {
 		if s.ahead.X == nil {
+			s.step = min(s.step, longest)
 			if s.ahead, err = near.At(vector.Added(origin.X, s.step, s.direction)); err != nil {
 				return s, err
 			}
@@ -146,10 +162,10 @@ func (near Neighbourhood) secant(s secant, central bool) (_ secant, err error) {
 			long, change = s.step, min(change, 1.0/bracketed)
 		case change < 1/fit:
 			long = s.step
-		case change > fit:
+		case change > fit && s.step < longest:
 			short = s
 		default:
-			s.next = s.step * change
+			s.next = min(s.step*change, longest)
 			return near.completed(s, central)
 		}
 		if trial == maxTrials || long <= bracketed*short.step {

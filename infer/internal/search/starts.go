@@ -100,7 +100,11 @@ func (s *Searcher) Best(starts Starts) Result {
 			x, drawn = d.draw(best, keep || starts.Count <= 1 && drawn%2 == 0), drawn+1
 		}
 		if dear { // most of a search's iterations go into its last digits, or down a tail
-			end := s.Minimize(x, optim.Settings{MaxIterations: iterationsPerCheck, Tolerance: rough})
+			tolerance := rough
+			if best.Ridges > 0 { // the way off the boundary may gain little
+				tolerance *= rough
+			}
+			end := s.Minimize(x, optim.Settings{MaxIterations: iterationsPerCheck, Tolerance: tolerance})
 			if x, budget = end.X, budget-float64(end.Iterations); s.OK() && !(end.Value < best.Value-tie(best)) {
 				unchanged, budget = unchanged+1, budget-candidates
 				continue

@@ -29,6 +29,11 @@ func TestForwardAndReverseModesAgree(t *testing.T) {
 
 			const h = 1e-7
 			require.InDelta(t, (at(c.Scalar, h)[0]-at(c.Scalar, -h)[0])/(2*h), at(slope, 0)[0], 1e-7)
+
+			curvature := forward.Tangent(forward.Tangent(c.Scalar))
+			third := at(ir.Gradient(ir.Total(forward.Tangent(gradient).Mul(c.X.Graph.Const(c.Along, len(c.Along)))), c.X), 0)
+			irtest.Agree(t, at(forward.Tangent(curvature), 0), []float64{floats.Dot(third, c.Along)}, "third derivative")
+			require.InDelta(t, (at(curvature, h)[0]-at(curvature, -h)[0])/(2*h), floats.Dot(third, c.Along), 1e-6)
 		})
 	}
 }

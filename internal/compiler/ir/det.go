@@ -12,7 +12,8 @@ import (
 // det(A+E) = ±det(D + L⁻¹·P·E·Q·U⁻¹), which is easy to expand around the diagonal D.
 
 // detOp is derivative number degree of the determinant: the determinant itself
-// as a 1×1 matrix, the cofactors, or their change along a second argument.
+// as a 1×1 matrix, the cofactors, their change along a second argument, or their
+// second derivative along the two matrices that lie one above the other in that.
 type detOp struct{ degree int }
 
 // Det returns the determinants of the square matrices in a.
@@ -35,10 +36,18 @@ func (o detOp) tangent(n *Node, d []*Node) *Node {
 		return Sum(cofactors(a).Mul(d[0]), -2, -1)
 	case o.degree == 1:
 		return cofactorChange(a, d[0])
-	case d[0] == nil:
-		return cofactorChange(a, d[1])
+	case o.degree == 2:
+		var sum *Node
+		if d[0] != nil {
+			both := Concat(-2, Broadcast(n.Args[1], n.Shape), Broadcast(d[0], n.Shape))
+			sum = a.Graph.node(detOp{3}, n.Shape, a, both)
+		}
+		if d[1] != nil {
+			sum = plus(sum, cofactorChange(a, d[1]))
+		}
+		return sum
 	}
-	Fail("Det", "has no third derivative")
+	Fail("Det", "has no fourth derivative")
 	return nil
 }
 
@@ -47,7 +56,7 @@ func (o detOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 		if o.degree == 0 {
 			return cotangent{value: g.value.Mul(cofactors(n.Args[0])), live: g.live}
 		}
-		// A Hessian is symmetric, so pulling back is the same as pushing forward.
+		// Higher derivatives are symmetric, so pulling back is the same as pushing forward.
 		d := make([]*Node, len(n.Args))
 		d[i] = Broadcast(g.cleaned(), n.Shape)
 		return cotangent{value: o.tangent(n, d), live: g.liveAlong(n, -2, -1)}
@@ -60,24 +69,26 @@ func (o detOp) Kernel(node *Node) Kernel {
 	if o.degree == 0 {
 		return matrixKernel(node, func(dst, a, _ []float64) {
 			f.factor(a)
-			dst[0] = f.minor(-1, -1)
+			dst[0] = f.minor(-1, -1, -1)
 		})
 	}
-	in, out := make([]float64, n*n), make([]float64, n*n)
+	in, out := make([]float64, 2*n*n), make([]float64, n*n)
 	return matrixKernel(node, func(dst, a, e []float64) {
 		f.factor(a)
 		clear(out)
-		if o.degree == 2 {
-			f.reduce(in, e)
+		for k := range o.degree - 1 {
+			f.reduce(in[k*n*n:][:n*n], e[k*n*n:])
 		}
 		for i := range n {
 			if o.degree == 1 {
-				out[i*n+i] = f.minor(i, -1)
+				out[i*n+i] = f.minor(i, -1, -1)
 				continue
 			}
 			for j := range n {
-				if j != i {
-					m := f.minor(i, j)
+				if j != i && o.degree == 3 {
+					f.addTriples(out, in[:n*n], in[n*n:], i, j)
+				} else if j != i {
+					m := f.minor(i, j, -1)
 					out[i*n+i] += m * in[j*n+j]
 					out[i*n+j] = -m * in[j*n+i]
 				}
@@ -137,12 +148,12 @@ func (f *ldu) pivot(k int) (r, c int) {
 	return r, c
 }
 
-// minor returns the signed product of D without entries i and j. Exponents are
+// minor returns the signed product of D without entries i, j and l. Exponents are
 // kept apart, so only a result that is out of range overflows.
-func (f *ldu) minor(i, j int) float64 {
+func (f *ldu) minor(i, j, l int) float64 {
 	product, exponent := f.sign, 0
 	for k := range f.n {
-		if k != i && k != j {
+		if k != i && k != j && k != l {
 			fraction, e := math.Frexp(f.a[k*f.n+k])
 			exponent += e
 			product, e = math.Frexp(product * fraction)
@@ -150,6 +161,18 @@ func (f *ldu) minor(i, j int) float64 {
 		}
 	}
 	return math.Ldexp(product, exponent)
+}
+
+// addTriples adds to out the cofactors of the last row in the 3×3 determinants whose rows are row i of a, row j of b and any other.
+func (f *ldu) addTriples(out, a, b []float64, i, j int) {
+	a, b = a[i*f.n:], b[j*f.n:]
+	for k := range f.n {
+		if k != i && k != j {
+			m, row := f.minor(i, j, k), out[k*f.n:]
+			cross := func(p, q int) float64 { return float64(m * (float64(a[p]*b[q]) - float64(a[q]*b[p]))) }
+			row[k], row[i], row[j] = row[k]+cross(i, j), row[i]+cross(j, k), row[j]+cross(k, i)
+		}
+	}
 }
 
 // reduce sets m to L⁻¹·P·e·Q·U⁻¹.

@@ -53,6 +53,10 @@ func init() {
 	LogNormalCDF = Unary("logNormalCDF", special.LogNormalCDF, func(x, _ *Node) *Node { return InvMills.Of(x) })
 	InvMills = Unary("invMills", special.InvMills, func(x, y *Node) *Node { return MulZero.Of(y, invMillsExcess.Of(x)).Neg() })
 	invMillsExcess = Unary("invMillsExcess", special.InvMillsExcess, func(x, y *Node) *Node {
-		return x.Num(1).Sub(InvMills.Of(x).Mul(y))
+		// Far out the difference cancels, and four terms of the asymptotic series are more accurate.
+		const far = -100
+		s := x.Num(1).Div(x.Mul(x))
+		series := s.Scale(-518).Shift(50).Mul(s).Shift(-6).Mul(s).Shift(1).Mul(s)
+		return Where.Of(Less.Of(x, x.Num(far)), series, x.Num(1).Sub(InvMills.Of(x).Mul(y)))
 	})
 }
