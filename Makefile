@@ -12,12 +12,13 @@ api: ## compare the exported API with the listing; ".ci/api list" makes that lis
 generate: ## rewrite the vector kernels from their generator
 	go generate ./internal/numeric/kernel
 
-bench: ## time paramcook beside TMB, PyTorch, C and Gorgonia
+bench: ## time paramcook beside TMB, lme4, PyTorch, C and Gorgonia
 	go run ./bench/compare
 	go run ./bench/groups
 
-scale: ## time and memory as rows and parameters grow
+scale: ## time and memory as rows, parameters and latent variables grow
 	go run ./bench/scale
+	go run ./bench/latent
 
 stream: ## fit 100 million rows that are never in memory
 	go run ./bench/stream

@@ -15,7 +15,7 @@ import (
 
 func TestSamplesComeFromTheTruth(t *testing.T) {
 	d := design{replicates: 2, rows: 2000, seed: 1, profile: true}
-	for _, s := range []study{gumbel(), student()} {
+	for _, s := range []study{gumbel(), student(), mixed(9)} {
 		replicates, err := d.simulate(t.Context(), s)
 		require.NoError(t, err)
 		for k, target := range s.targets {

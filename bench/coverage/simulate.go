@@ -47,7 +47,7 @@ func (d design) simulate(ctx context.Context, s study) ([]replicate, error) {
 	for first := range workers {
 		group.Go(func() {
 			for i := first; i < len(replicates) && ctx.Err() == nil; i += workers {
-				replicates[i] = d.fit(ctx, s, s.sample(rand.NewPCG(d.seed, uint64(i)), d.rows))
+				replicates[i] = d.fit(ctx, s, rand.NewPCG(d.seed, uint64(i)))
 			}
 		})
 	}
@@ -55,10 +55,11 @@ func (d design) simulate(ctx context.Context, s study) ([]replicate, error) {
 	return replicates, ctx.Err()
 }
 
-func (d design) fit(ctx context.Context, s study, data infer.Data) replicate {
+func (d design) fit(ctx context.Context, s study, src rand.Source) replicate {
+	model, data := s.sample(src, d.rows)
 	nan := math.NaN()
 	none := infer.Estimate{Value: nan, StdErr: nan, Lower: nan, Upper: nan}
-	fit, err := infer.MLE(ctx, s.model, data, nil)
+	fit, err := infer.MLE(ctx, model, data, &infer.Options{Quadrature: s.nodes})
 	r := replicate{err: err, intervals: slices.Repeat([][kinds]infer.Estimate{{none, none, none}}, len(s.targets))}
 	if err != nil && !errors.Is(err, infer.ErrBoundary) {
 		return r

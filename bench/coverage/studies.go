@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/paramcook/paramcook/bench/internal/workload"
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
@@ -17,9 +18,9 @@ import (
 // study is a model, a way to sample from it, and the true values.
 type study struct {
 	name    string
-	model   infer.Model
-	sample  func(src rand.Source, rows int) infer.Data
+	sample  func(src rand.Source, rows int) (infer.Model, infer.Data)
 	targets []target
+	nodes   int // as Options.Quadrature
 }
 
 // target is a quantity to estimate. It is an entry of a parameter, named as
@@ -42,20 +43,20 @@ func entry(name, field string, truth float64, index ...int) target {
 
 func gumbel() study {
 	const mu, beta = 5, 2
+	model := infer.Model{
+		Params: param.NamedTuple(param.Field("mu", param.Real()), param.Field("beta", param.RealPositive())),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.Gumbel(d.Get("x"), p.Get("mu"), p.Get("beta"))
+		},
+	}
 	return study{
 		name: "Gumbel",
-		model: infer.Model{
-			Params: param.NamedTuple(param.Field("mu", param.Real()), param.Field("beta", param.RealPositive())),
-			LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-				return dist.Gumbel(d.Get("x"), p.Get("mu"), p.Get("beta"))
-			},
-		},
-		sample: func(src rand.Source, rows int) infer.Data {
+		sample: func(src rand.Source, rows int) (infer.Model, infer.Data) {
 			x := make([]float64, rows)
 			for i := range x {
 				x[i] = distuv.GumbelRight{Mu: mu, Beta: beta, Src: src}.Rand()
 			}
-			return infer.Data{"x": x}
+			return model, infer.Data{"x": x}
 		},
 		targets: []target{entry("mu", "mu", mu), entry("beta", "beta", beta)},
 	}
@@ -73,27 +74,43 @@ func student() study {
 			targets = append(targets, entry(fmt.Sprintf("Sigma[%d,%d]", i, j), "Sigma", sigma.At(i, j), i, j))
 		}
 	}
+	model := infer.Model{
+		Params: param.NamedTuple(
+			param.Field("mu", param.Real(param.Shape(3))),
+			param.Field("Sigma", param.MatrixSymPosDef(3)),
+			param.Field("df", param.RealPositive()),
+		),
+		LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+			return dist.MultiStudentsT(d.Get("x"), p.Get("mu"), p.Get("Sigma"), p.Get("df"))
+		},
+	}
 	return study{
 		name: "Student",
-		model: infer.Model{
-			Params: param.NamedTuple(
-				param.Field("mu", param.Real(param.Shape(3))),
-				param.Field("Sigma", param.MatrixSymPosDef(3)),
-				param.Field("df", param.RealPositive()),
-			),
-			LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
-				return dist.MultiStudentsT(d.Get("x"), p.Get("mu"), p.Get("Sigma"), p.Get("df"))
-			},
-		},
-		sample: func(src rand.Source, rows int) infer.Data {
+		sample: func(src rand.Source, rows int) (infer.Model, infer.Data) {
 			law, _ := distmv.NewStudentsT(mu, sigma, df, src) // sigma is positive definite
 			x := mat.NewDense(rows, len(mu), nil)
 			for i := range rows {
 				law.Rand(x.RawRowView(i))
 			}
-			return infer.Data{"x": x}
+			return model, infer.Data{"x": x}
 		},
 		targets: append(targets, entry("df", "df", df),
 			target{"det Sigma", mat.Det(sigma), func(p param.Nodes) *graph.Node { return graph.Det(p.Get("Sigma")) }}),
+	}
+}
+
+// mixed is a logistic regression with a random intercept, in groups so small that Laplace's approximation is poor.
+func mixed(nodes int) study {
+	const each, sd = 5, 1.5
+	beta, name := []float64{-0.5, 1}, "Logistic mixed model, Laplace"
+	if nodes > 1 {
+		name = fmt.Sprintf("Logistic mixed model, %d nodes", nodes)
+	}
+	return study{
+		name: name, nodes: nodes,
+		sample: func(src rand.Source, rows int) (infer.Model, infer.Data) {
+			return workload.DrawBinomial(rand.New(src), max(1, rows/each), each, beta, sd).Binomial()
+		},
+		targets: []target{entry("beta[0]", "beta", beta[0], 0), entry("beta[1]", "beta", beta[1], 1), entry("sd", "sd", sd)},
 	}
 }

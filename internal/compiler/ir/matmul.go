@@ -53,6 +53,16 @@ func matrixKernel(n *Node, f func(dst, a, b []float64)) Kernel {
 	}
 }
 
+// sharedBy returns the number of vectors in a stack that n takes with one large matrix, or 0 if n is not of
+// that kind. They are the rows of one matrix, so a kernel can take them all at once.
+func sharedBy(n *Node, vectors view) int {
+	a := n.Args[0].Shape
+	if n.Shape.Len(-1) > 1 || vectors != (view{}) || a.Batch().Size() > 1 || min(a.Len(-1), a.Len(-2)) <= maxSmallOrder {
+		return 0
+	}
+	return n.Shape.Batch().Size()
+}
+
 // MatMulOp multiplies matrices, broadcasting the leading axes.
 type MatMulOp struct {
 	symmetric bool // the product is known to be, so one triangle is enough to compute
@@ -73,6 +83,16 @@ func (o MatMulOp) kernelOn(n *Node, aView, bView view) Kernel {
 	rows, inner, cols := n.Shape.Len(-2), n.Args[0].Shape.Len(-1), n.Shape.Len(-1)
 	if aView.transposed {
 		inner = n.Args[0].Shape.Len(-2)
+	}
+	if count := sharedBy(n, bView); count > 1 {
+		product, left, right := dense.Unbound(count, rows), dense.Unbound(count, inner), aView.of(rows, inner).T()
+		return func(dst []float64, args [][]float64) error {
+			product.Rebind(dst)
+			left.Rebind(args[1])
+			right.Rebind(args[0])
+			dense.Mul(product, left, right)
+			return nil
+		}
 	}
 	symmetric := o.symmetric || rows > maxSmallOrder && n.Args[0] == n.Args[1] && aView.flipped() == bView
 	product, left, right := view{lower: symmetric}.of(rows, cols), aView.of(rows, inner), bView.of(inner, cols)

@@ -36,6 +36,16 @@ func (o TriSolveOp) kernelOn(n *Node, tView, bView view) Kernel {
 	size, cols := n.Shape.Len(-2), n.Shape.Len(-1)
 	tView.lower, tView.upper = tView.lower || !o.Upper, tView.upper || o.Upper
 	x, triangle, rhs := dense.Unbound(size, cols), tView.of(size, size), bView.of(size, cols)
+	if count := sharedBy(n, bView); count > 1 {
+		x = dense.Unbound(count, size).T()
+		return func(dst []float64, args [][]float64) error {
+			x.Rebind(dst)
+			triangle.Rebind(args[0])
+			copy(dst, args[1])
+			dense.Solve(triangle, x)
+			return nil
+		}
+	}
 	return matrixKernel(n, func(dst, t, b []float64) {
 		x.Rebind(dst)
 		triangle.Rebind(t)

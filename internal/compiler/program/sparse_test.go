@@ -82,6 +82,7 @@ func (s structured) requireDerivatives(t *testing.T, y *ir.Node) int {
 
 	p, err = program.New(total, s.x)
 	require.NoError(t, err)
+	requireJoint(t, total, s.x, at, along)
 	h, err := p.SparseHessian(at)
 	if require.NoError(t, err); h == nil {
 		return 0
@@ -120,6 +121,9 @@ func TestSparseHessiansOfCommonStructures(t *testing.T) {
 			set, eta := s.index(rows, 250), s.pick(s.u, rows)
 			return eta.Sub(ir.Log.Of(ir.Gather(ir.Scatter(ir.Exp.Of(eta), -1, set, 250), -1, set)))
 		}, diagonal + 2*rows},
+		"a chain's first state": {func(s structured) *ir.Node {
+			return ir.Concat(-1, ir.Tanh.Of(ir.Slice(s.u, -1, 0, 1)), lag(s.u, -1))
+		}, diagonal + 239},
 		"a running sum": {func(s structured) *ir.Node { return ir.CumSum(s.u, -1, false) }, 0},
 		"centred":       {func(s structured) *ir.Node { return s.u.Sub(ir.Total(s.u).Scale(1.0 / 240)) }, 0},
 	} {

@@ -91,6 +91,31 @@ func TestAgainstTheDenseInverse(t *testing.T) {
 	}
 }
 
+// The crossed graph of 1,300 vertices ends in a dense block of several supernodes.
+func TestDeterminantAndSelectedInverse(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n, names := range map[int][]string{150: {"chain", "tree", "border", "grid", "crossed"}, 1300: {"crossed"}} {
+		for _, name := range names {
+			a := laplacian(n, graphs(n, rng)[name], 0.1, rng)
+			var want mat.Cholesky
+			var inverse mat.SymDense
+			require.True(t, want.Factorize(a.Dense()))
+			require.NoError(t, want.InverseTo(&inverse))
+			f, err := a.Cholesky(t.Context(), Factoring{Scale: a.Scale(), Definite: true})
+			require.NoError(t, err)
+			assert.InEpsilon(t, want.LogDet(), f.LogDet(), 1e-12, name)
+			assert.InDeltaSlice(t, a.Like(inverse.At).Values, f.InverseOn(a).Values, 1e-12, name)
+		}
+	}
+}
+
+func TestBlocks(t *testing.T) {
+	p, _ := NewPattern(7, []int32{6, 5, 4, 6}, []int32{3, 1, 5, 0})
+	blockOf, count := p.Blocks()
+	assert.Equal(t, []int32{0, 1, 2, 0, 1, 1, 0}, blockOf)
+	assert.Equal(t, 3, count)
+}
+
 func TestASingularMatrixLosesOneRow(t *testing.T) {
 	const n = 200
 	rng := rand.New(rand.NewPCG(1, 1))
