@@ -20,7 +20,7 @@
 //
 // A program may add in another order than the formula, fuse a product with a sum,
 // and apply a factor that all rows share after adding them up. It skips products
-// with the zeros that [Diag] and [Cholesky] put off the diagonal, so those may
+// with the zeros that [Eye], [Diag] and [Cholesky] put off the diagonal, so those may
 // give 0 even against NaN or an infinity.
 //
 // # Gorgonia

@@ -39,7 +39,19 @@ func TestMisuseNamesTheOperationAndShapes(t *testing.T) {
 		"Scan: the step turns state 0 from shape (6) into ()": func(x node) node {
 			return graph.Scan([]node{x}, []node{x}, func(_, row []node) []node { return row })[0]
 		},
-		"the output is nil": func(node) node { return nil },
+		"Scan: the step returns 1 arrays, but the state has 2": func(x node) node {
+			return graph.Scan([]node{x, x}, []node{x}, func(s, _ []node) []node { return s[:1] })[0]
+		},
+		"SegmentSum of shape (6): the index has shape (2), but must have shape (6)": func(x node) node { return graph.SegmentSum(x, []int{0, 1}, 2) },
+		"SegmentSum of shape (2, 3): index[1] is 2; it must be a whole number":      func(x node) node { return graph.SegmentSum(matrix(x), []int{0, 2}, 2) },
+		"SegmentLogSumExp: index[0] is 0.5; it must be a whole number from 0 to 1": func(x node) node {
+			return graph.SegmentLogSumExp(matrix(x), graph.Const(x.Graph(), []float64{0.5, 1}), 2)
+		},
+		"SegmentSum: the number of groups is 0": func(x node) node { return graph.SegmentSum(x, x, 0) },
+		"Eye: the order is 0":                   func(x node) node { return graph.Eye(x.Graph(), 0) },
+		"MatExp of shape (2, 3)":                func(x node) node { return graph.MatExp(matrix(x)) },
+		"Kron of shapes (6) and (2, 3)":         func(x node) node { return graph.Kron(x, matrix(x)) },
+		"the output is nil":                     func(node) node { return nil },
 	} {
 		_, err := graph.Compile(6, f)
 		require.ErrorContains(t, err, want)

@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/paramcook/paramcook/internal/compiler/ir"
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
 
 // MatMul returns the matrix product, as NumPy's matmul does: a vector counts as
 // one row on the left and as one column on the right, and that axis is dropped again.
@@ -11,6 +15,16 @@ func MatMul(a, b *Node) *Node {
 		}
 		row := onColumns(b, func(b *ir.Node) *ir.Node { return ir.MatMul(ir.Unsqueeze(a, -2), b) })
 		return ir.Squeeze(row, -min(len(b.Shape), 2))
+	}, a, b)
+}
+
+// Kron returns the Kronecker product: the matrix whose block (i, j) is a[i, j]·b.
+func Kron(a, b *Node) *Node {
+	return binary("Kron", func(a, b *ir.Node) *ir.Node {
+		spaced := ir.Unsqueeze(ir.Unsqueeze(needAxes(a, 2), -2), -1)
+		blocks := spaced.Mul(ir.Unsqueeze(ir.Unsqueeze(needAxes(b, 2), -3), -2))
+		shape := ir.Shape{a.Shape.Len(-2) * b.Shape.Len(-2), a.Shape.Len(-1) * b.Shape.Len(-1)}
+		return ir.Reshape(blocks, slices.Concat(blocks.Shape.Batch().Batch(), shape)...)
 	}, a, b)
 }
 
@@ -33,6 +47,14 @@ func Cholesky(a *Node) *Node { return unary("Cholesky", ir.Cholesky, a) }
 
 // MatInverse returns the inverse of a square matrix. That of a singular one is not finite.
 func MatInverse(a *Node) *Node { return unary("MatInverse", ir.Inverse, a) }
+
+// MatExp returns the exponential of a square matrix, I + a + a²/2 + …, whatever its
+// eigenvalues. It is NaN if an entry is not finite. A batch of small matrices is fast.
+//
+// The error is about what rounding the entries of a would cause, which at a large norm can be
+// the norm times 1e-16. If no entry off the diagonal is negative, as in a Markov chain's
+// matrix of rates, that holds for each entry of the result against itself, however small.
+func MatExp(a *Node) *Node { return unary("MatExp", ir.MatExp, a) }
 
 // Det returns the determinant. Its derivatives are exact at singular matrices too.
 func Det(a *Node) *Node { return unary("Det", ir.Det, a) }

@@ -33,6 +33,17 @@ func Scalar(g *gorgonia.ExprGraph, v float64) *Node {
 	return expr.Const(g, "Scalar", []float64{v}, nil)
 }
 
+// Eye returns the identity matrix of order n.
+func Eye(g *gorgonia.ExprGraph, n int) *Node {
+	switch {
+	case g == nil:
+		ir.Fail("Eye", "the graph is nil")
+	case n < 1:
+		ir.Fail("Eye", "the order is %d, but must be at least 1", n)
+	}
+	return expr.Fixed(g, "Eye", func(g *ir.Graph, _ []*ir.Node) *ir.Node { return g.Identity(n) })
+}
+
 // operand is an Operand with its type resolved.
 type operand struct {
 	node     *Node

@@ -45,7 +45,7 @@ var operations = map[string]operation{
 	"ErfInv": one(graph.ErfInv), "Lgamma": one(graph.Lgamma), "Digamma": one(graph.Digamma),
 	"LogNormalCDF": one(graph.LogNormalCDF), "Transpose": one(graph.Transpose), "Diagonal": one(graph.Diagonal),
 	"Diag": one(graph.Diag), "MatMul": two(graph.MatMul), "MatInverse": one(graph.MatInverse), "Det": one(graph.Det),
-	"Solve": two(graph.Solve),
+	"Solve": two(graph.Solve), "Kron": two(graph.Kron), "MatExp": one(graph.MatExp),
 
 	"Pow of numbers": one(func(x node) node {
 		return graph.Sum(graph.Stack(0, graph.Pow(x, 3), graph.Pow(2, x), graph.Pow(x, 2.0), graph.Pow(x, 1), graph.Pow(x, 0)), 0)
@@ -90,6 +90,21 @@ var operations = map[string]operation{
 		})
 		return graph.Mul(states[0], graph.Reshape(states[1], -1, 1))
 	},
+	"Scan with outputs": func(x []node) node {
+		all := graph.Scan(x[:1], x[1:], func(s, row []node) []node {
+			next := graph.Tanh(graph.Add(s[0], row[0]))
+			return []node{next, graph.Mul(graph.Reshape(s[0], -1, 1), next), graph.Sum(x[0]), graph.Sum(row[0])}
+		})
+		return graph.Add(graph.Mul(graph.Sum(all[1], 1), all[0]), graph.Reshape(graph.Mul(all[2], all[3]), -1, 1))
+	},
+
+	"Eye":          one(func(a node) node { return graph.Mul(a, graph.Eye(a.Graph(), a.Shape()[a.Dims()-1])) }),
+	"LogDiffExp":   two(func(a, b node) node { return graph.LogDiffExp(graph.Add(a, 2), b) }),
+	"LogCumSumExp": one(func(x node) node { return graph.Mul(graph.LogCumSumExp(x, 0), graph.LogCumSumExp(x, -1)) }),
+	"SegmentSum":   one(func(x node) node { return graph.Square(graph.SegmentSum(x, []int{2, 0, 2, 2}, 4)) }),
+	"SegmentLogSumExp": one(func(x node) node {
+		return graph.SegmentLogSumExp(x, graph.Const(x.Graph(), []float64{1, 0, 1, 1}), 2)
+	}),
 }
 
 type reference struct {

@@ -34,6 +34,12 @@ func CumSum(x *Node, axis int) *Node {
 	return unary("CumSum", func(x *ir.Node) *ir.Node { return ir.CumSum(x, x.Shape.Axis(axis), false) }, x)
 }
 
+// LogCumSumExp returns the logarithms of the running sums of eˣ along an axis. It is
+// accurate over any range of x, and takes time in proportion to its size.
+func LogCumSumExp(x *Node, axis int) *Node {
+	return unary("LogCumSumExp", func(x *ir.Node) *ir.Node { return ir.LogCumSumExp(x, x.Shape.Axis(axis)) }, x)
+}
+
 // reduce applies f, which keeps the axes that it reduces, and drops them.
 func reduce(name string, f func(x *ir.Node, axes ...int) *ir.Node, x *Node, axes []int) *Node {
 	axes = slices.Clone(axes)

@@ -14,12 +14,14 @@ import (
 // The state is a list of arrays, and step must return arrays of the same shapes.
 // The arrays in xs must agree on their first axis, which is time; step gets one
 // entry of each, and may use any other node of the graph as well. It is called once.
-// Scan returns the states after each step, with time as a new first axis. To
-// keep something else from each step, such as its log-likelihood, make it part of the
-// state: a node that depends on the arguments of step cannot be compiled outside it.
+// Scan returns the states after each step, with time as a new first axis.
+//
+// After the state, step may return outputs of any shape, such as the step's log-likelihood.
+// Scan returns those too, in the same order and with time as their first axis. There is no
+// other way out: a node that depends on the arguments of step cannot be compiled outside it.
 //
 // A selection from the result passes over whole steps only. To keep NaN in one entry
-// of the state out of the derivatives, as with series of unequal lengths, select inside the step.
+// of a state or an output out of the derivatives, as with series of unequal lengths, select inside the step.
 func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	switch {
 	case len(init) == 0:
@@ -48,13 +50,16 @@ func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 	captured := expr.Captured(next, params)
 
 	packed := expr.Apply("Scan", func(g *ir.Graph, args []*ir.Node) *ir.Node {
-		init, xs := args[:states], args[states:states+series]
+		init, xs := slices.Clone(args[:states]), args[states:states+series]
+		for _, output := range next[states:] { // it is a part of the state that no step reads
+			init = append(init, ir.Broadcast(g.Num(0), expr.Shape(output)))
+		}
 		return ir.Scan(pack(init), xs, xs[0].Shape[0], false, func(state *ir.Node, x []*ir.Node) *ir.Node {
 			l, values := expr.NewLowering(g), slices.Concat(unpack(state, params[:states]), x, args[states+series:])
 			for i, n := range slices.Concat(params, captured) {
 				l.Nodes[n] = values[i]
 			}
-			results := make([]*ir.Node, states)
+			results := make([]*ir.Node, len(next))
 			for i, n := range next {
 				results[i] = l.Lower(n)
 			}
@@ -62,22 +67,24 @@ func Scan(init, xs []*Node, step func(state, x []*Node) []*Node) []*Node {
 		})
 	}, slices.Concat(init, xs, captured)...)
 
-	history := make([]*Node, states)
+	history := make([]*Node, len(next))
 	for i := range history {
-		history[i] = unary("Scan", func(all *ir.Node) *ir.Node { return unpack(all, params[:states])[i] }, packed)
+		history[i] = unary("Scan", func(all *ir.Node) *ir.Node { return unpack(all, next)[i] }, packed)
 	}
 	return history
 }
 
 func checkStep(init, next []*Node) {
-	if len(next) != len(init) {
+	if len(next) < len(init) {
 		ir.Fail("Scan", "the step returns %d arrays, but the state has %d", len(next), len(init))
 	}
 	for i, n := range next {
 		if n == nil {
-			ir.Fail("Scan", "the step returns nil for state %d", i)
+			ir.Fail("Scan", "the step returns nil as its array %d", i)
 		}
-		if from, to := ir.Shape(init[i].Shape()), ir.Shape(n.Shape()); !slices.Equal(from, to) {
+	}
+	for i, n := range init {
+		if from, to := ir.Shape(n.Shape()), ir.Shape(next[i].Shape()); !slices.Equal(from, to) {
 			ir.Fail("Scan", "the step turns state %d from shape %v into %v, but must keep its shape", i, from, to)
 		}
 	}

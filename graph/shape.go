@@ -62,30 +62,33 @@ func Flip(x *Node, axis int) *Node {
 // and may repeat. A node, such as a column of group codes, must hold whole
 // numbers; one that is out of range is an error when the program is compiled or run.
 func Gather[I []int | *Node](x *Node, axis int, index I) *Node {
-	gather := func(x, index *ir.Node) *ir.Node {
+	list, _ := any(index).([]int)
+	list = slices.Clone(list)
+	return indexed("Gather", func(x, index *ir.Node) *ir.Node {
 		along := x.Shape.Axis(axis)
+		for i, at := range list {
+			if n := x.Shape.Len(along); at < 0 || at >= n {
+				ir.Fail("", "index[%d] is %d, but axis %d has length %d", i, at, axis, n)
+			}
+		}
 		at := len(x.Shape) + along
 		picked := ir.Gather(x, along, ir.Reshape(index, index.Size()))
 		return ir.Reshape(picked, slices.Concat(x.Shape[:at], index.Shape, x.Shape[at+1:])...)
-	}
+	}, x, index)
+}
+
+// indexed applies f to x and an index, which stays in the formula if it is a list.
+func indexed[I []int | *Node](name string, f func(x, index *ir.Node) *ir.Node, x *Node, index I) *Node {
 	list, isList := any(index).([]int)
 	if !isList {
-		return binary("Gather", gather, x, any(index).(*Node))
+		return binary(name, f, x, any(index).(*Node))
 	}
 	positions := make([]float64, len(list))
 	for i, at := range list {
 		positions[i] = float64(at)
 	}
 	c := ir.NewConst(positions)
-	return unary("Gather", func(x *ir.Node) *ir.Node {
-		n := x.Shape.Len(x.Shape.Axis(axis))
-		for i, at := range positions {
-			if _, ok := ir.Position(at, n); !ok {
-				ir.Fail("", "index[%d] is %v, but axis %d has length %d", i, at, axis, n)
-			}
-		}
-		return gather(x, c.In(x.Graph, len(positions)))
-	}, x)
+	return unary(name, func(x *ir.Node) *ir.Node { return f(x, c.In(x.Graph, len(positions))) }, x)
 }
 
 // Concat joins arrays along an existing axis. They must agree on the others.

@@ -62,5 +62,8 @@ func Atan2[A, B Operand](y A, x B) *Node { return pointwise("Atan2", &ir.Atan2, 
 // LogAddExp returns log(eᵃ + eᵇ), without overflow.
 func LogAddExp[A, B Operand](a A, b B) *Node { return binary("LogAddExp", ir.LogAddExp, a, b) }
 
+// LogDiffExp returns log(eᵃ − eᵇ), without overflow or cancellation. It is −Inf where a = b, and NaN where a < b.
+func LogDiffExp[A, B Operand](a A, b B) *Node { return binary("LogDiffExp", ir.LogDiffExp, a, b) }
+
 // XLogY returns x · log y. Where x is 0 it is 0, and so are its derivatives in y, even at y = 0.
 func XLogY[A, B Operand](x A, y B) *Node { return pointwise("XLogY", &ir.XLogY, x, y) }

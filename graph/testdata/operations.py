@@ -18,6 +18,7 @@ SQUARE = [[[1, 1]], [[3, 3]], [[2, 1, 2, 2]]]
 SYSTEM = [[[1, 1], [1]], [[3, 3], [3]], [[2, 2], [2, 1, 2, 2]], [[2, 2, 2], [2, 1]], [[2, 2, 2], [2]]]
 PRODUCT = [[[1], [1]], [[3], [3]], [[2, 3], [3]], [[2], [2, 2, 1]], [[1, 2], [2, 3]], [[2, 1, 1, 2], [2, 2, 1]]]
 ARRAY = [[[1, 1]], [[2, 3]], [[2, 1, 3]]]
+GROUPED = [[[4]], [[4, 2]]]
 ANY, POSITIVE, UNIT = (-2, 2), (0.2, 3), (-0.9, 0.9)
 
 
@@ -58,6 +59,18 @@ def scan(a, b, x):
         a, total = torch.tanh(b @ a + row), total + (a * row).sum().sin()
         states.append(a * total)
     return torch.stack(states)
+
+
+def scan_with_outputs(a, x):
+    state, rows = a, []
+    for row in x:
+        before, state = state, torch.tanh(state + row)
+        rows.append(before.sum() * state * state + a.sum() * row.sum())
+    return torch.stack(rows)
+
+
+def kron(a, b):
+    return torch.cat([torch.cat([a[..., i, j, None, None] * b for j in range(a.shape[-1])], -1) for i in range(a.shape[-2])], -2)
 
 
 CASES = {
@@ -128,6 +141,14 @@ CASES = {
     "SolveLower": (lambda a, b: solve(dominant(a).tril(), b), SYSTEM, ANY),
     "SolveUpper": (lambda a, b: solve(dominant(a).triu(), b), SYSTEM, ANY),
     "Scan": (scan, [[[1], [1, 1], [1, 1]], [[2], [2, 2], [3, 2]]], UNIT),
+    "Scan with outputs": (scan_with_outputs, [[[1], [1, 1]], [[2], [3, 2]]], UNIT),
+    "Eye": (lambda a: a * torch.eye(a.shape[-1]), SQUARE, ANY),
+    "Kron": (kron, [[[1, 1], [1, 1]], [[2, 3], [2, 1]], [[2, 1, 2], [1, 1, 2, 2]]], ANY),
+    "MatExp": (torch.linalg.matrix_exp, SQUARE, ANY),
+    "LogDiffExp": (lambda a, b: ((a + 2).exp() - b.exp()).log(), TWO, UNIT),
+    "LogCumSumExp": (lambda x: x.exp().cumsum(0).log() * x.exp().cumsum(-1).log(), ARRAY, ANY),
+    "SegmentSum": (lambda x: torch.stack([x[1], 0 * x[0], x[0] + x[2] + x[3], 0 * x[0]]) ** 2, GROUPED, ANY),
+    "SegmentLogSumExp": (lambda x: torch.stack([x[1], x[[0, 2, 3]].logsumexp(0)]), GROUPED, ANY),
 }
 
 

@@ -40,7 +40,7 @@ func (l *Lowering) Lower(n *gorgonia.Node) *ir.Node {
 	var m *ir.Node
 	if o, ours := n.Op().(*op); ours {
 		if o.placeholder {
-			ir.Fail(o.name, "a node of its step is used outside the step; return it as part of the state")
+			ir.Fail(o.name, "a node of its step is used outside the step; return it from the step, after the state")
 		}
 		m = o.formula(l.Graph, args)
 	} else {

@@ -120,8 +120,18 @@ func TestSparseHessiansOfCommonStructures(t *testing.T) {
 			set, eta := s.index(rows, 250), s.pick(s.u, rows)
 			return eta.Sub(ir.Log.Of(ir.Gather(ir.Scatter(ir.Exp.Of(eta), -1, set, 250), -1, set)))
 		}, diagonal + 2*rows},
-		"a running sum": {func(s structured) *ir.Node { return ir.CumSum(s.u, -1, false) }, 0},
-		"centred":       {func(s structured) *ir.Node { return s.u.Sub(ir.Total(s.u).Scale(1.0 / 240)) }, 0},
+		"log-sums by set": {func(s structured) *ir.Node {
+			set, eta := s.index(rows, 250), s.pick(s.u, rows).Add(s.data(rows).Mul(s.scalar(0)))
+			return eta.Sub(ir.Gather(ir.SegmentLogSumExp(eta, -1, set, 250), -1, set))
+		}, 2*diagonal + 2*rows},
+		"an effect for each set": {func(s structured) *ir.Node {
+			set := s.index(rows, 240)
+			return ir.SegmentLogSumExp(ir.Gather(s.u, -1, set).Mul(s.data(rows)), -1, set, 240)
+		}, diagonal},
+		"rankings":       {func(s structured) *ir.Node { return ir.LogCumSumExp(ir.Reshape(s.pick(s.u, 600), 200, 3), -1) }, diagonal + 600},
+		"rates by group": {func(s structured) *ir.Node { return ir.MatExp(s.pick(ir.Reshape(s.u, 60, 2, 2), rows)) }, 2 * diagonal},
+		"a running sum":  {func(s structured) *ir.Node { return ir.CumSum(s.u, -1, false) }, 0},
+		"centred":        {func(s structured) *ir.Node { return s.u.Sub(ir.Total(s.u).Scale(1.0 / 240)) }, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newStructured(1)

@@ -182,7 +182,7 @@ func (g *generator) arrange(x *ir.Node) *ir.Node {
 func (g *generator) reduce(x *ir.Node) *ir.Node {
 	axis := g.axis(x)
 	n := x.Num(float64(x.Shape.Len(axis)))
-	switch g.IntN(5) {
+	switch g.IntN(7) {
 	case 0:
 		return ir.Sum(x, axis).Div(n)
 	case 1:
@@ -191,6 +191,10 @@ func (g *generator) reduce(x *ir.Node) *ir.Node {
 		return ir.Max(x.Add(g.data(x.Shape)), axis).Scale(0.5)
 	case 3:
 		return ir.LogSumExp(x, axis).Sub(ir.Log.Of(n))
+	case 4:
+		return ir.LogCumSumExp(x, axis).Sub(ir.Log.Of(n))
+	case 5: // a group may be empty
+		return ir.Expit.Of(ir.SegmentLogSumExp(x, axis, g.index(x.Shape.Len(axis), 3), 3))
 	}
 	return ir.CumSum(x, axis, g.IntN(2) == 0).Div(n)
 }
@@ -200,7 +204,7 @@ func (g *generator) matrix(x *ir.Node) *ir.Node {
 		x = x.T()
 	}
 	n := x.Shape.Len(-2)
-	choice := g.IntN(8)
+	choice := g.IntN(9)
 	if choice == 0 {
 		return ir.MatMul(g.mix(g.any(), ir.Shape{1 + g.IntN(5), n}), x).Div(x.Num(float64(n)))
 	}
@@ -228,6 +232,8 @@ func (g *generator) matrix(x *ir.Node) *ir.Node {
 		if n < 10 {
 			return ir.Det(a)
 		}
+	case 7:
+		return ir.MatMul(ir.MatExp(a.Scale(-1.5)), x)
 	}
 	return ir.MatMul(x.T(), ir.Inverse(a))
 }
