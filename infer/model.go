@@ -51,7 +51,9 @@ func (m Model) Compile(data Data) (*graph.Program, error) {
 func (m Model) internal() likelihood.Model {
 	model := likelihood.Model{Params: m.Params}
 	if m.LogLik != nil {
-		model.LogLik = func(p param.Nodes, column func(string) *graph.Node) *graph.Node { return m.LogLik(p, Columns{column}) }
+		model.LogLik = func(p param.Nodes, column func(string) *graph.Node, names []string) *graph.Node {
+			return m.LogLik(p, Columns{column, names})
+		}
 	}
 	return model
 }

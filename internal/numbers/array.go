@@ -20,9 +20,10 @@ type Array struct {
 	appendRow func(i int) (shape []int, err error) // nil if there is Flat, or nothing to read
 }
 
-// Open accepts what [Read] does, but copies nothing. It leaves the rows after the first unchecked.
+// Open accepts what [Read] does, and true and false for 1 and 0, but copies nothing.
+// It leaves the rows after the first unchecked.
 func Open(v any) (Array, error) {
-	r := new(reader)
+	r := &reader{truths: true}
 	a, err := r.open(reflect.ValueOf(v))
 	a.reader = r
 	switch {
@@ -82,6 +83,15 @@ func (r *reader) sliceRows(v reflect.Value) func(i int) ([]int, error) {
 				shape = []int{len(s[i])}
 			}
 			return shape, nil
+		}
+	case []bool:
+		if r.truths {
+			return func(i int) ([]int, error) {
+				if r.data = append(r.data, 0); s[i] {
+					r.data[len(r.data)-1] = 1
+				}
+				return nil, nil
+			}
 		}
 	case []int:
 		return func(i int) ([]int, error) {

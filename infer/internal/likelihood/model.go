@@ -21,7 +21,7 @@ import (
 // Model is infer.Model, with the columns as a function of their names.
 type Model struct {
 	Params param.Param
-	LogLik func(p param.Nodes, column func(name string) *graph.Node) *graph.Node
+	LogLik func(p param.Nodes, column func(name string) *graph.Node, names []string) *graph.Node
 }
 
 // Trace calls m.LogLik on the columns of t.
@@ -31,7 +31,7 @@ func (m Model) Trace(t *table.Table) (*rowwise.Likelihood, error) {
 		if err != nil {
 			return nil, err
 		}
-		return withoutSpareAxes(m.LogLik(p, column), t.Rows), nil
+		return withoutSpareAxes(m.LogLik(p, column, t.Names()), t.Rows), nil
 	})
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
