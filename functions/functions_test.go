@@ -39,6 +39,9 @@ var pairs = map[string][2]mapping{
 	"SPDCholesky":  {functions.RealsToSPDCholesky, functions.SPDCholeskyToReals},
 	"CorrMatrix":   {functions.RealsToCorrMatrix, functions.CorrMatrixToReals},
 	"CorrCholesky": {functions.RealsToCorrCholesky, functions.CorrCholeskyToReals},
+	"CorrToeplitz": {functions.RealsToCorrToeplitz, functions.CorrToeplitzToReals},
+	"Loadings":     {func(x *graph.Node) *graph.Node { return functions.RealsToLoadings(x, 1) }, functions.LoadingsToReals},
+	"Orthonormal":  {func(x *graph.Node) *graph.Node { return functions.RealsToOrthonormal(x, 1) }, functions.OrthonormalToReals},
 }
 
 func apply(t *testing.T, f mapping, x any) *tensor.Dense {
@@ -137,11 +140,14 @@ func TestMisuseNamesTheFunction(t *testing.T) {
 		f mapping
 		x any
 	}{
-		"fills a triangle":    {functions.RealsToSPDMatrix, []float64{1, 2}},
-		"got shape (1, 2)":    {functions.SymMatrixToReals, [][]float64{{1, 2}}},
-		"at least one number": {functions.Expit, []float64{}},
-		"got string":          {functions.Expit, "1"},
-		"the map is nil":      {nil, 1},
+		"fills a triangle":          {functions.RealsToSPDMatrix, []float64{1, 2}},
+		"plus 2 for each row":       {func(x *graph.Node) *graph.Node { return functions.RealsToLoadings(x, 2) }, []float64{1, 2, 3, 4}},
+		"cols is 0":                 {func(x *graph.Node) *graph.Node { return functions.RealsToOrthonormal(x, 0) }, []float64{1}},
+		"no more columns than rows": {functions.LoadingsToReals, [][]float64{{1, 2}}},
+		"got shape (1, 2)":          {functions.SymMatrixToReals, [][]float64{{1, 2}}},
+		"at least one number":       {functions.Expit, []float64{}},
+		"got string":                {functions.Expit, "1"},
+		"the map is nil":            {nil, 1},
 	} {
 		_, err := functions.Numeric(c.f)(c.x)
 		assert.ErrorContains(t, err, want)

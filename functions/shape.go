@@ -44,3 +44,30 @@ func side(op string, x *graph.Node) int {
 	}
 	return n
 }
+
+// height returns the number of rows of a matrix with cols columns, and no fewer rows, whose
+// entries below the diagonal, and perhaps on it, number as many as the last axis of x has.
+func height(op string, x *graph.Node, cols int, diagonal bool) int {
+	size := length(op, x, 1)
+	if cols < 1 || cols > size+1 {
+		ir.Fail(op, "cols is %d, and must be from 1 to the number of rows", cols)
+	}
+	square := mapparts.Triangular(cols - 1)
+	if diagonal {
+		square += cols
+	}
+	if size < square || (size-square)%cols != 0 {
+		ir.Fail(op, "want a last axis of length %d, plus %d for each row past the first %d, got shape %s", square, cols, cols, numbers.FormatShape(x.Shape()))
+	}
+	return cols + (size-square)/cols
+}
+
+// tall returns the sides of the matrices in m, which must have at least atLeast rows, and no more columns than rows.
+func tall(op string, m *graph.Node, atLeast int) (rows, cols int) {
+	shape := shapeOf(op, m)
+	r := len(shape)
+	if r < 2 || shape[r-2] < max(shape[r-1], atLeast) {
+		ir.Fail(op, "want matrices of %d or more rows, and no more columns than rows, got shape %s", atLeast, numbers.FormatShape(shape))
+	}
+	return shape[r-2], shape[r-1]
+}

@@ -3,6 +3,7 @@ package param
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/paramcook/paramcook/functions"
 	"github.com/paramcook/paramcook/graph"
@@ -19,13 +20,31 @@ func MatrixCorrelation(dim int, opts ...Option) Param {
 		symmetric: true, singular: errors.New(notPositiveDefinite),
 		// The step from L to L·Lᵀ has the determinant ∏ Lᵢᵢⁿ⁻¹⁻ⁱ, and Lᵢᵢ is the product of the cosines of row i.
 		logDet: factorLogDet(n, func(i int) int { return n - 1 - i }),
+	}, pattern{below: span{-1, 1}, on: fixedOne, above: span{-1, 1}}, square.checkCorrelation)
+}
+
+// MatrixCorrelationToeplitz is a dim×dim correlation matrix whose entry (i, j) depends only on the lag
+// |i − j|, from dim−1 reals; dim is at least 2. See [functions.RealsToCorrToeplitz].
+func MatrixCorrelationToeplitz(dim int, opts ...Option) Param {
+	c := newCall("MatrixCorrelationToeplitz", []any{dim}, opts)
+	n := c.dim(dim, 2, 2)
+	return matrix(c, n, set{
+		block: n - 1, forward: functions.RealsToCorrToeplitz, inverse: functions.CorrToeplitzToReals,
+		symmetric: true, singular: errors.New(notPositiveDefinite),
+		// The slope of an autocorrelation in its partial one, r, is ∏ (1 − r²) over the
+		// shorter lags, and dr/dx = (1 − r²)/2, where 1 − r² is 4 times the logistic density.
+		logDet: func(x *graph.Node) *graph.Node {
+			powers := mapparts.Table(x, n-1, func(k int) float64 { return float64(n - 1 - k) })
+			return graph.Mul(powers, mapparts.LogLogistic(x))
+		},
+		logFactor: float64((n-1)*(n-1)) * math.Ln2,
 	}, pattern{below: span{-1, 1}, on: fixedOne, above: span{-1, 1}}, func(m square) error {
-		for i := range n {
-			if !near(m.at(i, i), 1, 1) {
-				return fmt.Errorf("entry [%d,%d] is %v, and the diagonal must be 1", i, i, m.at(i, i))
+		for i, j := range mapparts.StrictLower(n) {
+			if !near(m.at(i, j), m.at(i-j, 0), 1) {
+				return fmt.Errorf("the matrix is not Toeplitz: entry [%d,0] is %v and entry [%d,%d] is %v", i-j, m.at(i-j, 0), i, j, m.at(i, j))
 			}
 		}
-		return m.checkSymmetric()
+		return m.checkCorrelation()
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-// kinds holds one constructor for every set. Scalars ignore dim, and correlations add 1 to it.
+// kinds holds one constructor for every set. Scalars ignore dim, and correlations and orthonormal matrices add 1 to it.
 var kinds = map[string]func(dim int, opts ...param.Option) param.Param{
 	"Real":          func(_ int, o ...param.Option) param.Param { return param.Real(o...) },
 	"RealPositive":  func(_ int, o ...param.Option) param.Param { return param.RealPositive(o...) },
@@ -43,6 +43,11 @@ var kinds = map[string]func(dim int, opts ...param.Option) param.Param{
 
 	"MatrixCorrelation":         func(n int, o ...param.Option) param.Param { return param.MatrixCorrelation(n+1, o...) },
 	"MatrixCorrelationCholesky": func(n int, o ...param.Option) param.Param { return param.MatrixCorrelationCholesky(n+1, o...) },
+	"MatrixCorrelationToeplitz": func(n int, o ...param.Option) param.Param { return param.MatrixCorrelationToeplitz(n+1, o...) },
+
+	"MatrixLoadings":    func(n int, o ...param.Option) param.Param { return param.MatrixLoadings(n, min(n, 2), o...) },
+	"MatrixOrthonormal": func(n int, o ...param.Option) param.Param { return param.MatrixOrthonormal(n+1, min(n, 3), o...) },
+	"MatrixRotation":    func(n int, o ...param.Option) param.Param { return param.MatrixOrthonormal(n+1, n+1, o...) },
 }
 
 func constrain(t testing.TB, p param.Param, x ...float64) param.Values {

@@ -44,6 +44,7 @@ func TestLawsWhenIllConditioned(t *testing.T) {
 		param.Real(param.Loc(1e9), param.Scale(1e-3)), param.RealBounded(1e6, 1e6+1), param.RealPositive(param.Scale(1e-12, 1e12)),
 		param.MatrixSymPosDef(3, param.Scale(1e-8, 1, 1e8)), param.MatrixSymPosDef(8), param.MatrixCorrelation(12),
 		param.VectorStationary(15), param.VectorBall(40), param.VectorBall(40, param.Exact()), param.VectorSphere(40), param.VectorSimplex(40),
+		param.MatrixCorrelationToeplitz(12), param.MatrixOrthonormal(15, 4), param.MatrixLoadings(3, 2, param.Scale(1e-8, 1, 1e8)),
 	} {
 		assert.NoError(t, paramtest.Check(p), p)
 	}
@@ -92,6 +93,7 @@ func TestOptionsForEachElement(t *testing.T) {
 		{param.VectorOrderedBounded(2, []float64{0, 1}, []float64{3}, two), param.VectorOrderedBounded(2, 0, 3), param.VectorOrderedBounded(2, 1, 3)},
 		{param.VectorSumZero(2, two, scale(3, 1)), param.VectorSumZero(2, scale(3)), param.VectorSumZero(2)},
 		{param.MatrixDiagPosDef(2, two, scale(2, 3, 4, 4)), param.MatrixDiagPosDef(2, scale(2, 3)), param.MatrixDiagPosDef(2, scale(4))},
+		{param.MatrixLoadings(3, 2, two, scale(2, 3, 5, 4, 4, 4)), param.MatrixLoadings(3, 2, scale(2, 3, 5)), param.MatrixLoadings(3, 2, scale(4))},
 		{param.MatrixSymPosDef(1, two, scale(2, 3)), param.MatrixSymPosDef(1, scale(2)), param.MatrixSymPosDef(1, scale(3))},
 		{param.MatrixSymPosDef(2, two, scale(2, 3)), param.MatrixSymPosDef(2, scale(2, 3)), param.MatrixSymPosDef(2, scale(2, 3))},
 		{param.MatrixSymPosDef(2, two, scale(2, 3, 4, 4)), param.MatrixSymPosDef(2, scale(2, 3)), param.MatrixSymPosDef(2, scale(4))},

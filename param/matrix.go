@@ -61,9 +61,15 @@ type pattern struct {
 func matrix(c *call, n int, s set, p pattern, check func(square) error) Param {
 	s.shape = []int{n, n}
 	s.check = func(_ int, y []float64) error { return check(square{n, y}) }
-	s.bounds = func(_, entry int) (lower, upper float64) {
+	s.bounds = p.bounds(n)
+	return newArray(c, s)
+}
+
+// bounds returns the ranges of the entries of matrices with so many columns.
+func (p pattern) bounds(cols int) func(element, entry int) (lower, upper float64) {
+	return func(_, entry int) (lower, upper float64) {
 		r := p.on
-		switch i, j := entry/n, entry%n; {
+		switch i, j := entry/cols, entry%cols; {
 		case i > j:
 			r = p.below
 		case i < j:
@@ -73,15 +79,14 @@ func matrix(c *call, n int, s set, p pattern, check func(square) error) Param {
 		}
 		return r.lower, r.upper
 	}
-	return newArray(c, s)
 }
 
-// diagonalScale reads the Scale of n×n matrices. Row i of element e has value e·n + i.
+// diagonalScale reads the Scale of matrices with n rows. Row i of element e has value e·n + i.
 func (c *call) diagonalScale(n int) table { return c.factor(optScale, n, c.count()*n) }
 
 // rows returns a diagonalScale as a scalar or as columns that broadcast against the matrices m.
 func (t table) rows(m *graph.Node) *graph.Node {
-	_, n := mapparts.Split(m)
+	n := m.Shape()[m.Dims()-2]
 	switch len(t) {
 	case 1:
 		return graph.Scalar(m.Graph(), t[0])

@@ -86,6 +86,16 @@ func (m square) checkSymmetric() error {
 	return nil
 }
 
+// checkCorrelation tests all that a correlation matrix must be, except positive definite.
+func (m square) checkCorrelation() error {
+	for i := range m.n {
+		if !near(m.at(i, i), 1, 1) {
+			return fmt.Errorf("entry [%d,%d] is %v, and the diagonal must be 1", i, i, m.at(i, i))
+		}
+	}
+	return m.checkSymmetric()
+}
+
 // checkZero tests that the matrix, to be of the named kind, is 0 wherever zero says so.
 func (m square) checkZero(kind string, zero func(i, j int) bool) error {
 	for k, v := range m.data {

@@ -34,8 +34,8 @@ func Loc(v ...float64) Option { return Option{name: optLoc, values: slices.Clone
 
 // Scale multiplies the value; it is 1 by default, must be positive, and is best
 // of the order of the value expected. Give one number, or one for each scalar or
-// vector of the Shape, row-major. For matrices it is the scale of the diagonal:
-// give one number, one for each row, or one for each row of each matrix.
+// vector of the Shape, row-major. For matrices it is the scale of the diagonal, or of
+// a row of loadings: give one number, one for each row, or one for each row of each matrix.
 func Scale(v ...float64) Option { return Option{name: optScale, values: slices.Clone(v)} }
 
 // Radius is that of a sphere or ball; it is 1 by default. Give one positive

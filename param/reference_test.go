@@ -22,7 +22,7 @@ import (
 type mapCase struct {
 	Kind, Point string
 	Args        struct {
-		Dim                 int
+		Dim, Cols           int
 		Bound, Lower, Upper float64
 		Loc, Scale, Radius  any
 		Exact               bool
@@ -58,6 +58,12 @@ func (c mapCase) param(t *testing.T) param.Param {
 		return param.MatrixCorrelation(c.Args.Dim, opts...)
 	case "MatrixCorrelationCholesky":
 		return param.MatrixCorrelationCholesky(c.Args.Dim, opts...)
+	case "MatrixCorrelationToeplitz":
+		return param.MatrixCorrelationToeplitz(c.Args.Dim, opts...)
+	case "MatrixLoadings":
+		return param.MatrixLoadings(c.Args.Dim, c.Args.Cols, opts...)
+	case "MatrixOrthonormal":
+		return param.MatrixOrthonormal(c.Args.Dim, c.Args.Cols, opts...)
 	case "VectorOrderedBounded":
 		return param.VectorOrderedBounded(c.Args.Dim, c.Args.Lower, c.Args.Upper, opts...)
 	}
@@ -87,7 +93,7 @@ func checkCases(t *testing.T, cases []mapCase) {
 		t.Run(fmt.Sprint(p, "/", c.Point), func(t *testing.T) {
 			y := constrain(t, p, c.Reals...)
 			floor := 0.0
-			if c.Kind == "VectorStationary" { // its entries are differences of terms near 1
+			if c.Kind == "VectorStationary" || c.Kind == "MatrixCorrelationToeplitz" { // their entries are differences of terms near 1
 				floor = 1e-15
 			}
 			assertClose(t, c.Value, y.Floats(), 1e-11, floor, "value")

@@ -36,12 +36,7 @@ func StrictTable(x *graph.Node, n int, f func(i, j int) float64) *graph.Node {
 
 // Unpack returns n×n matrices whose entry (i, j) is entry from(i, j) of each vector.
 func Unpack(x *graph.Node, n int, from func(i, j int) int) *graph.Node {
-	batch, _ := Split(x)
-	index := make([]int, n*n)
-	for k := range index {
-		index[k] = from(k/n, k%n)
-	}
-	return graph.Reshape(graph.Gather(x, -1, index), append(batch, n, n)...)
+	return UnpackTall(x, n, n, from)
 }
 
 // Flat returns each matrix as one row-major vector.

@@ -50,6 +50,23 @@ def spd_factor(x):
     return [[(next(rest) if j < i else softplus(x[i]) if j == i else 0) / sqrt(i + 1) for j in range(3)] for i in range(3)]
 
 def corr_factor(x): return [[1, 0, 0], sphere(x[:1]) + [0], sphere(x[1:])]
+
+def loadings(x): return [softplus(x[0]), 0, x[2], softplus(x[1]), x[3], x[4]]
+
+def orthonormal(x):
+    skew, rest = zeros(4), iter(x)
+    for i in range(4):
+        for j in range(min(i, 2)):
+            skew[i, j] = next(rest) / 2
+            skew[j, i] = -skew[i, j]
+    return flat(((eye(4) + skew) * inverse(eye(4) - skew))[:, :2].tolist())
+
+def toeplitz(x):
+    rho = [mpf(1)]
+    for k in range(1, len(x) + 1):  # the last Yule-Walker equation of each order
+        rho.append(fdot(stationary(x[:k]), rho[::-1]))
+    return [rho[abs(i - j)] for i in range(len(rho)) for j in range(len(rho))]
+
 def flat(m): return [v for row in m for v in row]
 def gram(m): return [fdot(a, b) for a in m for b in m]
 
@@ -71,6 +88,9 @@ sets = [  # kind, arguments, size, map, the entries that carry the measure (None
     ("MatrixSymPosDefCholesky", dict(dim=3), 6, lambda x: flat(spd_factor(x)), lower),
     ("MatrixCorrelation", dict(dim=3), 3, lambda x: gram(corr_factor(x)), strict),
     ("MatrixCorrelationCholesky", dict(dim=3), 3, lambda x: flat(corr_factor(x)), strict),
+    ("MatrixCorrelationToeplitz", dict(dim=5), 4, toeplitz, [5, 10, 15, 20]),
+    ("MatrixLoadings", dict(dim=3, cols=2), 5, loadings, None),
+    ("MatrixOrthonormal", dict(dim=4, cols=2), 5, orthonormal, None),
 ]
 draws = [
     ("ordinary", lambda: random.uniform(-2, 2)),
