@@ -24,7 +24,7 @@ const module = "github.com/paramcook/paramcook/"
 var layers = [][]string{
 	{"bench/...", "docs/...", "examples/..."},
 	{"internal/testkit/..."},
-	{"dataset", "infer/chart"},
+	{"dataset", "formula", "infer/chart"},
 	{"infer"},
 	{"infer/internal/...", "param/paramtest"},
 	{"internal/layout", "internal/display/..."},
@@ -94,7 +94,7 @@ func TestImportsPointDown(t *testing.T) {
 
 func TestFittingNeedsNoHeavyModule(t *testing.T) {
 	all := packages(t)
-	for _, name := range []string{"dataset", "infer", "dist", "param", "functions", "optim", "graph"} {
+	for _, name := range []string{"dataset", "formula", "infer", "dist", "param", "functions", "optim", "graph"} {
 		for _, dep := range all[name].Deps {
 			for _, heavy := range []string{"gonum.org/v1/plot", "progressbar", "testify"} {
 				assert.NotContains(t, dep, heavy, "%s depends on it", name)
