@@ -9,6 +9,7 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -19,6 +20,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gorgonia.org/gorgonia"
+
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
 )
 
 var update = flag.Bool("update", false, "write table.go")
@@ -105,5 +109,31 @@ func TestTableHoldsOnlyWhatCanBeCalled(t *testing.T) {
 			}
 			assert.True(t, slices.Contains(kinds, kind) || i == 0 && kind == reflect.TypeFor[*gorgonia.ExprGraph](), "%s takes a %v", name, kind)
 		}
+	}
+}
+
+// Whatever the arguments, a call gives a node or a graph.Error, and never another panic.
+func TestEveryFunctionChecksItsArguments(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	choices := []string{"0", "1", "2", "-1", "-3", "0.5", "[]float64{1, 2}", "s", "one", "v", "v", "m", "square", "cube"}
+	for _, name := range slices.Sorted(maps.Keys(table)) {
+		g, built := gorgonia.NewGraph(), 0
+		nodes := map[string]node{"s": expr.Input(g, "s")}
+		for name, shape := range map[string][]int{"one": {1}, "v": {3}, "m": {3, 2}, "square": {3, 3}, "cube": {2, 3, 3}} {
+			nodes[name] = expr.Input(g, name, shape...)
+		}
+		for try := 0; try < 40 || built == 0 && try < 5000; try++ {
+			args := make([]string, strings.Count(table[name].params, ",")+1)
+			for i := range args {
+				args[i] = choices[random.IntN(len(choices))]
+			}
+			text := name + "(" + strings.Join(args, ", ") + ")"
+			require.NotPanics(t, func() {
+				if graph.Try(func() { Over(text, nodes) }) == nil {
+					built++
+				}
+			}, text)
+		}
+		assert.Positive(t, built, "no call of %s is accepted", name)
 	}
 }
