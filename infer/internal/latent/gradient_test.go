@@ -53,7 +53,7 @@ func TestTheGradientIsThatOfTheValue(t *testing.T) {
 	} {
 		l, err := likelihood.Bind(likelihood.Model{
 			Params: fields("a", param.Real(), "u", c.latent, "sd", param.RealPositive(), "size", param.RealPositive()),
-			LogLik: func(p param.Nodes, d column) *Node {
+			LogLik: func(p param.Nodes, d column, _ []string) *Node {
 				return total(dist.NegativeBinomial(d("y"), Exp(Add(p.Get("a"), c.eta(p.Get("u"), d))), p.Get("size")), dist.StudentsT(p.Get("u"), 0, p.Get("sd"), 9))
 			}}, data, rowwise.Weights{Unit: 1})
 		require.NoError(t, err, name)

@@ -21,7 +21,7 @@ import (
 // Model is infer.Model, with the columns as a function of their names.
 type Model struct {
 	Params param.Param
-	LogLik func(p param.Nodes, column func(name string) *graph.Node) *graph.Node
+	LogLik func(p param.Nodes, column func(name string) *graph.Node, names []string) *graph.Node
 }
 
 // Trace calls m.LogLik on the columns of t. If some of the leaves are latent, the result is the joint log-density of their reals and the data.
@@ -31,7 +31,7 @@ func (m Model) Trace(t *table.Table, leaves layout.Layout) (*rowwise.Likelihood,
 		if err != nil {
 			return nil, err
 		}
-		y := withoutSpareAxes(m.LogLik(p, column), t.Rows)
+		y := withoutSpareAxes(m.LogLik(p, column, t.Names()), t.Rows)
 		if len(leaves.Where(true)) == 0 || y == nil || y.Graph() != x.Graph() || y.Dims() > 0 && !slices.Equal(y.Shape(), []int{t.Rows}) {
 			return y, nil // Trace explains a wrong result
 		}
