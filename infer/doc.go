@@ -48,6 +48,11 @@
 // [Fit.WaldTest] tests restrictions with the fit's covariance.
 // [Fit.LikelihoodRatioTest], [Fit.AIC] and [Fit.BIC] compare fits.
 //
+// # Latent variables
+//
+// [Latent] marks a part of the parameters as random effects or hidden states. MLE then integrates them out, by
+// Laplace's approximation or Options.Quadrature, and [Fit.LatentEstimates] predicts them. docs/latent.md teaches it.
+//
 // # Many rows, many parameters
 //
 // [MLEChunks] fits data too large for memory in a few passes.

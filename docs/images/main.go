@@ -4,6 +4,8 @@ package main
 
 //go:generate go run .
 //go:generate go run ../../examples/gumbel -plot return-levels.png
+//go:generate go run ../../examples/sleep -plot slopes.png
+//go:generate go run ../../examples/volatility -plot volatility.png
 
 import (
 	"context"

@@ -250,4 +250,3 @@ func dot(a, b []float64) (sum float64) {
 	}
 	return sum
 }
-

@@ -35,7 +35,7 @@ type symbolic struct {
 type supernode struct {
 	first, width int32
 	offset       int
-	updates      int // where its own start, or −1 if they are not listed
+	updates      int     // where its own start, or −1 if they are not listed
 	below        []int32 // ascending
 }
 
