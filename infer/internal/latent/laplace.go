@@ -9,6 +9,9 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
+// hidden is how many times the rounding bound a search for the mode may leave to gain. One that is stuck with more is at a kink.
+const hidden = 100
+
 // unsettled is the most that ½·log det H may change over the step that remains to the mode, beyond what
 // rounding explains. Where the mode is at infinity or has no curvature, it changes by 1/3 or more.
 const unsettled = 1e-3
@@ -39,7 +42,11 @@ func (s *modeSearch) integrate(m mode) (objective.Point, *failure) {
 		floats.Add(inTheta, c.inTheta)
 	}
 	logDet := m.factor.LogDet()
-	rounding += c.rounding + m.decrement + vector.Eps*(math.Abs(logDet)+math.Abs(m.Value))
+	rounding += c.rounding + vector.Eps*(math.Abs(logDet)+math.Abs(m.Value))
+	if m.decrement > hidden*rounding {
+		return none, s.notFound(m.Gradient, m.step)
+	}
+	rounding += m.decrement
 
 	// What the step that remains would change, to first order.
 	remaining := floats.Dot(inU, m.step)

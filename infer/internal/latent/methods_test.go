@@ -196,6 +196,7 @@ func TestWhatCannotWorkIsRefused(t *testing.T) {
 			try(with(func(u *Node, _ infer.Columns) *Node { return dist.PoissonLog(Const(u.Graph(), []float64{3, 0}, 2), u) }, effects(2)), infer.Options{}),
 			try(with(func(u *Node, _ infer.Columns) *Node { return Neg(Pow(Sub(u, 1), Const(u.Graph(), []float64{2, 4}, 2))) }, effects(2)), infer.Options{}),
 		},
+		"does not settle in u,": {try(with(func(u *Node, d infer.Columns) *Node { return Sub(normal(Sub(u, 0.01), d), Div(Abs(u), 20)) }, effects()), infer.Options{})},
 		"has failed in u": {
 			try(with(func(u *Node, _ infer.Columns) *Node { return Square(u) }, effects()), infer.Options{}),
 			try(with(func(u *Node, _ infer.Columns) *Node { return u }, effects()), infer.Options{}),

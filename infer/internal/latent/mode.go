@@ -24,14 +24,16 @@ const (
 	tolerance = 1e-23
 	// nearMode is the decrement below which rounding may hide a fall of f, and Newton's steps converge quadratically.
 	nearMode = 1e-6
-	// maxNoise is the largest decrement at which a search that can go no farther has found the mode.
+	// maxNoise is the largest decrement at which a search that can go no farther may have found the mode.
 	maxNoise = 1e-2
 	// contraction is the least factor by which a step from an old Hessian must lower the decrement, to beat a new one.
 	contraction = 30
 	// leastPivot is the least pivot of H, for a unit diagonal, that is not the rounding error of a singular matrix.
 	leastPivot = 1e-12
-	// maxNewton limits the Hessians of one search. A mode at infinity takes 55 to reach the tolerance.
-	maxNewton = 100
+	// maxGradients limits those of one search outside a trust region. Most take under 10, and a mode at infinity about 150.
+	maxGradients = 250
+	// rescueIterations limits each search in a trust region.
+	rescueIterations = 100
 	// maxRescues limits how often a trust region takes over from plain steps.
 	maxRescues = 2
 )
@@ -66,15 +68,17 @@ type failure struct {
 type modeSearch struct {
 	*Integral
 	guard.Guard
-	f *program.Joint
+	f         *program.Joint
+	gradients int
 }
 
 func (in *Integral) searchAt(ctx context.Context, theta []float64) *modeSearch {
-	return &modeSearch{in, guard.Guard{Ctx: ctx}, in.joint.At(ctx, theta)}
+	return &modeSearch{Integral: in, Guard: guard.Guard{Ctx: ctx}, f: in.joint.At(ctx, theta)}
 }
 
 func (s *modeSearch) at(u []float64) iterate {
 	p := objective.Point{X: u, Gradient: make([]float64, len(u)), Value: math.NaN()}
+	s.gradients++
 	s.Fill(p.Gradient, u, func() (err error) {
 		p.Value, err = s.f.Gradient(p.Gradient, u)
 		return err
@@ -117,7 +121,7 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 	if c != nil {
 		p = c.aim(p)
 	}
-	for rescues, round := 0, 0; round < maxNewton && s.OK(); round++ {
+	for rescues := 0; s.gradients < maxGradients && s.OK(); {
 		for c != nil && c.factor != nil && p.decrement > enough {
 			q := c.aim(s.at(vector.Added(p.X, -1, p.step)))
 			if !(q.decrement < p.decrement/contraction && (p.decrement < nearMode || q.Value < p.Value)) {
@@ -135,12 +139,13 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 			} else if p.decrement < maxNoise {
 				return mode{p, c}, nil
 			}
+			break
 		}
 		// A trust region copes with a density that is not log-concave, and leaves a saddle.
 		if rescues++; rescues > maxRescues || !s.OK() || !vector.Finite(c.h.Values...) {
 			break
 		}
-		end, _ := optim.Minimize(s.Ctx, s.f, p.X, &optim.Settings{MaxIterations: maxNewton}) // the next round judges its end
+		end, _ := optim.Minimize(s.Ctx, s.f, p.X, &optim.Settings{MaxIterations: rescueIterations}) // the next round judges its end
 		if !(end.Value < p.Value-nearMode) {
 			break
 		}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/path"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
@@ -177,5 +178,8 @@ func (s *side) atEdge(heading []float64, uncertainty float64) bool {
 			near = append(near, x)
 		}
 	}
-	return !slices.ContainsFunc(near, func(x []float64) bool { return s.position(x) > last.Position+uncertainty && s.At(x).Finite() })
+	integrated := objective.OneSided(s.F) != nil // where the modes of latent variables are lost, the likelihood still goes on
+	return !slices.ContainsFunc(near, func(x []float64) bool {
+		return s.position(x) > last.Position+uncertainty && (integrated || s.At(x).Finite())
+	})
 }
