@@ -58,12 +58,12 @@ func (f *Fit) LikelihoodRatioTest(restricted *Fit) (Test, error) {
 	if err != nil {
 		return Test{}, err
 	}
-	if name := likelihood.LatentInOne(f.fit.Likelihood, restricted.fit.Likelihood); name != "" {
-		return Test{}, fmt.Errorf("infer: %s is latent in one fit and a parameter in the other, so their likelihoods cannot be compared", name)
-	}
 	fewer, err := restricted.dimension()
 	if err != nil {
 		return Test{}, fmt.Errorf("%w (in the restricted fit)", err)
+	}
+	if name := likelihood.LatentInOne(f.fit.Likelihood, restricted.fit.Likelihood); name != "" {
+		return Test{}, fmt.Errorf("infer: %s is latent in one fit and a parameter in the other, so their likelihoods cannot be compared", name)
 	}
 	if fewer >= full {
 		return Test{}, fmt.Errorf("infer: the restricted fit has %s, want fewer than the full fit's %d", printing.Plural(fewer, "identified free parameter"), full)
