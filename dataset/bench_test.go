@@ -33,6 +33,12 @@ func BenchmarkFile(b *testing.B) {
 	require.NoError(b, err)
 	selection := dataset.Selection{"x": dataset.Matrix("a", "b", "c", "d"), "site": dataset.Codes("site")}
 
+	b.Run("Open", func(b *testing.B) {
+		for b.Loop() {
+			_, err := dataset.Open(path, nil)
+			require.NoError(b, err)
+		}
+	})
 	b.Run("Data", func(b *testing.B) {
 		for b.Loop() {
 			_, _, err := table.Data(selection)

@@ -1,12 +1,29 @@
 package dataset
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
 
 // Selection says what to read under each name of the data, as a model gets it.
 //
 // A name of the file matches whatever its spaces and Unicode normalisation and,
 // unless that leaves a choice, its case.
 type Selection map[string]Column
+
+// WithLevels returns a copy of s in which each text column has the levels that
+// are listed under its name. Given the Levels of a [Report], it codes another
+// table as that one was coded, and refuses any other level.
+func (s Selection) WithLevels(levels map[string][]string) Selection {
+	fixed := maps.Clone(s)
+	for key, c := range s {
+		if given, ok := levels[key]; ok {
+			c.levels = slices.Clone(given)
+			fixed[key] = c
+		}
+	}
+	return fixed
+}
 
 // Column is one array of the data, made from one or more columns of a file.
 type Column struct {
@@ -51,14 +68,4 @@ func Indicators(name string, levels ...string) Column {
 // that has an intercept. The reference "" means the first level.
 func Contrasts(name, reference string, levels ...string) Column {
 	return Column{form: contrasts, names: []string{name}, levels: slices.Clone(levels), reference: reference}
-}
-
-// Report says what reading a [Selection] found.
-type Report struct {
-	Rows    int // in the data
-	Dropped int // under Options.DropBadRows
-	// Levels lists the levels of each text column, under its name in the
-	// Selection, in the order of their codes or columns. For Contrasts the
-	// reference comes first, and the columns belong to the rest.
-	Levels map[string][]string
 }

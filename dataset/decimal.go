@@ -1,9 +1,9 @@
 package dataset
 
 import (
-	"fmt"
+	"bytes"
+	"cmp"
 	"math"
-	"strings"
 )
 
 // witness is a cell kept for a message. Its line is 0 if there was none.
@@ -42,64 +42,55 @@ func (e *evidence) add(line int, cell []byte, n number) {
 
 func (e *evidence) proves(m mark) bool { return e.only[m].line > 0 }
 
-// decimalMark returns the mark of column j. Its own numbers decide if they can,
-// then those of the file's other numeric columns, then the delimiter.
-func (t *Table) decimalMark(j int, e *evidence, profiles func() ([]profile, error)) (mark, error) {
-	unsure := e.unsure[comma]
-	if unsure.line == 0 {
-		unsure = e.unsure[point]
-	}
+func (e *evidence) shows(m mark) bool { return e.unsure[m].line > 0 }
+
+// decimalMark returns the mark of column j. Where both fit its numbers and give
+// different values, the other columns must rule one out. If they show neither,
+// a file delimited by commas or spaces has decimal points.
+func (f *file) decimalMark(j int, e *evidence, profiles func() ([]profile, error)) (mark, error) {
 	switch {
-	case t.opts.Decimal != 0:
-		return t.givenMark(), nil
+	case f.opts.Decimal != 0:
+		return f.givenMark(), nil
 	case e.proves(point) && e.proves(comma):
-		early, late := e.only[point], e.only[comma]
-		if late.line < early.line {
-			early, late = late, early
-		}
-		return 0, t.cellError(late.line, j, "%s has another decimal mark than %s on line %d; correct one, or set Options.Decimal to '.' or ','",
-			show(late.cell), show(early.cell), early.line)
-	case len(t.labels) == 1 && strings.Contains(t.labels[0], ",") && t.header.quoted && e.proves(comma):
-		return 0, t.cellError(e.only[comma].line, j, "%s could be a whole row in quotes; remove them, or set Options.Decimal to ',' if it is one number", show(e.only[comma].cell))
-	case e.proves(comma) && t.delimiter == ',' && e.unsure[point].line > 0:
-		return 0, t.unsureError(j, e.unsure[point])
+		m := mark(count(e.only[comma].line < e.only[point].line))
+		return 0, f.cellError(e.only[1-m].line, j, "%s has another decimal mark than %s on line %d; correct one, or set Options.Decimal to %q or %q",
+			show(e.only[1-m].cell), show(e.only[m].cell), e.only[m].line, marks[m], marks[1-m])
+	case e.proves(comma) && len(f.labels) == 1 && f.header != nil && bytes.ContainsRune(f.header.fields[0], ',') && f.header.quoted:
+		return 0, f.cellError(e.only[comma].line, j, "%s could be a whole row in quotes; remove them, or set Options.Decimal to ',' if it is one number", show(e.only[comma].cell))
+	case e.proves(comma) && f.delimiter == ',' && e.shows(point):
+		return 0, f.unsureError(j, e, comma)
 	case e.proves(comma):
 		return comma, nil
-	case e.proves(point) || unsure.line == 0:
+	case e.proves(point) || !e.shows(point) && !e.shows(comma):
 		return point, nil
 	}
 	all, err := profiles()
-	if err != nil {
-		return 0, err
-	}
-	var proved [2]bool
+	var seen, proved [2]bool
+	likely := mark(count(f.delimiter == ';'))
 	for _, p := range all {
-		for m := range proved {
-			proved[m] = proved[m] || p.words == 0 && p.proves(mark(m))
+		numbers := p.cells[word] == 0 && p.cells[numeral] > 0
+		if p.proves(point) && numbers {
+			seen[point], proved[point] = true, proved[point] || p.fraction || f.delimiter != ';'
+		}
+		if p.proves(comma) && !p.other {
+			codes := !p.fraction && (f.delimiter == ',' || p.whole)
+			seen[comma], proved[comma], likely = true, proved[comma] || numbers && !codes, max(likely, mark(count(!codes)))
 		}
 	}
 	// A lone column shows no delimiter. There 980 beside 1.234 hints at thousands.
-	plainCSV := (t.delimiter == ',' || t.delimiter == ' ') && !(len(t.names) == 1 && e.whole)
+	plain := (f.delimiter == ',' || f.delimiter == ' ') && !e.shows(comma) && !(len(f.labels) == 1 && e.whole)
 	switch {
-	case proved[comma] && !proved[point]:
-		return comma, nil
-	case !proved[comma] && (proved[point] || plainCSV && e.unsure[comma].line == 0):
+	case err != nil || proved[comma] && !seen[point]:
+		return comma, err
+	case !seen[comma] && (proved[point] || plain):
 		return point, nil
 	}
-	return 0, t.unsureError(j, unsure)
+	return 0, f.unsureError(j, e, likely)
 }
 
-func (t *Table) unsureError(j int, w witness) error {
-	return t.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to '.' or ','", show(w.cell))
+func (f *file) unsureError(j int, e *evidence, likely mark) error {
+	w := cmp.Or(e.unsure[point], e.unsure[comma])
+	return f.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to %q or %q", show(w.cell), marks[likely], marks[1-likely])
 }
 
-func (t *Table) givenMark() mark {
-	if t.opts.Decimal == ',' {
-		return comma
-	}
-	return point
-}
-
-func (t *Table) cellError(line, j int, format string, args ...any) error {
-	return fmt.Errorf("line %d, column %s: %s", line, show(t.names[j]), fmt.Sprintf(format, args...))
-}
+func (f *file) givenMark() mark { return mark(count(f.opts.Decimal == ',')) }

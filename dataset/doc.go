@@ -11,12 +11,18 @@
 //		"site": dataset.Codes("hospital"),
 //	})
 //
-// [Table.Chunks] gives the same numbers for a file too large for memory.
+// [Table.Chunks] gives the same numbers for a file too large for memory, and
+// [Concat] makes one table of many files. Package dataset/parquet opens Parquet.
 //
-// A file gives the same data however it was saved: with a byte-order mark, in
-// UTF-16, with semicolons and decimal commas, quotes, stray spaces, empty rows, a
-// title, comments, or a column of row names. Where it could be read in two ways,
-// the error gives the line, the value and the field of [Options] that settles it.
+// # What is guessed
+//
+// A text has few possible readings: a delimiter and a quote, a line for the
+// header, and a decimal mark. Each is tried on the file, and those that its
+// lines speak against are ruled out. The reading that is left must then account
+// for every line, as the header, a row, or an entry of Report.Skipped. If a
+// number could have two values, or a line could be a row or not, the file is
+// refused, and the error's first option gives the likelier table.
+//
 // A missing cell is never read as zero. Columns that are not selected may hold anything.
 //
 // # Limits

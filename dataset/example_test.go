@@ -56,7 +56,7 @@ func ExampleTable_Numeric() {
 	fmt.Println(err)
 	// Output:
 	// [Rain Sun Yield]
-	// dataset: line 6, column "Rain": "NA" is a missing value (see Options.Missing); set Options.DropBadRows to leave such rows out
+	// dataset: line 6, column "Rain": "NA" is a missing value; set Options.DropBadRows to leave such rows out (see also Options.Missing)
 }
 
 func ExampleTable_Chunks() {
@@ -80,4 +80,28 @@ func ExampleTable_Chunks() {
 	}
 	fmt.Printf("%.3f\n", fit.Params().Field("mu").Float())
 	// Output: 5.300
+}
+
+func ExampleConcat() {
+	var tables []*dataset.Table
+	for _, text := range []string{"site,y\nnorth,1.5\nsouth,2\n", "# June\ny;site\n3,5;east\n"} {
+		table, err := dataset.Read(strings.NewReader(text), nil) // or Open, or parquet.Open
+		if err != nil {
+			log.Fatal(err)
+		}
+		tables = append(tables, table)
+	}
+	all, err := dataset.Concat(tables...)
+	if err != nil {
+		log.Fatal(err)
+	}
+	data, report, err := all.Data(dataset.Selection{"y": dataset.Vector("y"), "site": dataset.Codes("site")})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(data["y"], data["site"], report.Levels["site"])
+	fmt.Printf("%+v\n", report.Skipped)
+	// Output:
+	// [1.5 2 3.5] [1 2 0] [east north south]
+	// [{File:table 2 First:1 Last:1 Lines:1 Reason:above the table}]
 }

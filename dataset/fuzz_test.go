@@ -48,7 +48,7 @@ func FuzzRead(f *testing.F) {
 			values := flat(data["x"])
 			require.Zero(t, len(values)%report.Rows)
 			require.False(t, slices.ContainsFunc(values, math.IsNaN))
-			require.True(t, report.Dropped == 0 || bits&1 != 0)
+			require.LessOrEqual(t, report.Dropped, skippedLines(t, report))
 			chunks, _, err := table.Chunks(selection)
 			require.NoError(t, err)
 			got, err := gather(chunks)

@@ -2,167 +2,166 @@ package dataset
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// findHeader returns the sampled row that names the columns: of those above the
-// data, the one most like a header. Of two that are equally so it takes the
-// earlier, which leaves the later to be reported, unless an empty row parts them.
-func (s *sample) findHeader() (int, error) {
-	end := slices.IndexFunc(s.rows, s.isData)
-	numeric := end >= 0
-	if !numeric {
-		end = len(s.rows)
-	}
-	best, tied := -1, false
-	var bestRank []int
-	for i, r := range s.rows[:end] {
-		if isHashed(r) && !s.isCommentedHeader(r, i == end-1) || i > 0 && s.isUnits(r) || best >= 0 && s.isAllMissing(r) {
-			continue
-		}
-		rank := s.rank(r, numeric && i < end-1 && !s.isUnits(s.rows[end-1]) && len(s.rows[end-1].fields) == s.fields)
-		switch order := slices.Compare(rank, bestRank); {
-		case best < 0 || order > 0 && (numeric || !tied) || order == 0 && numeric && slices.Contains(s.parted[best+1:i+1], true):
-			best, bestRank, tied = i, rank, false
-		case order == 0:
-			tied = true // in a table of words, the data have begun
+// placeHeader completes the layout, given Options.Header.
+func (s *reading) placeHeader(line int) (err error) {
+	at := 0
+	switch {
+	case line > 0 && (len(s.rows) == 0 || s.rows[0].line != line):
+		return fmt.Errorf("line %d, which Options.Header gives, is empty or past the end", line)
+	case len(s.rows) == 0:
+		return errors.New("the file is empty")
+	case line == None:
+		at = max(0, slices.IndexFunc(s.rows, func(r *record) bool { return len(r.fields) > 1 || r.hasNumber() || s.fields == 1 }))
+		s.start, s.labels = s.rows[at].line, make([]string, s.fields)
+		return nil
+	case line == 0:
+		if at, err = s.findHeader(); err != nil {
+			return err
 		}
 	}
-	if best < 0 {
-		r := s.rows[min(end, len(s.rows)-1)]
-		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; set Options.Header to the line of the header, or to dataset.None",
-			r.line, show(r.text))
+	s.header, s.start, s.rows = s.rows[at], s.rows[at].line, s.rows[at+1:]
+	s.readLabels()
+	s.required = min(s.required, len(s.labels))
+	if s.delimiter == ' ' && !s.declared && !slices.ContainsFunc(s.rows, func(r *record) bool { return len(r.fields) >= len(s.labels) }) {
+		s.required = len(s.labels) // a name may have been split
 	}
-	return best, nil
+	return nil
 }
 
-// rank says how like a header r is, the weightiest sign first.
-func (s *sample) rank(r *record, rivalBelow bool) []int {
-	numbers, _ := s.tally(r)
-	names := count(len(r.fields[0]) == 0 && r.width() >= s.fields) // an index has no name
-	for _, cell := range r.fields[:min(len(r.fields), s.fields)] {
-		names += count(len(cell) > 0)
+var pandasHeader = regexp.MustCompile(`^"*[,;|\t]"?0([",;|\t]+1([",;|\t]+2\b.*)?)?"?$`) // of columns that had no names
+
+// findHeader returns the index of the header. The candidates are the lines above
+// the first row, and that row itself if it alone holds years.
+func (s *reading) findHeader() (int, error) {
+	if pandasHeader.Match(s.rows[0].text) {
+		return 0, nil
 	}
-	if rivalBelow && r.width() > s.fields {
-		names = 0 // a title with commas
-	}
-	isKey := bytes.HasSuffix(r.fields[0], []byte(":"))
-	isTitle := s.delimiter == ',' && bytes.Contains(r.text, []byte(", ")) && !bytes.Contains(s.rows[len(s.rows)/2].text, []byte(", "))
-	return []int{count(numbers == 0), names, count(!isHashed(r)), count(!isKey), count(!isTitle || !rivalBelow)}
-}
-
-// isAllMissing reports whether r has only missing values in the numeric columns, an index aside.
-func (s *sample) isAllMissing(r *record) bool {
-	numbers, words := s.tally(r)
-	return numbers+words == 0 && (slices.Contains(s.numeric[1:], true) || s.numeric[0] && len(r.fields[0]) > 0)
-}
-
-// tally counts the numbers and the words that r has in numeric columns.
-func (s *sample) tally(r *record) (numbers, words int) {
-	var p profile
-	for j, numeric := range s.numeric {
-		if numeric {
-			p.add(r.line, r.cell(j), s.missing)
-		}
-	}
-	return p.numbers, p.words
-}
-
-func (s *sample) isData(r *record) bool {
-	if bytes.HasPrefix(r.text, []byte("# ")) || isHashed(r) && s.numeric[0] || isPandasHeader(r) && r == s.rows[0] {
-		return false
-	}
-	numbers, words := s.tally(r)
-	return numbers > 0 && words == 0 && !slices.Contains(s.numeric[min(len(r.fields), s.fields):], true)
-}
-
-// isPandasHeader recognises the names ,0,1,2 of columns that had none.
-func isPandasHeader(r *record) bool {
-	for j, cell := range r.fields[1:] {
-		if string(cell) != strconv.Itoa(j) {
-			return false
-		}
-	}
-	return len(r.fields[0]) == 0
-}
-
-// isCommentedHeader recognises "# x,y" just above the data, as NumPy writes it.
-func (s *sample) isCommentedHeader(r *record, justAbove bool) bool {
-	return justAbove && len(uncomment(r, s.delimiter)) == s.fields
-}
-
-func uncomment(r *record, delimiter byte) [][]byte {
-	fields := slices.Clone(r.fields)
-	if bytes.HasPrefix(r.text, []byte("# ")) {
-		if fields[0] = trim(fields[0][1:]); delimiter == ' ' {
-			return fields[1:]
-		}
-	}
-	return fields
-}
-
-// isUnits reports whether every cell of r is missing, a dash, or in brackets.
-func (s *sample) isUnits(r *record) bool {
-	return !slices.ContainsFunc(r.fields, func(cell []byte) bool {
-		return !s.missing.has(cell) && len(bytes.Trim(cell, "-–=+")) > 0 && cell[0] != '(' && cell[0] != '['
+	width := s.usual((*record).width)
+	at := slices.IndexFunc(s.rows, func(r *record) bool {
+		cells := s.numericCells(r)
+		return cells[numeral] > 0 && cells[word] == 0 && len(r.fields) >= s.required && !isRemark(r)
 	})
+	if at < 0 { // a table of words has begun after its first full line
+		at = 1 + slices.IndexFunc(s.rows, func(r *record) bool { return r.width() >= width && !isHashed(r) })
+	}
+	first := s.rows[min(at, len(s.rows)-1)]
+	header, n := s.bestNames(s.rows[:at], first), len(years(first))
+	complete := header != nil && header.width() >= first.width()
+	dated := n > 0 && at < len(s.rows) && !slices.ContainsFunc(s.rows[at:], func(r *record) bool { return len(years(r)) >= n && !bytes.Equal(r.text, first.text) })
+	switch {
+	case (dated || hasCorner(first)) && isTimeAxis(first) && !complete:
+		return slices.Index(s.rows, first), nil
+	case dated && (isTimeAxis(first) || !complete || first.line > s.rows[at-1].last+1):
+		return 0, fmt.Errorf("line %d, %s, could be the header or a row; set Options.Header to %[1]d, or else to another line or dataset.None", first.line, show(first.text))
+	case header == nil:
+		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; set Options.Header to dataset.None, or to the line of the header", first.line, show(first.text))
+	}
+	cells := s.numericCells(header)
+	s.unsure = cells[numeral]+cells[suffixed] > 0 && years(header) == nil
+	return slices.Index(s.rows, header), nil
 }
 
-// labels returns what the header calls each column.
-func (s *sample) labels(header *record, body []*record, declared bool) []string {
-	var labels []string
-	for _, cell := range uncomment(header, s.delimiter) {
-		labels = append(labels, canonical(string(cell)))
+// bestNames tells the header from titles, comments, and rows of units or missing
+// values, among the lines above a row. It returns nil if all are comments.
+func (s *reading) bestNames(above []*record, row *record) *record {
+	isName := func(cell []byte) bool { return s.kindOf(cell) != absent && cell[0] != '(' && cell[0] != '[' }
+	isProse := func(r *record) bool {
+		return bytes.Contains(r.text, []byte(", ")) || bytes.HasSuffix(r.fields[0], []byte(":"))
 	}
-	unsplit := len(labels) == 1 && strings.ContainsAny(labels[0], ",;") && !declared
-	if len(labels)+1 == s.fields && !unsplit && s.hasRowNames(body, declared) {
-		return slices.Insert(labels, 0, "")
-	}
-	for n := len(labels); n > 1 && labels[n-1] == ""; n-- { // trailing delimiters
-		if slices.ContainsFunc(body, func(r *record) bool { return len(r.cell(n-1)) > 0 && len(r.fields) <= len(header.fields) }) {
-			break
+	lines := slices.DeleteFunc(slices.Clone(above), func(r *record) bool {
+		return isHashed(r) && (r != above[len(above)-1] || len(s.uncomment(r)) != s.fields) // but NumPy writes "# x,y"
+	})
+	lines = narrow(lines,
+		func(r *record) bool { return 2*r.width() > row.width() },
+		func(r *record) bool { cells := s.numericCells(r); return cells[word]+cells[suffixed] > 0 },
+		func(r *record) bool { return s.numericCells(r)[numeral] == 0 },
+		func(r *record) bool { return r.width() >= row.width() },
+		func(r *record) bool { return !isProse(r) || isProse(row) },
+		func(r *record) bool {
+			return !slices.ContainsFunc(r.fields[1:r.width()], func(cell []byte) bool { return !isName(cell) })
+		},
+		func(r *record) bool { return !isHashed(r) },
+		func(r *record) bool { return r.width() <= s.fields })
+	var header *record // the first of the last paragraph
+	for i, r := range lines {
+		if i == 0 || r.line > lines[i-1].last+1 {
+			header = r
 		}
-		labels = labels[:n-1]
 	}
-	return labels
+	return header
+}
+
+// years returns the numbers of r if all of them are years.
+func years(r *record) (list []int) {
+	for _, cell := range r.fields {
+		if y, _ := strconv.Atoi(string(cell)); 1800 <= y && y <= 2100 {
+			list = append(list, y)
+		} else if isNumber(cell) {
+			return nil
+		}
+	}
+	return list
+}
+
+// isTimeAxis reports whether the years of r are unlikely to be chance: three in
+// order, two that follow each other, or any beside a corner such as geo\time.
+func isTimeAxis(r *record) bool {
+	y := years(r)
+	ordered := slices.IsSorted(y) || slices.IsSortedFunc(y, func(a, b int) int { return b - a })
+	return len(y) > 0 && ordered && (len(y) > 2 || slices.Max(y)-slices.Min(y) == 1 || hasCorner(r))
+}
+
+func hasCorner(r *record) bool { return bytes.ContainsRune(r.fields[0], '\\') }
+
+func (s *reading) uncomment(r *record) [][]byte {
+	if !isRemark(r) {
+		return r.fields
+	}
+	return slices.Concat([][]byte{trim(r.fields[0][1:])}, r.fields[1:])[count(s.delimiter == ' '):]
+}
+
+// readLabels sets what the header calls each column.
+func (s *reading) readLabels() {
+	for _, cell := range s.uncomment(s.header) {
+		s.labels = append(s.labels, strings.ToValidUTF8(canonical(string(cell)), "\ufffd"))
+	}
+	unsplit := len(s.labels) == 1 && strings.ContainsAny(s.labels[0], ",;") && !s.declared
+	if len(s.labels)+1 == s.fields && !unsplit && s.hasRowNames() {
+		s.labels = slices.Insert(s.labels, 0, "")
+		return
+	}
+	hasLast := func(r *record) bool { return len(r.cell(len(s.labels)-1)) > 0 && len(r.fields) <= len(s.header.fields) }
+	for len(s.labels) > 1 && s.labels[len(s.labels)-1] == "" && !slices.ContainsFunc(s.rows, hasLast) { // trailing delimiters
+		s.labels = s.labels[:len(s.labels)-1]
+	}
 }
 
 // hasRowNames reports whether the field that the header lacks is the first, as
 // in R's write.table. Row names differ, and are words, quoted, or rising whole
 // numbers. Unless the delimiter is declared, they must not look like part of a value.
-func (s *sample) hasRowNames(body []*record, declared bool) bool {
-	seen, previous := map[string]bool{}, -1
-	filled, allSplit := false, true
-	for _, r := range body {
+func (s *reading) hasRowNames() bool {
+	seen, previous, filled, allSplit := map[string]bool{}, -1, false, true
+	for _, r := range s.rows {
 		if len(r.fields) != s.fields || isHashed(r) {
 			continue
 		}
-		name := string(r.fields[0])
-		if !r.quoted && isNumber(r.fields[0]) {
-			n, err := strconv.Atoi(name)
-			if err != nil || n <= previous || previous < 0 && n > 1 && !declared {
-				return false
-			}
+		name, counts := string(r.fields[0]), !r.quoted && isNumber(r.fields[0])
+		n, err := strconv.Atoi(name)
+		if seen[name] || counts && (err != nil || n <= previous || previous < 0 && n > 1 && !s.declared) {
+			return false
+		} else if counts {
 			previous = n
 		}
-		if seen[name] {
-			return false
-		}
 		seen[name], filled = true, filled || r.width() == s.fields
-		allSplit = allSplit && !r.quoted && (mayHoldSplitNumber(r, s.delimiter) || previous < 0 && (s.fields == 2 || s.delimiter == ','))
+		allSplit = allSplit && !r.quoted && (s.maySplitNumber(r) || previous < 0 && (s.fields == 2 || s.delimiter == ','))
 	}
-	return filled && (declared || !allSplit)
-}
-
-// mayHoldSplitNumber reports whether two fields of r could be one number.
-func mayHoldSplitNumber(r *record, delimiter byte) bool {
-	for j := 1; j < len(r.fields) && (delimiter == ',' || delimiter == ' '); j++ {
-		if isNumber(slices.Concat(r.fields[j-1], []byte{delimiter}, r.fields[j])) && len(r.fields[j-1]) > 0 && len(r.fields[j]) > 0 {
-			return true
-		}
-	}
-	return false
+	return filled && (s.declared || !allSplit)
 }

@@ -80,3 +80,18 @@ func save(t testing.TB, text string) string {
 	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
 	return path
 }
+
+func skip(first, last int, reason string) dataset.Skip {
+	return dataset.Skip{First: first, Last: last, Lines: last - first + 1, Reason: reason}
+}
+
+// skippedLines counts the lines of a report, which must be listed in order, and once.
+func skippedLines(t *testing.T, report dataset.Report) (lines int) {
+	previous := 0
+	for _, s := range report.Skipped {
+		require.Greater(t, s.First, previous)
+		require.Equal(t, skip(s.First, s.Last, s.Reason), s)
+		previous, lines = s.Last, lines+s.Lines
+	}
+	return lines
+}

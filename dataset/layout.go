@@ -2,8 +2,7 @@ package dataset
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
+	"cmp"
 	"regexp"
 	"slices"
 )
@@ -15,129 +14,151 @@ const (
 	sampleLines = 1 << 20
 )
 
-// layout is where a file's table lies, and how its rows are split.
+// layout is how the lines of a text are split, and where its table starts.
 type layout struct {
-	delimiter byte
-	declared  bool    // by the options or the file
-	start     int     // the line of the header, or else of the first row
-	header    *record // nil if there is none
-	labels    []string
-	fields    int             // in a usual row, trailing empty ones included
-	required  int             // fields that no row may lack: it may omit text at its end
-	numbered  bool            // the first column holds numbers
-	leaders   map[string]bool // the first cell of each sampled row but the last
+	dialect
+	*notation
+	declared bool    // the delimiter, by the options or the file
+	fields   int     // in a usual row, trailing empty ones included
+	numeric  []bool  // for each of those
+	required int     // fields that no row may lack: it may omit text at its end
+	start    int     // the line of the header, or else of the first row
+	header   *record // nil if there is none
+	unsure   bool    // the header has numbers, and may be a row
+	labels   []string
 }
 
-// sample is the first records of a file as one delimiter splits them, without the empty ones.
-type sample struct {
-	delimiter byte
-	rows      []*record
-	parted    []bool // whether an empty row precedes each
-	fields    int    // the commonest count
-	numeric   []bool // by column
-	numbers   int    // of cells
-	cells     int
-	missing   missing
-	err       error // that cut the sample short
+// reading is a candidate layout, and the first lines of the text that test it.
+type reading struct {
+	layout
+	rows      []*record // but for the empty ones
+	cells     tally     // of the usual rows
+	explained float64   // the share of the text that is delimiters, numbers or missing values
+	err       error     // why there is no table
 }
 
-var sepLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t ]*$`)
+// narrow applies each test in turn, and keeps the candidates that pass it, unless none does.
+func narrow[T any](candidates []T, tests ...func(T) bool) []T {
+	for _, test := range tests {
+		if slices.ContainsFunc(candidates, test) {
+			candidates = slices.DeleteFunc(candidates, func(c T) bool { return !test(c) })
+		}
+	}
+	return candidates
+}
 
-// detect finds the layout of the text that the spool holds.
-func detect(text *spool, opts Options, m missing) (layout, error) {
-	start, delimiter := 1, byte(opts.Delimiter)
-	if s := newScanner(text.replay(), ','); s.advance(true) {
+var (
+	sepLine      = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t ]*$`)
+	singleQuoted = regexp.MustCompile(`^\s*('[^',;|\t]*'|'([^']|'')*'([,;|\s]+'([^']|'')*')+)[,;|\s]*$`)
+)
+
+// detect reads the text with each delimiter that is left open, and returns the layout that its lines bear out.
+func detect(text *spool, opts Options, n *notation) (layout, error) {
+	start, delimiter := max(1, opts.Header), byte(opts.Delimiter)
+	if s := newScanner(text.replay(), dialect{}); s.advance(true) {
 		if match := sepLine.FindSubmatch(s.text); match != nil && isDelimiter(rune(match[1][0])) {
-			if start = 2; delimiter == 0 {
-				delimiter = match[1][0]
-			}
+			start, delimiter = cmp.Or(max(0, opts.Header), 2), cmp.Or(delimiter, match[1][0])
 		}
-	} else if s.err != nil {
-		return layout{}, s.err
 	}
-	if opts.Header > 0 {
-		start = opts.Header
+	read := func(d byte) *reading {
+		s := &reading{layout: layout{dialect: dialect{d, '"'}, notation: n, declared: delimiter != 0}}
+		if s.split(text, start); s.most(func(r *record) bool { return singleQuoted.Match(r.text) }) {
+			s.quote = '\''
+			s.split(text, start)
+		}
+		s.keepFirstTable(opts.Header != 0)
+		s.findNumbers()
+		s.err = cmp.Or(s.err, s.placeHeader(opts.Header))
+		return s
 	}
+	best := read(cmp.Or(delimiter, ',')) // a single column, unless some delimiter splits the rows
 	if delimiter != 0 {
-		return takeSample(text, delimiter, start, m).layout(opts, true)
+		return best.layout, best.err
 	}
-
-	// The best delimiter splits most rows, has a header to match, and leaves the most numbers.
-	var best, commas *sample
-	var bestRank []int
-	for _, d := range []byte("\t;|, ") {
-		s := takeSample(text, d, start, m)
-		if d == ',' {
-			commas = s
-		}
-		if !s.splits() || d == ' ' && (best != nil || s.numbers == 0) {
-			continue
-		}
-		l, err := s.layout(opts, false)
-		matches := err == nil && len(l.labels) >= max(2, s.usualWidth())
-		if d == ' ' && (!matches && 2*s.numbers <= s.cells || len(l.labels) < 2 && commas.numbers > 0) {
-			continue // words, or thousands, in a single column
-		}
-		if rank := []int{count(matches), s.numbers}; best == nil || slices.Compare(rank, bestRank) > 0 {
-			best, bestRank = s, rank
-		}
+	named := func(s *reading) bool { return s.err == nil && len(s.labels) >= max(2, s.usual((*record).width)) }
+	readings := slices.DeleteFunc([]*reading{read('\t'), read(';'), read('|'), best, read(' ')}, func(s *reading) bool {
+		// Spaces also part words and thousands, so they must bring out numbers.
+		needless := s.cells[numeral] == 0 || !named(s) && (best.cells[numeral] > 0 || s.cells[numeral] <= s.cells[word])
+		return s.delimiter == ' ' && needless || !s.most(func(r *record) bool { return len(r.fields) > 1 })
+	})
+	readings = narrow(readings,
+		func(s *reading) bool { return named(s) || s.err != nil && s.cells[numeral] > 0 }, // a header may be absent, but not too short
+		func(s *reading) bool {
+			return s.header == nil || !bytes.ContainsRune(slices.Concat(s.header.fields...), '\t')
+		},
+		func(s *reading) bool { return s.delimiter != ' ' })
+	if len(readings) > 0 {
+		best = slices.MaxFunc(readings, func(a, b *reading) int { return cmp.Compare(a.explained, b.explained) })
 	}
-	if best == nil {
-		best = commas
-	}
-	return best.layout(opts, false)
+	return best.layout, best.err
 }
 
-func count(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-func takeSample(text *spool, delimiter byte, start int, m missing) *sample {
-	s := &sample{delimiter: delimiter, missing: m}
-	in := newScanner(text.replay(), delimiter)
+// split takes the first records from the given line on.
+func (s *reading) split(text *spool, start int) {
+	in := newScanner(text.replay(), s.dialect)
 	in.skipTo(start)
-	parted, size, rows := false, 0, 0
-	for rows < sampleRows && (size < sampleBytes || rows < 3 && size < 4*maxRowBytes) && in.lines-start < sampleLines && in.next() {
-		size += len(in.text)
-		if in.width() == 0 || isFence(&in.record) {
-			parted = true
-			continue
+	s.rows, s.err = nil, nil
+	for size, rows := 0, 0; rows < sampleRows && (size < sampleBytes || rows < 3 && size < 4*maxRowBytes) && in.lines-start < sampleLines && in.next(); {
+		if size += len(in.text); in.width() > 0 && !isFence(&in.record) {
+			s.rows, rows = append(s.rows, in.clone()), rows+count(!isHashed(&in.record))
 		}
-		s.rows, s.parted, parted = append(s.rows, in.clone()), append(s.parted, parted), false
-		rows += count(!isHashed(&in.record))
 	}
-	s.err = in.err
-	s.fields = s.commonest(func(r *record) int { return len(r.fields) })
+	if len(s.rows) < 2 {
+		s.err = in.err
+	}
+}
 
-	profiles, begun := make([]profile, s.fields), false
-	for _, r := range s.rows {
-		if len(r.fields) != s.fields || isHashed(r) && !slices.ContainsFunc(r.fields, isNumber) {
-			continue
+// keepFirstTable cuts off what follows a heading, two rows and then an empty
+// line and another heading, so that a longer table cannot outvote the first.
+func (s *reading) keepFirstTable(headerGiven bool) {
+	var names *record
+	rows, width := 0, s.usual((*record).width)
+	for i, r := range s.rows {
+		switch {
+		case rows >= 2 && isHeading(r) && r.line > s.rows[i-1].last+1:
+			s.rows = s.rows[:i]
+			return
+		case rows < 2 && (isHeading(r) || headerGiven && i == 0) && !isRemark(r):
+			names, rows = r, 0
+		case names != nil && r.hasNumber() && len(r.fields) >= max(2, names.width()) && r.width() <= names.width()+1:
+			// Keys and values above a wider table describe it, unless both have the same name.
+			describes := r.width() == 2 && width > 2 && !slices.ContainsFunc(s.rows[i:], func(r *record) bool { return bytes.Equal(r.cell(1), names.cell(1)) })
+			rows += count(headerGiven || !describes || isNumber(r.fields[0]))
 		}
-		if begun = begun || slices.ContainsFunc(r.fields, isNumber); begun {
-			for j, cell := range r.fields {
-				profiles[j].add(r.line, cell, m)
+	}
+}
+
+// findNumbers finds the usual row, and the columns in which it has numbers.
+func (s *reading) findNumbers() {
+	s.fields = s.usual(func(r *record) int { return len(r.fields) })
+	columns, begun, size := make([]tally, s.fields), false, 1
+	for _, r := range s.rows {
+		usual := len(r.fields) == s.fields && (!isHashed(r) || r.hasNumber() && !isRemark(r))
+		begun, size = begun || usual && r.hasNumber(), size+len(r.text)
+		for j, cell := range r.fields {
+			k := s.kindOf(cell)
+			if s.explained += float64(1 + len(cell)*count(k != word)); usual && begun {
+				columns[j][k]++
+				s.cells[k]++
 			}
 		}
 	}
-	for _, p := range profiles {
-		s.numeric = append(s.numeric, p.numeric())
-		s.numbers, s.cells = s.numbers+p.numbers, s.cells+p.numbers+p.words
+	s.explained /= float64(size)
+	for j, c := range columns {
+		if s.numeric = append(s.numeric, c[numeral] > 0 && c[numeral] >= c[word]); s.numeric[j] {
+			s.required = j + 1
+		}
 	}
-	return s
 }
 
-// commonest returns the commonest size of a row. Rows with numbers weigh more
+// usual returns the commonest size of a row. Rows with numbers weigh more
 // than titles and notes, and comments count for least.
-func (s *sample) commonest(size func(*record) int) (best int) {
+func (s *reading) usual(size func(*record) int) (best int) {
 	weights := map[int]int{}
 	for _, r := range s.rows {
 		n, weight := size(r), 1
-		if !bytes.HasPrefix(r.text, []byte("# ")) {
-			weight = sampleRows * (2 + 3*count(slices.ContainsFunc(r.fields, isNumber)))
+		if !isRemark(r) {
+			weight = sampleRows * (2 + 3*count(r.hasNumber()))
 		}
 		if weights[n] += weight; weights[n] > weights[best] || weights[n] == weights[best] && n > best {
 			best = n
@@ -146,59 +167,6 @@ func (s *sample) commonest(size func(*record) int) (best int) {
 	return best
 }
 
-func (s *sample) usualWidth() int { return s.commonest((*record).width) }
-
-// splits reports whether the delimiter is in most rows.
-func (s *sample) splits() bool {
-	return s.commonest(func(r *record) int { return min(len(r.fields), 2) }) == 2
-}
-
-func (s *sample) layout(opts Options, declared bool) (layout, error) {
-	l := layout{delimiter: s.delimiter, declared: declared, fields: s.fields, leaders: map[string]bool{}}
-	switch {
-	case len(s.rows) < 2 && s.err != nil:
-		return l, s.err
-	case opts.Header > 0 && (len(s.rows) == 0 || s.rows[0].line != opts.Header):
-		return l, fmt.Errorf("line %d, which Options.Header gives, is empty or past the end", opts.Header)
-	case len(s.rows) == 0:
-		return l, errors.New("the file is empty")
-	}
-	body := s.rows
-	if opts.Header == None {
-		first := max(0, slices.IndexFunc(s.rows, func(r *record) bool { return len(r.fields) > 1 || isNumber(r.fields[0]) || s.fields == 1 }))
-		l.start, l.labels = s.rows[first].line, make([]string, s.fields)
-	} else {
-		at := 0
-		if opts.Header == 0 {
-			var err error
-			if at, err = s.findHeader(); err != nil {
-				return l, err
-			}
-		}
-		l.header, body = s.rows[at], s.rows[at+1:]
-		l.start, l.labels = l.header.line, s.labels(l.header, body, declared)
-	}
-	for j, numeric := range s.numeric {
-		if numeric {
-			l.required = min(j+1, len(l.labels))
-		}
-	}
-	l.numbered = s.numeric[0]
-	for _, r := range body[:max(0, len(body)-1)] {
-		l.leaders[string(leader(r))] = true
-	}
-	return l, nil
-}
-
-// isFence recognises the lines around a table that was copied from Markdown.
-func isFence(r *record) bool { return len(r.fields) == 1 && bytes.HasPrefix(r.text, []byte("```")) }
-
-// isHashed reports whether r starts as a comment does.
-func isHashed(r *record) bool {
-	if len(r.text) == 0 || r.text[0] != '#' {
-		return false
-	}
-	first := string(r.fields[0])
-	overflow := len(r.fields) > 1 && len(first) > 2 && len(bytes.Trim(r.fields[0], "#")) == 0 && r.text[len(first)] != ' '
-	return !overflow && !slices.Contains(spreadsheetErrors, first)
+func (s *reading) most(test func(*record) bool) bool {
+	return s.usual(func(r *record) int { return count(test(r)) }) == 1
 }

@@ -5,61 +5,96 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"unicode/utf8"
+
+	"github.com/paramcook/paramcook/dataset/internal/columnar"
 )
 
 const maxIndicators = 1000
 
 // level is one value of a text column.
 type level struct {
-	used bool // given, or in a row that is kept
+	text string // canonical
+	used bool   // given, or in a row that is kept
 	code int
 }
 
-// textColumn gives codes to the cells of a column.
+// Indices of levels that are not values of the column.
+const (
+	noLevel  = columnar.Null // a missing value
+	newLevel = 0             // one that the survey did not see
+)
+
+// textColumn gives codes to the cells of a column, in all files.
 type textColumn struct {
 	Column
-	index  int
-	byText map[string]*level // canonical
-	byCell map[string]*level // as the file spells it; nil for a missing value
-	order  []string
+	all      []level
+	byText   map[string]int32 // indices in all
+	order    []string
+	numbered bool
 }
 
-func newTextColumn(c Column, index int) (*textColumn, error) {
-	x := &textColumn{Column: c, index: index, byText: map[string]*level{}, byCell: map[string]*level{}}
+func newTextColumn(c Column) (*textColumn, error) {
+	x := &textColumn{Column: c, all: make([]level, 1), byText: map[string]int32{}}
 	for _, text := range c.levels {
-		if text = canonical(text); x.byText[text] != nil {
+		if text = canonical(text); x.byText[text] != newLevel {
 			return nil, fmt.Errorf("the level %s is given twice", show(text))
 		}
-		x.byText[text], x.order = &level{used: true}, append(x.order, text)
+		x.add(level{text: text, used: true})
+		x.order = append(x.order, text)
 	}
 	return x, nil
 }
 
-// learn returns the level of a cell not seen before, or nil if it is missing.
-func (x *textColumn) learn(t *Table, line int, cell []byte) (*level, error) {
-	text := canonical(string(cell))
-	l := x.byText[text]
-	switch {
-	case l != nil || t.missing.texts[text]:
-	case garbled(text):
-		return nil, t.cellError(line, x.index, "%s %s", show(cell), encodingAdvice)
-	case len(x.levels) > 0:
-		return nil, t.cellError(line, x.index, "%s is not one of the given levels, %s", show(cell), showAll(x.order))
-	default:
-		l = new(level)
-		x.byText[text] = l
+func (x *textColumn) add(l level) int32 {
+	x.byText[l.text], x.all = int32(len(x.all)), append(x.all, l)
+	return x.byText[l.text]
+}
+
+// textCells is a textColumn in one file.
+type textCells struct {
+	*textColumn
+	index  int
+	byCell map[string]int32 // as the file spells it
+}
+
+// level returns the index of a cell's level, which it learns during the survey.
+func (x *textCells) level(f *file, cell []byte) int32 {
+	id, known := x.byCell[string(cell)]
+	if known || x.numbered {
+		return id
 	}
-	x.byCell[string(cell)] = l
-	return l, nil
+	text := canonical(string(cell))
+	if id, known = x.byText[text]; !known && f.missingTexts[text] {
+		id = noLevel
+	} else if !known {
+		id = x.add(level{text: text})
+	}
+	x.byCell[string(cell)] = id
+	return id
+}
+
+// use admits a level when the first row that has it is kept.
+func (x *textCells) use(f *file, line int, id int32) error {
+	switch text := x.all[id].text; {
+	case garbled(text) && f.columns == nil:
+		return f.cellError(line, x.index, "%s %s", show(text), encodingAdvice)
+	case !utf8.ValidString(text):
+		return f.cellError(line, x.index, "%s is not valid UTF-8", show(text))
+	case len(x.levels) > 0:
+		return f.cellError(line, x.index, "%s is not one of the given levels, %s", show(text), showAll(x.order))
+	}
+	x.all[id].used = true
+	return nil
 }
 
 // number puts the levels in order once all are known.
 func (x *textColumn) number() error {
 	if len(x.levels) == 0 {
 		values := map[string]float64{}
-		for text, l := range x.byText {
+		for _, l := range x.all {
 			if l.used {
-				values[text] = readNumber([]byte(text)).either()
+				values[l.text] = readNumber([]byte(l.text)).either()
 			}
 		}
 		x.order = slices.Sorted(maps.Keys(values))
@@ -82,7 +117,8 @@ func (x *textColumn) number() error {
 		return fmt.Errorf("%d levels are more than the limit of 1,000 indicator columns; use Codes", len(x.order))
 	}
 	for code, text := range x.order {
-		x.byText[text].code = code
+		x.all[x.byText[text]].code = code
 	}
+	x.numbered = true
 	return nil
 }

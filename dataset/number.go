@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 )
 
@@ -30,10 +29,10 @@ func isNumber(cell []byte) bool { return readNumber(cell).valid() }
 
 // readNumber reads a trimmed cell.
 func readNumber(cell []byte) number {
-	if n, ok := readPlain(cell); ok {
-		return n
+	if withPoint, withComma, ok := readPlain(cell); ok {
+		return number{withPoint, withComma}
 	}
-	if len(cell) > 0 && cell[0]|0x20 != 'i' && 'a' <= cell[0]|0x20 && cell[0]|0x20 <= 'z' {
+	if len(cell) == 0 || cell[0]|0x20 != 'i' && startsWithLetter(cell) {
 		return notANumber
 	}
 	var buffers [2][64]byte
@@ -43,12 +42,13 @@ func readNumber(cell []byte) number {
 	}
 	n := notANumber
 	for m := range n {
-		if plain, ok := readPlain(ungroup(buffers[1][:0], cell, mark(m))); ok {
-			n[m] = plain[m]
-		}
+		withPoint, withComma, _ := readPlain(ungroup(buffers[1][:0], cell, mark(m)))
+		n[m] = number{withPoint, withComma}[m]
 	}
 	return n
 }
+
+func startsWithLetter(cell []byte) bool { return len(cell) > 0 && (cell[0]|0x20)-'a' <= 'z'-'a' }
 
 func cutSign(cell []byte) (float64, []byte) {
 	switch {
@@ -62,8 +62,9 @@ func cutSign(cell []byte) (float64, []byte) {
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
-// readPlain reads a sign, digits with at most one mark, and an exponent.
-func readPlain(cell []byte) (number, bool) {
+// readPlain reads a sign, digits with at most one mark, and an exponent. It returns
+// two floats, which unlike an array stay in registers.
+func readPlain(cell []byte) (withPoint, withComma float64, ok bool) {
 	sign, text := cutSign(cell)
 	var mantissa, nonzero uint64
 	at, end := -1, 0 // of the mark, and of the digits
@@ -81,11 +82,11 @@ func readPlain(cell []byte) (number, bool) {
 		digits, decimals = end-1, end-1-at
 	}
 	if digits == 0 || at >= 0 && decimals == 0 && text[at] == ',' {
-		return notANumber, false
+		return math.NaN(), math.NaN(), false
 	}
 	if end < len(text) {
 		if _, exponent := cutSign(text[end+1:]); text[end]|0x20 != 'e' || !allDigits(exponent) {
-			return notANumber, false
+			return math.NaN(), math.NaN(), false
 		}
 	}
 	var v float64
@@ -99,7 +100,7 @@ func readPlain(cell []byte) (number, bool) {
 		}
 		var err error
 		if v, err = strconv.ParseFloat(string(plain), 64); err != nil || v == 0 && nonzero != 0 {
-			return notANumber, true // out of range
+			return math.NaN(), math.NaN(), true // out of range
 		}
 	}
 	v *= sign
@@ -111,9 +112,9 @@ func readPlain(cell []byte) (number, bool) {
 		other = sign * float64(mantissa)
 	}
 	if at >= 0 && text[at] == ',' {
-		return number{other, v}, true
+		return other, v, true
 	}
-	return number{v, other}, true
+	return v, other, true
 }
 
 func allDigits(text []byte) bool {
@@ -168,11 +169,4 @@ func ungroup(dst, cell []byte, m mark) []byte {
 		dst = append(dst, rest[1:4]...)
 	}
 	return append(dst, rest...)
-}
-
-// isDecorated reports whether cell is a number but for a currency, a percent
-// sign, brackets or the like.
-func isDecorated(cell []byte) bool {
-	inner := bytes.TrimFunc(cell, func(r rune) bool { return strings.ContainsRune("$€£¥%()<>≤≥~*'=\"-− \u00a0", r) })
-	return len(inner) < len(cell) && isNumber(inner)
 }

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 )
 
-// None, as Options.Header or Options.Footer, says that the file has none.
+// None, as Options.Header, Options.Footer or Options.Comment, says that the file has none.
 const None = -1
 
 // Options settles what a file leaves open. Nil and zero fields mean detection.
@@ -24,15 +24,22 @@ type Options struct {
 	// Header is the line that names the columns, counted from 1, or None.
 	Header int
 	// Footer is the number of rows to ignore at the end, not counting empty
-	// ones. With None, a last row that looks like a total or a note is data.
+	// ones and comments. With None the table goes on to the end, even past what
+	// looks like a total, a note or another header.
 	Footer int
 	// Missing lists what stands for a missing value, such as "-999", besides an
 	// empty cell. If nil, it is the usual spellings: NA, N/A, NaN, NULL and the like.
 	Missing []string
 	// DropBadRows leaves out each row that has the wrong number of fields, or a
 	// selected cell that is missing or should be a number and is not.
-	// Report.Dropped counts them. Otherwise the first is an error.
+	// Report.Skipped lists them. Otherwise they are an error.
 	DropBadRows bool
+	// Flags holds the footnote marks to ignore after a number: with "bp*", the
+	// cells "125 b" and "3.4*" are 125 and 3.4.
+	Flags string
+	// Comment settles a line that starts with # and could also be a row: it is
+	// a comment with '#', and a row with None.
+	Comment rune
 }
 
 // checked returns a copy of o, which may be nil.
@@ -51,6 +58,10 @@ func (o *Options) checked() (Options, error) {
 		return own, fmt.Errorf("Options.Header is %d, want a line number or dataset.None", own.Header)
 	case own.Footer < None:
 		return own, fmt.Errorf("Options.Footer is %d, want a number of rows or dataset.None", own.Footer)
+	case strings.ContainsAny(own.Flags, "0123456789.,+-"):
+		return own, fmt.Errorf("Options.Flags is %q, want no digits, signs or decimal marks", own.Flags)
+	case own.Comment != 0 && own.Comment != '#' && own.Comment != None:
+		return own, fmt.Errorf("Options.Comment is %q, want '#' or dataset.None", own.Comment)
 	}
 	return own, nil
 }

@@ -1,86 +1,88 @@
 package dataset
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
+	"math"
+	"regexp"
 	"strings"
 )
 
-// profile counts the kinds of cell in a column.
+// profile describes any column, selected or not.
 type profile struct {
-	evidence
-	numbers, words int // neither includes missing cells
+	cells    tally
+	evidence      // of the digits in each cell, as in "R$ 1,50"
+	other    bool // some digits are no number, as in a date
+	fraction bool // some mark cannot part two codes, as in a list 1,2 or a section 1.2
 }
 
-func (p *profile) add(line int, cell []byte, m missing) {
-	switch n := readNumber(cell); {
-	case n.valid():
-		p.numbers++
+var twoCodes = regexp.MustCompile(`^[1-9]\d?[.,][1-9]\d?$`)
+
+func (p *profile) add(f *file, line int, cell []byte) {
+	k, n := numeral, readNumber(cell)
+	if !n.valid() {
+		if k = f.kindOf(cell); k != absent && !p.other {
+			digits := bytes.TrimFunc(cell, func(r rune) bool { return !isDigit(r) })
+			n = readNumber(digits)
+			p.other = len(digits) > 0 && !n.valid()
+		}
+	}
+	if p.cells[k]++; n.valid() {
 		p.evidence.add(line, cell, n)
-	case m.has(cell) || len(cell) == 1 && cell[0] == '-':
-	case isDecorated(cell):
-		p.numbers++
-	default:
-		p.words++
+		p.fraction = p.fraction || (math.IsNaN(n[point]) || math.IsNaN(n[comma])) && !twoCodes.Match(cell)
 	}
 }
 
-func (p *profile) numeric() bool { return p.numbers > 0 && p.numbers >= p.words }
+func (p *profile) isNumeric() bool {
+	return p.cells[numeral] > 0 && p.cells[numeral] >= p.cells[suffixed]+p.cells[word]
+}
 
-func (t *Table) profiles() ([]profile, error) {
-	profiles, rows := make([]profile, len(t.names)), 0
+// profiles describes every column.
+func (f *file) profiles() ([]profile, error) {
+	body, err := f.body()
+	if err != nil {
+		return nil, err
+	}
+	profiles, rows := make([]profile, len(f.labels)), 0
 	var firstBad error
-	_, err := t.scan(func(r *record, fits bool) error {
-		if !fits && !t.opts.DropBadRows {
-			return t.misfit(r)
-		} else if !fits {
-			if firstBad == nil {
-				firstBad = t.misfit(r)
+	_, err = f.scan(body, func(r *record, role role) error {
+		if role == misfit && firstBad == nil {
+			firstBad = f.misfit(r, role)
+		} else if role == row {
+			rows++
+			for j := range profiles {
+				profiles[j].add(f, r.line, r.cell(j))
 			}
-			return nil
-		}
-		rows++
-		for j := range profiles {
-			profiles[j].add(r.line, r.cell(j), t.missing)
 		}
 		return nil
 	})
 	if err == nil && rows == 0 {
-		err = noRows(firstBad)
+		err = f.noRows(firstBad)
 	}
 	return profiles, err
 }
 
-func noRows(firstBad error) error {
-	if firstBad != nil {
-		return fmt.Errorf("every row was dropped, the first for this: %w", firstBad)
+func (f *file) numericNames() (names []string, err error) {
+	var profiles []profile
+	if f.columns == nil {
+		if profiles, err = f.profiles(); err != nil {
+			return nil, err
+		}
 	}
-	return errors.New("there are no rows below the header")
-}
-
-// Numeric reads the table and returns the names of the columns that hold
-// numbers, but for an unnamed first column, which is an index. A column counts
-// if at least half of its values are numbers, so that a typing error in it is
-// reported when it is read. It is an error if there is none.
-func (t *Table) Numeric() ([]string, error) {
-	profiles, err := t.profiles()
-	if err != nil {
-		return nil, t.wrap(err)
-	}
-	var names []string
-	for j, p := range profiles {
-		if p.numeric() && !t.isIndex(j) {
-			names = append(names, t.names[j])
+	for j, name := range f.names {
+		if (f.columns != nil && f.columns[j].Numbers || f.columns == nil && profiles[j].isNumeric()) && !f.isIndex(j) {
+			names = append(names, name)
 		}
 	}
 	if names == nil {
-		return nil, t.wrap(fmt.Errorf("no column holds numbers; %s", t.describeHeader()))
+		return nil, fmt.Errorf("no column holds numbers; %s", f.describeHeader(0))
 	}
 	return names, nil
 }
 
-// isIndex recognises row names, also as pandas and readr name them on a second saving.
-func (t *Table) isIndex(j int) bool {
-	label := t.labels[j]
-	return t.header != nil && (j == 0 && (label == "" || label == "...1") || j < 2 && strings.HasPrefix(label, "Unnamed: 0"))
+// isIndex recognises row names, also as pandas and readr name them on a second saving, and pandas in Parquet.
+func (f *file) isIndex(j int) bool {
+	label := f.labels[j]
+	return f.columns != nil && strings.HasPrefix(label, "__index_level_") ||
+		f.header != nil && (j == 0 && (label == "" || label == "...1") || j < 2 && strings.HasPrefix(label, "Unnamed: 0"))
 }

@@ -17,13 +17,14 @@ const (
 // record is a row of a file, or whatever else its lines hold.
 type record struct {
 	line   int      // the first, counted from 1
+	last   int      // a later line if a quote spans some
 	text   []byte   // without the line end
 	fields [][]byte // unquoted and trimmed
 	quoted bool     // the first field was in quotes
 }
 
 func (r *record) clone() *record {
-	c := &record{line: r.line, text: bytes.Clone(r.text), fields: slices.Clone(r.fields), quoted: r.quoted}
+	c := &record{line: r.line, last: r.last, text: bytes.Clone(r.text), fields: slices.Clone(r.fields), quoted: r.quoted}
 	for j, f := range c.fields {
 		c.fields[j] = bytes.Clone(f)
 	}
@@ -47,26 +48,34 @@ func (r *record) width() int {
 	return n
 }
 
+// hasNumber reports whether a field is a number, with or without footnote marks.
+func (r *record) hasNumber() bool {
+	return slices.ContainsFunc(r.fields, func(cell []byte) bool { return isNumber(cell) || flagsOf(cell) != "" })
+}
+
+// dialect is how lines are split into fields.
+type dialect struct{ delimiter, quote byte }
+
 // scanner splits text into records. It agrees with encoding/csv on what that
 // accepts, and differs in what files need: it bounds a record's length, ends a
 // line at a lone CR, allows spaces around quotes, and does not allocate.
 type scanner struct {
 	record // the current one, valid until the next
 
-	in        io.Reader
-	delimiter byte
-	stops     [256]bool // the bytes that end an unquoted field
-	pads      [256]bool // those that may surround a quoted one
-	buffer    []byte
-	unread    []byte
-	ended     error  // io.EOF or a failure, once in has no more
-	lines     int    // consumed
-	checksum  uint32 // of what was read
-	err       error
+	dialect
+	in       io.Reader
+	stops    [256]bool // the bytes that end an unquoted field
+	pads     [256]bool // those that may surround a quoted one
+	buffer   []byte
+	unread   []byte
+	ended    error  // io.EOF or a failure, once in has no more
+	lines    int    // consumed
+	checksum uint32 // of what was read
+	err      error
 }
 
-func newScanner(in io.Reader, delimiter byte) *scanner {
-	s := &scanner{in: in, delimiter: delimiter, buffer: make([]byte, blockSize)}
+func newScanner(in io.Reader, d dialect) *scanner {
+	s, delimiter := &scanner{in: in, dialect: d, buffer: make([]byte, blockSize)}, d.delimiter
 	s.stops['\n'], s.stops['\r'], s.stops[delimiter], s.stops['\t'] = true, true, true, delimiter == ' ' || delimiter == '\t'
 	s.pads[' '], s.pads['\t'] = true, delimiter != '\t'
 	return s
@@ -103,6 +112,7 @@ func (s *scanner) advance(wholeLine bool) bool {
 		case end+1 < len(text) || last: // a CR may be half of a line end
 			s.text, s.unread = text[:end], text[end+lineEnd(text[end:]):]
 			s.lines += 1 + breaks
+			s.last = s.lines
 			return true
 		default:
 			s.refill()
@@ -152,7 +162,7 @@ func (s *scanner) split(text []byte, last bool) (i, breaks int) {
 			return i, breaks
 		}
 		start := i
-		if i < len(text) && text[i] == '"' {
+		if i < len(text) && text[i] == s.quote {
 			field, end, ok := s.unquote(text, i)
 			inner := countLineEnds(text[i:end])
 			switch {
@@ -187,16 +197,16 @@ func (s *scanner) split(text []byte, last bool) (i, breaks int) {
 func (s *scanner) unquote(text []byte, start int) (field []byte, end int, ok bool) {
 	doubled := false
 	for end = start + 1; ; end, doubled = end+1, true {
-		k := bytes.IndexByte(text[end:], '"')
+		k := bytes.IndexByte(text[end:], s.quote)
 		if k < 0 {
 			return nil, len(text), false
 		}
-		if end += k + 1; end == len(text) || text[end] != '"' {
+		if end += k + 1; end == len(text) || text[end] != s.quote {
 			break
 		}
 	}
 	if field = text[start+1 : end-1]; doubled {
-		field = bytes.ReplaceAll(field, []byte(`""`), []byte(`"`))
+		field = bytes.ReplaceAll(field, []byte{s.quote, s.quote}, []byte{s.quote})
 	}
 	for end < len(text) && !s.stops[text[end]] && s.pads[text[end]] {
 		end++

@@ -27,7 +27,7 @@ func FuzzScanner(f *testing.F) {
 			}
 		}
 		var got [][]string
-		s := newScanner(strings.NewReader(text), ',')
+		s := newScanner(strings.NewReader(text), dialect{',', '"'})
 		s.buffer = s.buffer[:1+int(size)]
 		for s.next() {
 			var record []string

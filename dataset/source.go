@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -30,7 +31,6 @@ var byteOrderMarks = []struct {
 var otherFormats = []struct{ prefix, name string }{
 	{"PK\x03\x04", "an Excel or OpenDocument workbook, or a zip archive"},
 	{"\xd0\xcf\x11\xe0", "an Excel workbook"},
-	{"PAR1\x15", "a Parquet file"},
 	{"%PDF-", "a PDF"},
 	{`{\rtf`, "rich text"},
 	{"<!DOCTYPE", "a web page"},
@@ -50,6 +50,9 @@ func decode(r io.Reader, name string) (io.Reader, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if bytes.HasPrefix(head, []byte("PAR1\x15")) {
+		return nil, errors.New("the file is a Parquet file; open it with package dataset/parquet")
 	}
 	for _, format := range otherFormats {
 		if bytes.HasPrefix(head, []byte(format.prefix)) {

@@ -100,7 +100,7 @@ func TestLevels(t *testing.T) {
 	assert.Equal(t, dataset.Report{Rows: 4, Dropped: 2, Levels: map[string][]string{
 		"code": {"Basel", "Chur", "Zürich"}, "all": {"Basel", "Chur", "Zürich"}, "rest": {"Chur", "Basel", "Zürich"},
 		"dose": {"2", "10"}, "high": {"2", "10"}, "fixed": {"Zürich", "Bern", "Chur", "Basel", "Genève"},
-	}}, report)
+	}, Skipped: []dataset.Skip{skip(5, 5, `a missing value in column "y"`), skip(6, 6, `a missing value in column "city"`)}}, report)
 }
 
 func TestTablesOfWords(t *testing.T) {

@@ -63,3 +63,10 @@ func showAll(list []string) string {
 	}
 	return strings.Join(shown, ", ")
 }
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
