@@ -24,7 +24,9 @@ const module = "github.com/paramcook/paramcook/"
 var layers = [][]string{
 	{"bench/...", "docs/...", "examples/..."},
 	{"internal/testkit/..."},
+	{"dataset/parquet"},
 	{"dataset", "infer/chart"},
+	{"dataset/internal/..."},
 	{"infer"},
 	{"infer/internal/...", "param/paramtest"},
 	{"internal/layout", "internal/display/..."},
@@ -96,7 +98,7 @@ func TestFittingNeedsNoHeavyModule(t *testing.T) {
 	all := packages(t)
 	for _, name := range []string{"dataset", "infer", "dist", "param", "functions", "optim", "graph"} {
 		for _, dep := range all[name].Deps {
-			for _, heavy := range []string{"gonum.org/v1/plot", "progressbar", "testify"} {
+			for _, heavy := range []string{"gonum.org/v1/plot", "progressbar", "testify", "parquet", "klauspost", "brotli", "lz4"} {
 				assert.NotContains(t, dep, heavy, "%s depends on it", name)
 			}
 		}
