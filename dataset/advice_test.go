@@ -89,6 +89,7 @@ func TestTheFirstAdviceGivesTheData(t *testing.T) {
 		{bank + "\"Country\",\"Code\",\"1960\",\"1961\",\n\"A\",\"AAA\",\"\",\"1.5\",\n\"B, The\",\"BBB\",\"7\",\"2.5\",\n", "1961", "", []float64{1.5, 2.5}},
 		{bank + "Country,Code,0,5\nA,AAA,1.5,2\nB,BBB,7,3\n", "5", "Header", []float64{2, 3}},
 		{"name,x,y\nAden,4,5\t\t# Asia\nOslo,6,7\t\t# Europe\n", "x", "", []float64{4, 6}},
+		{"Source,A survey\n\n1990,1991,change\n1.5,2,1%\n2.5,3,2%\n", "#1", "", []float64{1.5, 2.5}},
 		{"Country,Code,1960 [YR1960],1961 [YR1961]\nA,AAA,..,1.5\nB,BBB,7,2.5\n,,,\n,,,\nData from database: WDI,,,\n", "#4", "", []float64{1.5, 2.5}},
 		{"Source,Indicators\n\nCountry,2020\nA,1.5\nB,2.5\n", "#2", "Header", []float64{1.5, 2.5}},
 		{",Births,Births\nCountry,2019,2020\nA,1,2\nB,3,4\n", "#3", "Header", []float64{2, 4}},

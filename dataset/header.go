@@ -82,7 +82,7 @@ func (s *reading) bestNames(above []*record, row *record) *record {
 	lines = narrow(lines,
 		func(r *record) bool { return 2*r.width() > row.width() },
 		func(r *record) bool { cells := s.numericCells(r); return cells[word]+cells[suffixed] > 0 },
-		func(r *record) bool { return s.numericCells(r)[numeral] == 0 },
+		func(r *record) bool { return s.numericCells(r)[numeral] == 0 || years(r) != nil },
 		func(r *record) bool { return r.width() >= row.width() },
 		func(r *record) bool { return !isProse(r) || isProse(row) },
 		func(r *record) bool {

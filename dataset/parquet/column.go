@@ -134,6 +134,7 @@ func (r *columnReader[T]) readValues(dst []T, p page) (fault int, err error) {
 	if len(dst) == 0 {
 		return 0, nil
 	}
+	//lint:ignore SA1019 it is deprecated for writers, and many files have it
 	if p.encoding != format.RLEDictionary && p.encoding != format.PlainDictionary {
 		if r.values, err = decodeValues(r.leaf.Type(), p, len(dst), r.values); err != nil {
 			return 0, err
