@@ -36,6 +36,14 @@ func Flags(flags *flag.FlagSet) *Input {
 	flags.Func("header", "the `line` that names the columns, or none", numberOrNone(&o.Header))
 	flags.Func("footer", "the number of `rows` to ignore at the end, or none to take the last as data", numberOrNone(&o.Footer))
 	flags.Func("missing", "the `values` that mean missing, such as -999, with commas between", list(&o.Missing))
+	flags.StringVar(&o.Flags, "flags", "", "the footnote `marks` to ignore after a number, such as bp*")
+	flags.Func("comment", "the `mark` # if a line that starts with it is a comment, or none if it is a row", func(text string) error {
+		if text == "none" {
+			o.Comment = dataset.None
+			return nil
+		}
+		return character(&o.Comment)(text)
+	})
 	flags.BoolVar(&o.DropBadRows, "drop", false, "leave out rows with a missing or non-numeric value")
 	return in
 }
@@ -119,7 +127,7 @@ func (in *Input) read(sample string) (x *mat.Dense, notes string, err error) {
 		return nil, "", fmt.Errorf("column %q is infinite in row %d of the data; give -missing Inf,-Inf -drop to leave such rows out",
 			in.Columns[i%len(in.Columns)], 1+i/len(in.Columns))
 	}
-	if in.Options.DropBadRows {
+	if in.Options.DropBadRows || report.Dropped > 0 {
 		notes += fmt.Sprintf("Dropped %d of %d rows.\n", report.Dropped, report.Dropped+report.Rows)
 	}
 	return x, notes, nil

@@ -29,6 +29,7 @@ func Main(run func(context.Context, *Input) error) {
 var asFlags = strings.NewReplacer(
 	"Options.Encoding", "-encoding", "Options.Delimiter", "-delimiter", "Options.Decimal", "-decimal",
 	"Options.Header", "-header", "Options.Footer", "-footer", "Options.Missing", "-missing",
+	"Options.Flags", "-flags", "Options.Comment", "-comment",
 	"Options.DropBadRows", "-drop", "dataset.None", "none", "dataset: ", "",
 )
 
