@@ -30,7 +30,11 @@ func (b *builder) call(e *ast.CallExpr) value {
 	case name == "Scan":
 		b.fail(e.Pos(), "a recursion is written in Go, where the step of graph.Scan can use formula.Over")
 	case !ok:
-		b.fail(e.Pos(), "unknown function %s; %s", b.quote(e.Fun), nearest(name, append(slices.Collect(maps.Keys(table)), "len")))
+		hint := nearest(name, append(slices.Collect(maps.Keys(table)), "len"))
+		if slices.Contains(b.names(), name) {
+			hint += "; a product needs *, and an index square brackets"
+		}
+		b.fail(e.Pos(), "unknown function %s; %s", b.quote(e.Fun), hint)
 	}
 	f, params := reflect.ValueOf(entry.of), strings.Split(entry.params, ", ")
 	kinds := slices.Collect(f.Type().Ins())

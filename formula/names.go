@@ -87,13 +87,18 @@ func (b *builder) named(e ast.Expr) (value, bool) {
 	case slices.Contains(columns, name):
 		return value{node: b.columns.Get(name)}, true
 	case !isConstant:
-		known := slices.Concat(columns, slices.Collect(maps.Keys(b.locals)), slices.Collect(maps.Keys(b.params)))
+		known := b.names()
 		if strings.EqualFold(name, "Pi") || strings.EqualFold(name, "Inf") {
 			known = slices.AppendSeq(known, maps.Keys(constants))
 		}
 		b.fail(e.Pos(), "unknown name %s; %s", b.quote(e), nearest(name, known))
 	}
 	return value{number: number}, true
+}
+
+// names lists the columns, definitions and parameters.
+func (b *builder) names() []string {
+	return slices.Concat(b.columns.Names(), slices.Collect(maps.Keys(b.locals)), slices.Collect(maps.Keys(b.params)))
 }
 
 // nearest says which few of the known names, of which there must be some, are most like name.

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"go/ast"
@@ -41,6 +42,7 @@ var advice = map[token.Token]string{
 	token.OR:     "write ||",
 	token.REM:    "a matrix product is MatMul(a, b)",
 	token.ARROW:  "define a name with :=, or put a space in a < -b",
+	token.TILDE:  "write the log-density itself, as in Normal(y, mu, sd)",
 	token.CHAR:   "put a name in double quotes",
 	token.IF:     "select with Where(condition, a, b)",
 	token.FOR:    "work on whole arrays, or write a recursion in Go with graph.Scan",
@@ -58,7 +60,10 @@ func (s *source) parse() []ast.Stmt {
 	file, err := parser.ParseFile(token.NewFileSet(), "", s.asGo(), parser.SkipObjectResolution)
 	if list, ok := errors.AsType[scanner.ErrorList](err); ok {
 		at, reason := s.offset(token.Pos(list[0].Pos.Offset+1)), list[0].Msg
-		if at == len(s.text) {
+		switch {
+		case strings.HasPrefix(reason, "expected type"):
+			reason = "brackets index what is before them; a vector is []float64{1, 2} or Stack(0, a, b)"
+		case at == len(s.text):
 			reason = "the formula ends too early"
 		}
 		s.failAt(at, "%s", reason)
@@ -78,7 +83,7 @@ func (s *source) asGo() []byte {
 	var open []bracket
 	code := []byte(preamble + s.text + "\n}")
 	for previous := token.ILLEGAL; previous != token.EOF; {
-		pos, tok, _ := scan.Scan()
+		pos, tok, literal := scan.Scan()
 		at := file.Offset(pos)
 		inCode := len(preamble) + at + len(s.commas)
 		switch tok {
@@ -108,13 +113,13 @@ func (s *source) asGo() []byte {
 			}
 		case token.IDENT, token.INT, token.FLOAT, token.STRING, token.PERIOD, token.COLON, token.SEMICOLON, token.DEFINE, token.NOT:
 		default:
-			switch {
+			switch literal = cmp.Or(literal, tok.String()); {
 			case advice[tok] != "":
-				s.failAt(at, "%v is no part of a formula; %s", tok, advice[tok])
+				s.failAt(at, "%s is no part of a formula; %s", literal, advice[tok])
 			case tok.IsKeyword():
 				code[inCode] = '_'
 			case operators[tok] == nil:
-				s.failAt(at, "%v is no part of a formula", tok)
+				s.failAt(at, "%s is no part of a formula", literal)
 			}
 		}
 		previous = tok

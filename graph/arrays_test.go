@@ -156,6 +156,21 @@ func TestMatExpOfEachRow(t *testing.T) {
 	assert.Zero(t, testing.AllocsPerRun(3, func() { _, _ = p.Gradient(gradient, x) }))
 }
 
+// A chain that moves one step at a time has a stationary distribution in the ratios of its rates, whatever
+// the rounding of its diagonal. A slow way out of all states then takes its share from each.
+func TestMatExpOfFastChains(t *testing.T) {
+	const slow = 1e-3
+	for _, speed := range []float64{1e3, 1e6, 1e10, 1e17, 1e30, 1e300} {
+		up0, down1, up1, down2 := 0.1*speed, 0.7*speed, 1e-9*speed, 0.3*speed
+		shares := []float64{1, up0 / down1, up0 / down1 * up1 / down2, 0}
+		floats.Scale(math.Exp(-slow)/floats.Sum(shares), shares)
+		shares[3] = -math.Expm1(-slow)
+		got := evalAt(t, func(x node) node { return graph.MatExp(graph.Reshape(x, 4, 4)) },
+			-up0-slow, up0, 0, slow, down1, -down1-up1-slow, up1, slow, 0, down2, -down2-slow, slow, 0, 0, 0, 0)
+		near(t, append(slices.Repeat(shares, 3), 0, 0, 0, 1), got, 1e-12, 0, fmt.Sprint("at speed ", speed))
+	}
+}
+
 // The gradient needs the exponentials and one derivative of them. Gonum's loop gives only the former.
 func BenchmarkMatExp(b *testing.B) {
 	const rows = 10_000

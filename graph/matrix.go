@@ -51,9 +51,9 @@ func MatInverse(a *Node) *Node { return unary("MatInverse", ir.Inverse, a) }
 // MatExp returns the exponential of a square matrix, I + a + a²/2 + …, whatever its
 // eigenvalues. It is NaN if an entry is not finite. A batch of small matrices is fast.
 //
-// The error is about what rounding the entries of a would cause, which at a large norm can be
-// the norm times 1e-16. If no entry off the diagonal is negative, as in a Markov chain's
-// matrix of rates, that holds for each entry of the result against itself, however small.
+// The errors of the result and its derivatives are about what rounding the entries of a would
+// cause, which can be the norm times 1e-16. For the rates of a Markov chain, whose rows add up
+// to 0, each probability has a small relative error, however small it is and at any norm.
 func MatExp(a *Node) *Node { return unary("MatExp", ir.MatExp, a) }
 
 // Det returns the determinant. Its derivatives are exact at singular matrices too.

@@ -42,6 +42,7 @@ type Stack struct {
 	sideBySide bool
 	squarings  []int // by matrix; −1 if it is not finite
 	members    []int // the matrices in hand
+	chains     []int // the lanes whose rows are kept adding up to 1
 
 	powers    [4][]float64 // of the scaled matrix, from the first
 	sum, next []float64
@@ -59,7 +60,8 @@ func New(count, n, directions int) *Stack {
 	for i := range s.powers {
 		s.powers[i] = make([]float64, size)
 	}
-	s.sum, s.next, s.excess, s.members = make([]float64, size), make([]float64, size), make([]float64, n*lanes), make([]int, 0, lanes)
+	s.sum, s.next, s.excess = make([]float64, size), make([]float64, size), make([]float64, n*lanes)
+	s.members, s.chains = make([]int, 0, lanes), make([]int, 0, lanes)
 	return s
 }
 
@@ -120,8 +122,17 @@ func (s *Stack) run(dst, a []float64, directions [][]float64, squarings int) {
 		load(1<<i, e, 1)
 	}
 	s.taylor()
+	s.chains = s.chains[:0]
+	for lane, m := range s.members {
+		if squarings > harmlessSquarings && isGenerator(a[m*area:], s.n) {
+			s.chains = append(s.chains, lane)
+		}
+	}
 	for range squarings {
 		s.square()
+		for _, lane := range s.chains {
+			s.normalize(lane)
+		}
 	}
 	result := s.coefficient(s.sum, s.subsets-1)
 	for lane, m := range s.members {
