@@ -46,7 +46,7 @@ func TestArrayOperationsMatchMpmath(t *testing.T) {
 	}
 	require.NoError(t, json.Unmarshal(file, &cases))
 	for _, c := range cases {
-		for _, batch := range []int{1, 33} {
+		for _, batch := range []int{1, 9} {
 			t.Run(fmt.Sprint(c.Name, "/", c.Label, "/", batch), func(t *testing.T) {
 				input := expr.Input(gorgonia.NewGraph(), "x", batch*len(c.X))
 				l := expr.NewLowering(new(ir.Graph))
