@@ -25,14 +25,19 @@ func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
 func GEV[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
 	return density("GEV", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, xi := args[0], args[1], args[2], args[3]
-		z, p := x.Sub(mu).Div(sigma), xi.Shift(1)
-		u := xi.Mul(z)
 		s.require(isFinite(x))
-		atEnd := ir.Where.Of(p, p.Scale(-inf), log(sigma).Neg())
-		s.except(within(u, -inf, -1), ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
-		t := reduced.Of(0, z, xi)
-		return p.Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
+		t := reduce(s, x, mu, sigma, xi)
+		return xi.Shift(1).Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
 	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+}
+
+// reduce returns reduced of z = (x − mu)/sigma, and covers the rows from the end of the support, 1 + xi·z = 0, on.
+func reduce(s *support, x, mu, sigma, xi *ir.Node) *ir.Node {
+	z, p := x.Sub(mu).Div(sigma), xi.Shift(1)
+	u := xi.Mul(z)
+	atEnd := ir.Where.Of(p, p.Scale(-inf), log(sigma).Neg())
+	s.except(within(u, -inf, -1), ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
+	return reduced.Of(0, z, xi)
 }
 
 // reduced is log(1 + xi·z)/xi, which is Gumbel if z is GEV, and its derivatives in xi. It takes z and xi.

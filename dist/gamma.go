@@ -38,12 +38,7 @@ func Weibull[X, K, L graph.Operand](x X, k K, lambda L) *graph.Node {
 		x, k, lambda := args[0], args[1], args[2]
 		s.require(within(x, 0, huge))
 		s.edge(x, k.Shift(-1))
-		hazard := ir.Where.Of(isZero(x), x.Div(lambda), weibullHazard(x, k, lambda)) // at 0, only k = 1 is left
+		hazard := ir.Where.Of(isZero(x), x.Div(lambda), ir.Exp.Of(k.Mul(log(x).Sub(log(lambda))))) // at 0, only k = 1 is left
 		return logPower(x, log(x), k.Shift(-1)).Add(log(k).Sub(k.Mul(log(lambda)))).Sub(hazard)
 	}, scalar("x", x, nil), scalar("k", k, positive), scalar("lambda", lambda, positive))
-}
-
-// weibullHazard returns (x/lambda)ᵏ for x > 0.
-func weibullHazard(x, k, lambda *ir.Node) *ir.Node {
-	return ir.Exp.Of(k.Mul(log(x).Sub(log(lambda))))
 }

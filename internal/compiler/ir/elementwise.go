@@ -80,13 +80,18 @@ func (e Elementwise) on2(k func(dst, a, b []float64)) Elementwise {
 
 // Of applies e. Work is done before broadcasting, on as few entries as possible.
 func (e *Elementwise) Of(args ...*Node) *Node {
-	var full, least Shape
-	small := make([]*Node, len(args))
+	small, least, full := compacted(args)
+	return Broadcast(e.apply(least, small), full)
+}
+
+// compacted returns args without their broadcasts, the shape that those broadcast to, and the one that args do.
+func compacted(args []*Node) (small []*Node, least, full Shape) {
+	small = make([]*Node, len(args))
 	for i, a := range args {
 		small[i] = compact(a)
 		full, least = Joint(full, a.Shape), Joint(least, small[i].Shape)
 	}
-	return Broadcast(e.apply(least, small), full)
+	return small, least, full
 }
 
 func (e *Elementwise) apply(shape Shape, args []*Node) *Node {
@@ -131,24 +136,32 @@ func (e *Elementwise) Map(dst, a, b, c []float64) {
 
 // Kernel broadcasts the arguments and maps e over them.
 func (e *Elementwise) Kernel(n *Node) Kernel {
-	var wide [3][]float64
-	var strides [3][]int
+	spread := spreader(n)
+	return func(dst []float64, args [][]float64) error {
+		in := [3][]float64{dst, dst, dst}
+		copy(in[:], spread(args))
+		e.Map(dst, in[0], in[1], in[2])
+		return nil
+	}
+}
+
+// spreader returns a function that broadcasts the values of the arguments of n to its shape, in memory that it uses again.
+func spreader(n *Node) func(args [][]float64) [][]float64 {
+	wide, strides := make([][]float64, len(n.Args)), make([][]int, len(n.Args))
 	for i, a := range n.Args {
 		if a.Size() != n.Size() {
 			wide[i], strides[i] = make([]float64, n.Size()), a.Shape.Strides(n.Shape)
 		}
 	}
-	return func(dst []float64, args [][]float64) error {
-		in := [3][]float64{dst, dst, dst}
+	return func(args [][]float64) [][]float64 {
 		for i, a := range args {
-			if wide[i] != nil {
+			if strides[i] == nil {
+				wide[i] = a
+			} else {
 				CopyStrided(wide[i], a, n.Shape, strides[i])
-				a = wide[i]
 			}
-			in[i] = a
 		}
-		e.Map(dst, in[0], in[1], in[2])
-		return nil
+		return wide
 	}
 }
 

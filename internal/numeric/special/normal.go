@@ -66,6 +66,17 @@ func normalDensity(x float64) float64 {
 	return math.Exp(-square/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -square))
 }
 
+// NormalQuantile returns Φ⁻¹(p): ∓Inf at 0 and 1, NaN beyond.
+func NormalQuantile(p float64) float64 {
+	switch {
+	case p < 0.25:
+		return lowerQuantile(logOf(p))
+	case p > 0.75:
+		return -lowerQuantile(logOf(1 - p))
+	}
+	return math.Sqrt2 * ErfInv(2*p-1)
+}
+
 // LogNormalQuantile inverts LogNormalCDF: it returns Φ⁻¹(eˡ).
 func LogNormalQuantile(l float64) float64 {
 	switch {

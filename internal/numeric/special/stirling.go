@@ -41,6 +41,22 @@ func StirlingStep(n int, a, h, atA float64) float64 {
 	return step
 }
 
+// LgammaStep returns Lgamma(a+h) − Lgamma(a) for a > 0 and a moderate h ≥ 0,
+// without cancellation however small h is.
+func LgammaStep(a, h float64) float64 {
+	if !(a > 0) {
+		return math.NaN()
+	}
+	first, growth := 0.0, 0.0 // 1 + growth is the product of 1 + h/a over the later steps
+	if a < 1 {
+		first, a = logStep(0, a, h), a+1
+	}
+	for ; a < stirlingFrom; a++ {
+		growth += h / a * (1 + growth)
+	}
+	return StirlingStep(0, a, h, 0) + a*Log1pMinus(h/a) + h*math.Log(a+h) - math.Log1p(growth) - first
+}
+
 // PolygammaStep returns Polygamma(n, a+h) − Polygamma(n, a) for a > 0 and h ≥ 0,
 // without cancellation however small h is.
 func PolygammaStep(n int, a, h float64) float64 {

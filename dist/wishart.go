@@ -1,0 +1,34 @@
+package dist
+
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
+
+// Wishart returns the log-density, at a symmetric positive definite p×p matrix x, of the Wishart distribution with
+// nu > p − 1 degrees of freedom and the symmetric positive definite scale matrix v, whose mean is nu·v. The density is
+//
+//	det(x)^((nu − p − 1)/2)·exp(−tr(v⁻¹x)/2)/(det(2v)^(nu/2)·Γₚ(nu/2)),
+//
+// where Γₚ is the multivariate gamma function.
+func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
+	return density("Wishart", func(s *support, args []*ir.Node) *ir.Node {
+		x, scale, p := args[0], args[1], args[0].Shape.Len(-1)
+		args[2] = nanUnless(within(args[2].Shift(float64(1-p)), tiny, inf), args[2], 0)
+		inside := every(within(ir.Diagonal(factorOf(x)), tiny, huge), 1)
+		s.require(inside)
+		// The identity stands in for a matrix outside the support, to keep the derivatives finite.
+		root := ir.Cholesky(ir.SymmetricPart(ir.Where.Of(ir.Unsqueeze(ir.Unsqueeze(inside, -1), -1), x, x.Graph.Identity(p))))
+
+		// Bartlett's decomposition: below the diagonal of z are standard normal variables, and on it the roots of χ² ones.
+		z := ir.TriSolve(scale, root, false)
+		diagonal, index := ir.Diagonal(root).Div(ir.Diagonal(scale)), x.Graph.Ints(p, func(i int) int { return i })
+		below := z.Mul(ir.Less.Of(index, ir.Unsqueeze(index, -1)))
+		shapes, halves := ir.Unsqueeze(args[2], -1).Sub(index).Scale(0.5), diagonal.Mul(diagonal).Scale(0.5)
+		gammas := shapes.Mul(log(halves)).Sub(halves).Sub(ir.Lgamma.Of(shapes))
+		gammas = withSlopes(saddle(shapes, stirling.Of(0, shapes).Neg(), deviance(shapes, halves), gammas), gammas)
+		logJacobian := index.Mul(log(diagonal)).Sub(log(ir.Diagonal(root)).Scale(float64(p + 1)))
+		pairs := float64(p*(p-1)) / 2
+		return total(gammas.Add(logJacobian).Sub(total(below.Mul(below)).Scale(0.5))).Shift(-pairs * logSqrt2Pi)
+	}, matrix("x", x, nil), matrix("v", v, factorOf), scalar("nu", nu, positive))
+}
