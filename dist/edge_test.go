@@ -31,6 +31,8 @@ var (
 	notCounts   = []any{vec{1, -1, 2}, vec{1, 0.5, 0.5}, vec{inf, 0, 1}}
 	notLogits   = []any{vec{-inf, -inf, -inf}, vec{inf, inf, 0}}
 	notPoint    = []any{vec{inf, 0}, vec{inf, -inf}}
+	notUnit     = append([]any{vec{0, 0}, vec{0.6, 0.81}}, notPoint...)
+	notCuts     = []any{vec{2, 1}, vec{-inf, 0}, vec{0, inf}}
 	notCov      = []any{mtx{{1, 2}, {2, 1}}, mtx{{1, 1}, {1, 1}}, mtx{{-1, 0}, {0, -1}}, mtx{{1, 0.5}, {0, 1}}, mtx{{inf, 0}, {0, 1}}}
 	notChol     = []any{mtx{{1, 0.5}, {0, 1}}, mtx{{-1, 0}, {0, -1}}, mtx{{1, 0}, {1, 0}}, mtx{{1, 0}, {inf, 1}}}
 )
@@ -69,6 +71,18 @@ var ranges = map[string]struct {
 	"MultiNormalChol":        {[]any{vec{1, 2}, vec{0, 1}, identity}, [][]any{notPoint, nil, notChol}},
 	"MultiStudentsT":         {[]any{vec{1, 2}, vec{0, 1}, identity, 3}, [][]any{notPoint, nil, notCov, notDegrees}},
 	"MultiStudentsTChol":     {[]any{vec{1, 2}, vec{0, 1}, identity, 3}, [][]any{notPoint, nil, notChol, notDegrees}},
+	"GeneralizedPareto":      {[]any{1, 0, 2, -0.5}, [][]any{{-1e-9, 4, 4.1, inf, -inf}, nil, notPositive, notReal}},
+	"Gompertz":               {[]any{0, -0.5, 2}, [][]any{negative, notReal, notPositive}},
+	"Logistic":               {[]any{1, 0, 2}, [][]any{notReal, nil, notPositive}},
+	"LogLogistic":            {[]any{1, 2, 3}, [][]any{append([]any{0}, negative...), notPositive, notPositive}},
+	"InverseGaussian":        {[]any{1, 2, 3}, [][]any{notPositive, notPositive, notPositive}},
+	"SkewNormal":             {[]any{1, 0, 2, -3}, [][]any{notReal, nil, notPositive, notReal}},
+	"VonMises":               {[]any{7, 0, 0}, [][]any{notReal, notReal, negative}},
+	"VonMisesFisher":         {[]any{vec{0.6, 0.8}, vec{0, 1}, 0}, [][]any{notUnit, notUnit, negative}},
+	"OrderedLogit":           {[]any{2, 0.3, vec{-1, 2}}, [][]any{append([]any{3}, notCount...), nil, notCuts}},
+	"OrderedProbit":          {[]any{0, 0.3, vec{-1, 2}}, [][]any{append([]any{3}, notCount...), nil, notCuts}},
+	"BetaBinomial":           {[]any{0, 0, 2, 3}, [][]any{append([]any{1}, notCount...), notCount, notPositive, notPositive}},
+	"Wishart":                {[]any{mtx{{2, 1}, {1, 3}}, identity, 3}, [][]any{notCov, notCov, append([]any{1, 0.5}, notPositive...)}},
 	"Mixture":                {[]any{vec{-1, -2, -3}, vec{0, 0.5, 0.5}}, [][]any{{vec{-inf, -inf, -inf}, vec{0, -inf, -inf}}, notSimplex}},
 }
 
@@ -163,6 +177,10 @@ func TestLimits(t *testing.T) {
 		{"MultinomialLogit", []any{vec{1, 1, 0}, vec{3, 3, -inf}}, -math.Ln2}, {"MultinomialLogit", []any{vec{4, 0}, vec{inf, 1}}, 0},
 		{"NormalLogSurvival", []any{-inf, 0, 1}, 0}, {"LogNormalLogSurvival", []any{-1, 0, 1}, 0},
 		{"ExponentialLogSurvival", []any{-1, 2}, 0}, {"WeibullLogSurvival", []any{0, 0.5, 1}, 0},
+		{"GeneralizedPareto", []any{1, 1, 2, 0}, -math.Ln2}, {"GeneralizedPareto", []any{2, 0, 2, -1}, -math.Ln2}, {"GeneralizedPareto", []any{1, 0, 2, -2}, inf},
+		{"LogLogistic", []any{0, 0.5, 3}, inf}, {"LogLogistic", []any{0, 1, 3}, -math.Log(3)},
+		{"OrderedLogit", []any{1, 0, vec{0}}, -math.Ln2}, {"OrderedProbit", []any{0, 0, vec{0}}, -math.Ln2},
+		{"VonMises", []any{1, 0, 0}, -math.Log(2 * math.Pi)}, {"VonMisesFisher", []any{vec{1, 0, 0}, vec{0, 1, 0}, 0}, -math.Log(4 * math.Pi)},
 		{"Mixture", []any{vec{-inf, -1}, vec{0.5, 0.5}}, -1 - math.Ln2}, {"Mixture", []any{vec{inf, -1}, vec{0.5, 0.5}}, inf},
 		{"Mixture", []any{vec{-1, -5000}, vec{0, 1}}, -5000}, {"Mixture", []any{vec{inf, -1}, vec{0, 1}}, -1},
 		{"Mixture", []any{vec{0, -5000}, vec{0x1p-1070, 1}}, -1070 * math.Ln2},

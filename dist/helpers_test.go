@@ -34,6 +34,8 @@ func of4(f func(a, b, c, d node) node) family {
 	return family{build: func(n []node) node { return f(n[0], n[1], n[2], n[3]) }}
 }
 
+func counted(f family, discrete int) family { return family{f.build, discrete} }
+
 var families = map[string]family{
 	"Normal": of3(dist.Normal, 0), "LogNormal": of3(dist.LogNormal, 0), "StudentsT": of4(dist.StudentsT),
 	"Exponential": of2(dist.Exponential, 0), "Gamma": of3(dist.Gamma, 0), "Weibull": of3(dist.Weibull, 0),
@@ -47,8 +49,16 @@ var families = map[string]family{
 	"Multinomial": of2(dist.Multinomial, 1), "MultinomialLogit": of2(dist.MultinomialLogit, 1),
 	"MultiNormal": of3(dist.MultiNormal, 0), "MultiNormalChol": of3(dist.MultiNormalChol, 0),
 	"MultiStudentsT": of4(dist.MultiStudentsT), "MultiStudentsTChol": of4(dist.MultiStudentsTChol),
-	"Mixture": of2(dist.Mixture, 0),
+	"Mixture": of2(dist.Mixture, 0), "GeneralizedPareto": of4(dist.GeneralizedPareto), "Gompertz": of3(dist.Gompertz, 0),
+	"Logistic": of3(dist.Logistic, 0), "LogLogistic": of3(dist.LogLogistic, 0), "InverseGaussian": of3(dist.InverseGaussian, 0),
+	"SkewNormal": of4(dist.SkewNormal), "VonMises": of3(dist.VonMises, 0), "VonMisesFisher": of3(dist.VonMisesFisher, 0),
+	"OrderedLogit": of3(dist.OrderedLogit, 1), "OrderedProbit": of3(dist.OrderedProbit, 1),
+	"BetaBinomial": counted(of4(dist.BetaBinomial), 2), "Wishart": of3(dist.Wishart, 0),
 }
+
+// inTailsJSON lists the families whose references are in tails.json, not reference.json.
+var inTailsJSON = []string{"GeneralizedPareto", "Gompertz", "Logistic", "LogLogistic", "InverseGaussian", "SkewNormal",
+	"VonMises", "VonMisesFisher", "OrderedLogit", "OrderedProbit", "BetaBinomial", "Wishart"}
 
 type array struct {
 	Shape []int

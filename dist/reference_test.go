@@ -75,5 +75,5 @@ func TestValuesGradientsAndHessiansMatchMpmath(t *testing.T) {
 			}
 		}
 	}
-	require.Len(t, seen, len(families))
+	require.Len(t, seen, len(families)-len(inTailsJSON))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // BootstrapOptions adjusts a bootstrap. Nil and zero fields mean good defaults.
@@ -51,13 +52,16 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	b := &Bootstrap{fit: f, replicates: make([]replicate, cmp.Or(opts.Replicates, 999))}
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(b.replicates)) {
+	panics := make([]error, min(runtime.GOMAXPROCS(0), len(b.replicates))) // of a user's function, by worker
+	for w := range panics {
 		counts := make([]float64, l.RowCount)
 		resampled, err := total.With(counts)
 		if err != nil {
 			return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 		}
 		workers.Go(func() {
+			defer next.Store(int64(len(b.replicates))) // after a panic, the others stop too
+			defer guard.Catch(&panics[w])
 			for i := next.Add(1) - 1; i < int64(len(b.replicates)) && ctx.Err() == nil; i = next.Add(1) - 1 {
 				resampler.Draw(counts, replicateRandom(opts.Seed, uint64(i)))
 				refit, err := f.fit.Refit(ctx, objective.Negated(resampled))
@@ -65,7 +69,8 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 			}
 		})
 	}
-	if workers.Wait(); ctx.Err() != nil {
+	workers.Wait()
+	if guard.Repanic(panics...); ctx.Err() != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", ctx.Err())
 	}
 	return b, nil

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -119,6 +120,7 @@ func (c *crew) run() error {
 	for c.unfinished.Load() > 0 {
 		runtime.Gosched()
 	}
+	guard.Repanic(c.errs...)
 	for _, err := range c.errs {
 		if err != nil {
 			return err
@@ -140,6 +142,7 @@ func (w *worker) work() (worked bool) {
 }
 
 func (w *worker) runChunk(i int) (err error) {
+	defer guard.Catch(&err) // of a user's function
 	l, acc := w.loop, w.partials[i]
 	if w.filled != w.runs {
 		for _, in := range l.fills {
