@@ -49,7 +49,7 @@ func categoricalLogitTail[X graph.Operand, L Vector](t tail, x X, logits L) *gra
 // categories tells which entries of the vectors in table belong to the tail t from x, and covers the rows where all or none do.
 func (t tail) categories(s *support, x, table *ir.Node) *ir.Node {
 	size := table.Shape.Len(-1)
-	s.between(t, x, -1, float64(size-1))
+	s.among(t, x, size-1)
 	inside := ir.LessEqual.Of(x.Graph.Ints(size, func(i int) int { return i }), ir.Unsqueeze(x, -1))
 	if t == upper {
 		return not(inside)

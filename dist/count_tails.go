@@ -80,7 +80,7 @@ func BernoulliLogSurvival[X, P graph.Operand](x X, p P) *graph.Node {
 func bernoulliTail[X, P graph.Operand](t tail, x X, p P) *graph.Node {
 	return density(t.of("Bernoulli"), func(s *support, args []*ir.Node) *ir.Node {
 		x, p := args[0], args[1]
-		s.between(t, x, -1, 1)
+		s.among(t, x, 1)
 		return [...]*ir.Node{lower: log1m(p), upper: log(p)}[t]
 	}, scalar("x", x, whole), scalar("p", p, probability))
 }
@@ -98,7 +98,7 @@ func BernoulliLogitLogSurvival[X, L graph.Operand](x X, logit L) *graph.Node {
 func bernoulliLogitTail[X, L graph.Operand](t tail, x X, logit L) *graph.Node {
 	return density(t.of("BernoulliLogit"), func(s *support, args []*ir.Node) *ir.Node {
 		x, logit := args[0], args[1]
-		s.between(t, x, -1, 1)
+		s.among(t, x, 1)
 		return logExpit(t.other().signed(logit))
 	}, scalar("x", x, whole), scalar("logit", logit, nil))
 }

@@ -1,4 +1,4 @@
-// Package dist gives log-densities as nodes of package graph, one value per row.
+// Package dist gives log-densities and log-probabilities as nodes of package graph, one value per row.
 //
 // Each function takes the observation x first, then the parameters, under
 // gonum's names where gonum has the distribution. Any argument may be a node or
@@ -8,6 +8,13 @@
 //
 // Normalising constants are included, so the values of different distributions
 // can be compared and mixed.
+//
+// # Censoring and truncation
+//
+// Each distribution D of one number has DLogCDF, which is log P(X ≤ x), and
+// DLogSurvival, which is log P(X > x), with the arguments of D. Their x may be any
+// number: beyond either end of the support, as at ±Inf, they are 0 or −Inf and
+// have derivatives of 0. A discrete distribution rounds x down.
 //
 // # Shapes
 //
@@ -41,4 +48,9 @@
 // counts, at counts and shapes as large as 1e15, and where one distribution
 // tends to another. The square of a standardised value, (x − mu)/sigma, must not
 // overflow: beyond 1e154 the result is −Inf.
+//
+// Both tails have 12 correct digits even where one is next to 0, and derivatives up
+// to the third in every real argument. A derivative that is far smaller than the
+// terms it is made of has their absolute error instead: so it is with the size of a
+// negative binomial tail that is nearly Poisson's.
 package dist

@@ -3,6 +3,7 @@ package dist_test
 import (
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
@@ -75,4 +76,36 @@ func ExampleWeibullLogSurvival() {
 		return graph.Where(died, dist.Weibull(time, 2, 2), dist.WeibullLogSurvival(time, 2, 2))
 	})
 	// Output: [-0.9431472 -4.0000000]
+}
+
+// Far in the upper tail the probability underflows, but not its logarithm. Bounds may be infinite.
+func ExampleGammaLogSurvival() {
+	show([]float64{0, 1, 1000, math.Inf(1)}, func(x *graph.Node) *graph.Node { return dist.GammaLogSurvival(x, 2, 1) })
+	// Output: [0.0000000 -0.3068528 -993.0912452 -Inf]
+}
+
+// Counts that are seen only if they are above 0.
+func ExamplePoissonLogSurvival() {
+	show([]float64{2}, func(lambda *graph.Node) *graph.Node {
+		x := graph.Const(lambda.Graph(), []float64{1, 3})
+		return graph.Sub(dist.Poisson(x, lambda), dist.PoissonLogSurvival(0, lambda))
+	})
+	// Output: [-1.1614394 -1.5669045]
+}
+
+// Two cuts make three categories.
+func ExampleOrderedLogit() {
+	show([]float64{0, 1, 2}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.OrderedLogit(x, 0, []float64{-1, 1})) })
+	// Output: [0.2689414 0.4621172 0.2689414]
+}
+
+// A value 2 above the threshold, under a bounded, an exponential and a heavy tail.
+func ExampleGeneralizedPareto() {
+	show([]float64{-0.25, 0, 0.5}, func(xi *graph.Node) *graph.Node { return dist.GeneralizedPareto(12, 10, 1, xi) })
+	// Output: [-2.0794415 -2.0000000 -2.0794415]
+}
+
+func ExampleStudentsTQuantile() {
+	show([]float64{1, 10, math.Inf(1)}, func(nu *graph.Node) *graph.Node { return dist.StudentsTQuantile(0.975, 0, 1, nu) })
+	// Output: [12.7062047 2.2281389 1.9599640]
 }

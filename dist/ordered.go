@@ -58,7 +58,7 @@ func logNormalCDF(z *ir.Node) *ir.Node { return ir.LogNormalCDF.Of(z) }
 func orderedTail[X, E graph.Operand, C Vector](t tail, name string, logCDF func(*ir.Node) *ir.Node, x X, eta E, cuts C) *graph.Node {
 	return density(t.of(name), func(s *support, args []*ir.Node) *ir.Node {
 		x, eta, cuts := args[0], args[1], args[2]
-		s.between(t, x, -1, float64(cuts.Shape.Len(-1)))
+		s.among(t, x, cuts.Shape.Len(-1))
 		return logCDF(t.signed(pick(new(support), x, cuts).Sub(eta)))
 	}, scalar("x", x, whole), scalar("eta", eta, nil), vector("cuts", cuts, ascending))
 }

@@ -74,6 +74,12 @@ func (s *support) between(t tail, x *ir.Node, low, high float64) {
 	s.outside(t, within(x, -inf, low), within(x, high, inf))
 }
 
+// among is between for the categories 0, …, last. Their formulas select by x, and would pass over one that is NaN.
+func (s *support) among(t tail, x *ir.Node, last int) {
+	s.between(t, x, -1, float64(last))
+	s.require(isNumber(x))
+}
+
 // upTo is between for a count from 0 to n.
 func (s *support) upTo(t tail, x, n *ir.Node) {
 	s.outside(t, within(x, -inf, -1), within(x.Sub(n), 0, inf))

@@ -30,7 +30,17 @@ def quantile(p):
 
 
 log_i = lambda nu, x: [log(besseli(nu, x, **EFFORT))]
-log_k = lambda nu, x: [log(besselk(nu, x, **EFFORT))]
+
+
+def log_k(nu, x):
+    if x > 100:
+        return [log(besselk(nu, x, **EFFORT))]
+    with mp.extradps(300):  # mpmath's own is slow at whole orders
+        nu += mpf(10) ** -180
+        i = lambda nu: (x / 2) ** nu * mp.rgamma(nu + 1) * mp.hyp0f1(nu + 1, x * x / 4, force_series=True)
+        return [log(mp.pi / 2 * (i(-nu) - i(nu)) / mp.sinpi(nu))]
+
+
 BESSEL = grid([0, 1e-9, 0.5, 2.3, 25], [1e-30, 0.02, 1.7, 30, 41]) + [
     (1, 3), (39, 1), (41, 1e-5), (3.5, 1e9), (300.5, 250), (1e9 + 0.5, 10), (0.2, 700), (-0.4, 2), (-0.9, 60), (-2.5, 0.3), (-3, 2), (-44.2, 20)]
 FAMILIES = [
