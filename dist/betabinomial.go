@@ -6,26 +6,29 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
-var (
-	logBetaBinomial   = ir.NewTaylor("betaBinomial", 4, special.LogBetaBinomial)
-	betaBinomialTails = newTails("betaBinomial", 4, special.BetaBinomialTails)
-)
+var betaBinomialTails = newTails("betaBinomial", 4, special.BetaBinomialTails)
 
-// lgammaStep takes a and a count h. It has the derivatives in a, but not the value, of log Γ(a+h) − log Γ(a).
-var lgammaStep = ir.Binary("lgammaStep",
-	func(_, _ float64) float64 { return 0 },
-	func(a, h, _ *ir.Node) *ir.Node { return polygammaSteps.Of(0, a, h) },
-	func(a, _, _ *ir.Node) *ir.Node { return a.Graph.Zeros() })
+// betaBinomial takes x, n, alpha and beta.
+var betaBinomial = ir.NewFunction("betaBinomial", 4,
+	func(x []float64) float64 { return special.LogBetaBinomial(x) },
+	func(args []*ir.Node, y *ir.Node, i int) *ir.Node {
+		if i < 2 {
+			return y.Graph.Zeros()
+		}
+		counts := []*ir.Node{args[0], args[1].Sub(args[0])}
+		shape, own, otherShape, rest := args[i], counts[i-2], args[5-i], counts[3-i]
+		// The four digamma functions make two differences, which are paired so that they cancel least.
+		small, large := ir.Minimum(own, otherShape), ir.Maximum(otherShape, own) // at a tie, one of each
+		return polygammaSteps.Of(0, shape, small).Sub(polygammaSteps.Of(0, shape.Add(large), small.Add(rest)))
+	})
 
 // BetaBinomial returns the log-probability of x successes in n trials whose common probability is beta with
 // shapes alpha > 0 and beta > 0: C(n, x)·B(x + alpha, n − x + beta)/B(alpha, beta). The mean is n·alpha/(alpha + beta).
 func BetaBinomial[X, N, A, B graph.Operand](x X, n N, alpha A, beta B) *graph.Node {
 	return density("BetaBinomial", func(s *support, args []*ir.Node) *ir.Node {
-		x, n, alpha, beta := args[0], args[1], args[2], args[3]
-		failures := n.Sub(x)
-		s.require(isCount(x), within(failures, 0, inf))
-		model := lgammaStep.Of(alpha, x).Add(lgammaStep.Of(beta, failures)).Sub(lgammaStep.Of(alpha.Add(beta), n))
-		return withSlopes(logBetaBinomial.Of(args...), model)
+		x, n := args[0], args[1]
+		s.require(isCount(x), within(n.Sub(x), 0, inf))
+		return betaBinomial.Of(args...)
 	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }
 

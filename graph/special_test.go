@@ -41,6 +41,11 @@ func TestSpecialFunctionsAtTheEdges(t *testing.T) {
 	}
 }
 
+// log I₀(x) = x²/4 + O(x⁴).
+func TestBesselIIsSmoothAtZero(t *testing.T) {
+	assert.Equal(t, []float64{0, 0, 0.5, 0}, partials.Compile(t, 2, specials["LogBesselI"]).At(t, []float64{0, 0}, []int{1}))
+}
+
 func TestBivariateNormalReducesToItsMargin(t *testing.T) {
 	all := []int{0, 1, 2}
 	margin := partials.Compile(t, 3, func(x []*graph.Node) *graph.Node { return graph.LogNormalCDF(x[0]) })

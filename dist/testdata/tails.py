@@ -66,8 +66,8 @@ def student(t, nu):
 def student_quantile(p, mu, sigma, nu):
     small = min(p, 1 - p)
     gap = lambda u: log(student(-exp(u), nu)[0] / small)
-    low, high = mpf(-40), mpf(400)
-    with mp.workdps(20):
+    low, high = mpf(-40), mpf(400 if nu < 1e3 else 5)
+    with mp.workdps(40):
         for _ in range(30):
             middle = (low + high) / 2
             low, high = (middle, high) if gap(middle) > 0 else (low, middle)
@@ -80,7 +80,7 @@ skew_cdf = by_gradient(
 
 
 def von_mises(d, kappa):
-    if d > 0:
+    if d > 1e-20:
         return flip(von_mises(-d, kappa))
     points = panels(0, 1, [0], 2.0 ** -int(log(float(kappa) + 3, 2) + 2))
     p = (pi + d) * integral(lambda u: exp(kappa * cos(d - u * (pi + d))), list(map(mpf, points))) / (2 * pi * besseli(0, kappa))
@@ -142,7 +142,7 @@ PARETO = standard([0.7], [-0.9, -1e-9, 0, 1e-12, 0.09, 0.1, 3]) + [(1e-20, 0, 1,
 GOMPERTZ = [(1.3, a, 0.4) for a in (-2, 0, 1e-9, 0.7, 0.8)] + [(80, 0.1, 1e-4), (1e-20, 0.5, 2), (300, -0.2, 0.1)]
 WALD = [(1.3, 0.8, 2), (0.01, 1, 3), (300, 1, 3), (1e8, 2, 0.5), (1.001, 1, 1e6), (2, 1e6, 1e-9), (0.5, 1, 1.2), (5, 1, 0.02)]
 SKEW = standard([-12, 0, 0.3, 2, 9], [0, 1.5, -30]) + [(1e-7, 0, 1, 1e6), (-500, 0, 1, 0.2)]
-ANGLES = [(0.7, 0.2, 1.3), (-3.1, 0, 15), (2, 0, 0), (0, 0, 25), (1e-4, 0, 1e9), (2.5, 0, 300), (1.5, 0, 45), (3.14159, 0, 1e-9)]
+ANGLES = [(0.7, 0.2, 1.3), (-3.1, 0, 15), (2, 0, 0), (0.05, 0, 25), (1e-4, 0, 1e9), (2.5, 0, 300), (1.5, 0, 45), (3.14159, 0, 1e-9)]
 TRIALS = [(3, 10, 2.5, 0.7), (0, 10, 1e-8, 3), (9, 10, 0.01, 0.02), (20, 60, 300, 2), (25, 60, 2, 300), (4, 10, 3e5, 5e5), (2, 1e9, 1.5, 1e9)]
 CUTS = [(x, eta, -1, 0.5) for x in (0, 1, 2) for eta in (0.2, -30)]
 FAMILIES = [
@@ -196,7 +196,7 @@ FAMILIES = [
     density("InverseGaussian", lambda x, m, l: log(l / (2 * pi * x ** 3)) / 2 - l * (x - m) ** 2 / (2 * m * m * x), [0, 1, 2], WALD),
     density("SkewNormal", lambda x, m, s, a: log(2 / s * npdf((x - m) / s) * Phi(a * (x - m) / s)), [0, 1, 2, 3], [(1.3, 0.2, 1.7, -2), (-6, 0, 1, 3)]),
     density("VonMises", lambda x, m, k: k * cos(x - m) - log(2 * pi * besseli(0, k)), [0, 2], ANGLES + [(20, -3, 2)]),
-    density("BetaBinomial", beta_binomial, [2, 3], TRIALS[:1] + TRIALS[2:] + [(10, 10, 2, 3), (3e11, 1e12, 2, 3), (3e11, 1e12, 3e10, 7e10)]),
+    density("BetaBinomial", beta_binomial, [2, 3], TRIALS[:1] + TRIALS[2:] + [(10, 10, 2, 3), (3, 5, 2, 3), (3e11, 1e12, 2, 3), (3e11, 1e12, 3e10, 7e10)]),
     (["VonMisesFisher"], fisher, [0, 2], [(0.7, 0.2, 1e-3), (0.7, 0.2, 3), (3, 0.1, 60), (1e-4, 0, 1e8)]),
     (["Wishart"], wishart, [0, 1, 4, 5, 6], [(2, 0.6, 0.5, 1.5, -0.4, 0.3, 4.5)]),
     (["Wishart"], wishart, [4, 6], [(2, 0.6, 0.5, 1.5, -0.4, 0.3, 1.001), (1.5e9, -4.0001e8, 3e8, 1.5, -0.4, 0.3, 1e9)]),

@@ -33,19 +33,20 @@ log_i = lambda nu, x: [log(besseli(nu, x, **EFFORT))]
 
 
 def log_k(nu, x):
-    if x > 100:
+    if x > 300:
         return [log(besselk(nu, x, **EFFORT))]
-    with mp.extradps(300):  # mpmath's own is slow at whole orders
+    with mp.extradps(300 + int(x)):  # mpmath's own is slow at whole orders
         nu += mpf(10) ** -180
         i = lambda nu: (x / 2) ** nu * mp.rgamma(nu + 1) * mp.hyp0f1(nu + 1, x * x / 4, force_series=True)
         return [log(mp.pi / 2 * (i(-nu) - i(nu)) / mp.sinpi(nu))]
 
 
 BESSEL = grid([0, 1e-9, 0.5, 2.3, 25], [1e-30, 0.02, 1.7, 30, 41]) + [
-    (1, 3), (39, 1), (41, 1e-5), (3.5, 1e9), (300.5, 250), (1e9 + 0.5, 10), (0.2, 700), (-0.4, 2), (-0.9, 60), (-2.5, 0.3), (-3, 2), (-44.2, 20)]
+    (1, 3), (39, 1), (0.5, 21.5), (15, 16.5), (0.5, 22.5), (41, 1e-5), (3.5, 1e9), (300.5, 250), (1e9 + 0.5, 10), (0.2, 700), (-0.4, 2), (-0.9, 60), (-2.5, 0.3), (-3, 2), (-44.2, 20)]
+LEVEL = [(0, 30), (0, 41), (1e-9, 30)]  # log I is level in the order here, so that slope has a small absolute error only
 FAMILIES = [
-    (["LogBesselI"], log_i, [0, 1], BESSEL + [(-1.5, 4), (-1, 1e-3)]),
-    (["LogBesselI"], log_i, [1], [(0, 0)]),
+    (["LogBesselI"], log_i, [0, 1], [c for c in BESSEL if c not in LEVEL] + [(-1.5, 4), (-1, 1e-3)]),
+    (["LogBesselI"], log_i, [1], LEVEL),
     (["LogBesselK"], log_k, [0, 1], BESSEL),
     (["LogBesselK"], log_k, [0], [(0.001, 1e-300), (3.3, 5e-324)]),
     (["NormalQuantile"], quantile, [0], grid([1e-90, 1e-9, 0.04, 0.24, 0.3, 0.5 + 1e-12, 0.8, 1 - 1e-15])),

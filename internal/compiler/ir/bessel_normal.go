@@ -42,7 +42,9 @@ var bivariateClosed = NewFunction("logBivariateNormalCDF", 3,
 		x, y, rho := args[i%2], args[1-i%2], args[2]
 		logDensity := func(z *Node) *Node { return z.Mul(z).Scale(-0.5).Shift(-math.Log(2*math.Pi) / 2) }
 		spread := Sqrt.Of(rho.Num(1).Sub(rho).Mul(rho.Shift(1)))
-		z := y.Sub(rho.Mul(x)).Div(spread) // y given x, standardised
+		// z is y given x, standardised. The nearest of −1, 0 and 1 keeps y − ρx from cancelling.
+		nearest := Floor.Of(rho.Shift(0.5))
+		z := y.Sub(nearest.Mul(x)).Add(nearest.Sub(rho).Mul(x)).Div(spread)
 		if i == 2 {                        // the derivative of the probability is the density (Plackett, 1954)
 			return Exp.Of(logDensity(x).Add(logDensity(z)).Sub(logCDF)).Div(spread)
 		}

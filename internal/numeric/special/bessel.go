@@ -17,7 +17,7 @@ var (
 )
 
 // From √(ν² + x²) = debyeFrom on, debyeTerms terms of Debye's expansion give full precision, also in the derivatives.
-const debyeFrom, debyeTerms = 40, 20
+const debyeFrom, debyeTerms = 22, 20
 
 func usesDebye[T number[T]](nu, x T) bool {
 	return math.Hypot(nu.Value(), x.Value()) >= debyeFrom && x.Value() > 0

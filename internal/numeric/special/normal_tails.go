@@ -59,60 +59,100 @@ func logNormalInterval[T number[T]](a, b T) T {
 // derivative of the integrand's logarithm lies between −1 − k² and −1 − 0.6·k², so it is nearly a bell.
 func logWedge[T number[T]](start, c, k T) T {
 	const newtonSteps = 4 // the peak need not be exact
-	kv := k.Value()
-	shapeAt := func(u float64) (slope, curvature float64) {
-		z := c.Value() - kv*u
+	from, kv := start.Value(), k.Value()
+	shapeAt := func(v float64) (slope, curvature float64) { // of minus the logarithm
+		z := c.Value() - kv*(v-from)
 		m := InvMills(z)
-		return start.Value() + u + kv*m, 1 + kv*kv*m*InvMillsExcess(z)
+		return v + kv*m, 1 + kv*kv*m*InvMillsExcess(z)
 	}
-	peak := 0.0
-	slope, curvature := shapeAt(0)
-	for i := 0; i < newtonSteps && (slope < 0 || peak > 0); i++ {
-		peak = max(0, peak-slope/curvature)
+	peak := from
+	slope, curvature := shapeAt(peak)
+	for i := 0; i < newtonSteps && (slope < 0 || peak > from); i++ {
+		peak = max(from, peak-slope/curvature)
 		slope, curvature = shapeAt(peak)
 	}
-	v := start.Shift(peak)
-	offset := constant[T](peak)
-	if peak*peak*(1+0.6*kv*kv) > 2*fall { // the start is out of reach, so the points need not move with it
-		v = constant[T](v.Value())
+	// The points move with the start, unless it is out of reach.
+	before := peak - from
+	v, offset := start.WithValue(peak), constant[T](before)
+	if before*before*(1+0.6*kv*kv) > 2*fall {
+		v = constant[T](peak)
 		offset = v.Sub(start)
 	}
 	z := c.Sub(k.Mul(offset))
-	atPeak := logNormalCDF(z)
-	top := logNormalDensity(v).Add(atPeak)
+	top := logNormalDensity(v).Add(logNormalCDF(z))
 	if top.Value() == -inf {
 		return constant[T](-inf)
 	}
-	hazard := hazardExcess(neg(z)).Sub(z)
-	g := func(u float64) T { // the squares of φ and Φ are subtracted on paper
+	excess := hazardExcess(neg(z))
+	hazard, linear := excess.Sub(z), v.Sub(k.Mul(z))
+	if before > 0 && slope*slope > curvature { // the bell is narrower than the rounding of its position
+		slope, linear = 0, linear.WithValue(-kv*excess.Value())
+	}
+	g := func(u float64) T { // the squares in φ and Φ are subtracted on paper
 		step := k.Scale(u)
 		moved := step.Sub(z)
-		squares := v.Shift(u / 2).Scale(u).Add(step.Mul(step.Scale(0.5).Sub(z)))
+		squares := linear.Shift(u / 2).Scale(u).Add(step.Mul(step).Scale(0.5))
 		return neg(squares.Add(log(hazardExcess(moved).Add(moved).Div(hazard))))
 	}
 	sum := integral(g, reach(g, slope, curvature, inf))
-	if peak > 0 {
+	if before > 0 {
 		back := func(u float64) T { return g(-u) }
-		sum = sum.Add(integral(back, reach(back, -slope, curvature, peak)))
+		sum = sum.Add(integral(back, reach(back, -slope, curvature, before)))
 	}
 	return top.Add(log(sum))
 }
 
+// plackettRule has an absolute error near 1e-16 for correlations up to 0.9.
+var plackettRule = newRule(20)
+
+// quickBivariateNormal returns the probability, from its integral over the correlation, where an absolute error suffices for its logarithm.
+func quickBivariateNormal(x, y, rho float64) (p float64, ok bool) {
+	if math.Abs(rho) > 0.9 || min(x, y) < -4 || max(x, y) > 8 {
+		return 0, false
+	}
+	angle := math.Asin(rho)
+	for _, point := range plackettRule {
+		r := math.Sin(angle * point.node)
+		p += point.weight * math.Exp((r*x*y-(x*x+y*y)/2)/(1-r*r))
+	}
+	p = p*angle/(2*math.Pi) + math.Erfc(-x/math.Sqrt2)*math.Erfc(-y/math.Sqrt2)/4
+	return p, p > 0.001 && p < 0.995
+}
+
 func logBivariateNormal[T number[T]](in args[T]) T {
-	const beyond = 40 // Φ(−40) underflows
 	x, y, rho := in[0], in[1], in[2]
 	if x.Value() > y.Value() {
 		x, y = y, x
 	}
-	xv, yv, r := x.Value(), y.Value(), rho.Value()
-	switch {
-	case math.Abs(r) > 1:
+	r := rho.Value()
+	if math.Abs(r) > 1 {
 		return constant[T](nan)
-	case r == 1 || yv >= math.Hypot(min(xv, 0), beyond) || LogNormalCDF(xv) == -inf:
+	}
+	if x.Order()+y.Order()+rho.Order() == 0 {
+		if p, ok := quickBivariateNormal(x.Value(), y.Value(), r); ok {
+			return constant[T](math.Log(p))
+		}
+	}
+	// Where X ≤ x makes Y ≤ y likely, the derivatives in y and ρ are small, and only the rest of the half plane has their digits.
+	if y.Order()+rho.Order() > 0 && y.Value()-r*x.Value() > math.Sqrt(1-r*r) {
+		if half, rest := logNormalCDF(x), logQuadrant(x, neg(y), neg(rho)); rest.Value() < half.Value()-math.Ln2 {
+			return logSubExp(half, rest)
+		}
+	}
+	return logQuadrant(x, y, rho)
+}
+
+func logQuadrant[T number[T]](x, y, rho T) T {
+	const beyond = 40 // Φ(−40) underflows
+	if x.Value() > y.Value() {
+		x, y = y, x
+	}
+	switch xv, yv := x.Value(), y.Value(); {
+	case rho.Value() == 1 || yv >= math.Hypot(min(xv, 0), beyond) || LogNormalCDF(xv) == -inf:
 		return logNormalCDF(x)
 	case xv+yv > 0: // the opposite quadrant and a strip
-		return logAddExp(logBivariateNormal(args[T]{neg(x), neg(y), rho}), logNormalInterval(neg(y), x))
-	case r == -1:
+		return logAddExp(logQuadrant(neg(x), neg(y), rho), logNormalInterval(neg(y), x))
+	case rho.Value() == -1:
 		return constant[T](-inf)
 	}
 	// X and Y are a·U ± b·V, for independent standard normal U and V. The line V = split cuts the quadrant into two wedges.

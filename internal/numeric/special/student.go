@@ -20,15 +20,19 @@ func studentTails[T number[T]](in args[T]) (lower, upper T) {
 	case t.Value() == inf:
 		return fromUpper(constant[T](-inf))
 	case nearlyNormal(t.Value(), nu.Value()):
-		return fromUpper(nearlyNormalTail(t, inverse(nu)))
+		return nearlyNormalTails(t, inverse(nu))
 	}
 	p := studentPoint(t, nu)
 	if p.belowMiddle() {
-		centre := studentCentre(t, nu, p)
-		return log1p(centre).Shift(-math.Ln2), log1p(neg(centre)).Shift(-math.Ln2)
+		return fromCentre(studentCentre(t, nu, p))
 	}
 	_, outside := p.tails()
 	return fromUpper(outside.Shift(-math.Ln2))
+}
+
+// fromCentre returns the tails at t, given P(|T| ≤ t).
+func fromCentre[T number[T]](centre T) (lower, upper T) {
+	return log1p(centre).Shift(-math.Ln2), log1p(neg(centre)).Shift(-math.Ln2)
 }
 
 // studentPoint returns the point whose lower tail is P(|T| ≤ t).
@@ -48,10 +52,10 @@ func studentCentre[T number[T]](t, nu T, p betaPoint[T]) T {
 }
 
 // nearlyNormal tells where derivatives in ν would cancel in the incomplete beta function: they are of order 1/ν², and its terms of order 1/ν.
-func nearlyNormal(t, nu float64) bool { return nu > 1000 && t*t < nu/16 && t > 0.5 }
+func nearlyNormal(t, nu float64) bool { return nu > 1000 && t*t < nu/16 }
 
-// nearlyNormalTail returns log P(T > t) by quadrature, with the density written as a power series in w = 1/ν.
-func nearlyNormalTail[T number[T]](t, w T) T {
+// nearlyNormalTails integrates the density, written as a power series in w = 1/ν.
+func nearlyNormalTails[T number[T]](t, w T) (lower, upper T) {
 	// decay returns −log (1 + w·s)^(−(ν+1)/2).
 	decay := func(s T) T {
 		power, ws := constant[T](1), w.Mul(s)
@@ -61,13 +65,15 @@ func nearlyNormalTail[T number[T]](t, w T) T {
 		})
 		return s.Mul(logRatio.Shift(1)).Mul(w.Shift(1)).Scale(0.5)
 	}
-	square := t.Mul(t)
+	// The logarithm of the density at 0, from Stirling's series; the next term is 17w⁷/112.
+	square, ww := t.Mul(t), w.Mul(w)
+	peak := w.Mul(ww.Mul(ww.Scale(-1. / 20).Shift(1. / 24)).Shift(-1. / 4)).Shift(-logSqrt2Pi)
+	if t.Value() < 1 {
+		return fromCentre(t.Scale(2).Mul(mean(shortRule, func(u float64) T { return exp(peak.Sub(decay(square.Scale(u * u)))) })))
+	}
 	base := w.Mul(square).Shift(1)
 	g := func(u float64) T { return neg(decay(t.Scale(2).Shift(u).Scale(u).Div(base))) }
-	// The logarithm of the density at 0, from Stirling's series; the next term is 17w⁷/112.
-	ww := w.Mul(w)
-	peak := w.Mul(ww.Mul(ww.Scale(-1. / 20).Shift(1. / 24)).Shift(-1. / 4)).Shift(-logSqrt2Pi)
-	return peak.Sub(decay(square)).Add(log(integral(g, reach(g, t.Value(), 1, inf))))
+	return fromUpper(peak.Sub(decay(square)).Add(log(integral(g, reach(g, t.Value(), 1, inf)))))
 }
 
 // StudentQuantile returns the t at which Student's distribution function with ν > 0 degrees of freedom is p.
@@ -100,17 +106,15 @@ func studentUpperQuantile(p, nu float64) float64 {
 	t := min(bound, z*math.Exp((z*z+1)/(4*nu)))
 	for range maxSteps {
 		point := studentPoint(taylor.Real(t), taylor.Real(nu))
-		var tail, residual float64
-		if p > 0.25 && point.belowMiddle() { // log p would lose the distance from ½
-			centre := studentCentre(taylor.Real(t), taylor.Real(nu), point).Value()
-			tail, residual = math.Log1p(-centre)-math.Ln2, math.Log1p((1-2*p-centre)/(2*p))
-		} else {
-			_, outside := point.tails()
-			tail = outside.Value() - math.Ln2
-			residual = tail - logOf(p)
+		inside, outside := point.tails()
+		tail := outside.Value() - math.Ln2
+		residual := tail - logOf(p)
+		if p > 0.25 { // log p would lose the distance from ½
+			residual = math.Log1p((1 - 2*p - math.Exp(inside.Value())) / (2 * p))
 		}
 		step := residual / math.Exp(logOf(t)+logPeak+(nu+1)/2*point.logY.Value()-tail)
-		if t = min(bound, t*math.Exp(step)); !(math.Abs(step) > tolerance) {
+		last := t
+		if t = min(bound, t*math.Exp(step)); !(math.Abs(t-last) > tolerance*last) {
 			return t
 		}
 	}

@@ -80,12 +80,13 @@ func logAddExp[T number[T]](a, b T) T {
 	return a.Add(log1p(exp(b.Sub(a))))
 }
 
-// logSubExp returns log(eᵃ − eᵇ).
+// logSubExp returns log(eᵃ − eᵇ), for a b that lies at least ¼ below a, even if both are so large that rounding hides it.
 func logSubExp[T number[T]](a, b T) T {
 	if b.Value() == -inf {
 		return a
 	}
-	return a.Add(log1mExp(b.Sub(a)))
+	gap := b.Sub(a)
+	return a.Add(log1mExp(gap.WithValue(min(gap.Value(), -0.25))))
 }
 
 func sqrt[T number[T]](x T) T {

@@ -33,5 +33,6 @@ func vonMisesTails[T number[T]](in args[T]) (lower, upper T) {
 	})
 	var zero T
 	logDensity := drop(zero, angle).Sub(logScaledBesselI(args[T]{zero, kappa})).Shift(-2 * logSqrt2Pi)
-	return fromUpper(logDensity.Add(log(length.Scale(0.5))).Add(log(relative)))
+	upper, lower = fromPower(length, log(length), constant[T](1), logDensity.Add(log(relative.Scale(0.5))))
+	return lower, upper
 }

@@ -101,6 +101,7 @@ func (r reference) allowed(wrt []int) float64 {
 		ofValue, ofDerivative = 1e-12, 1e-10
 		ofPeers               = 1e-11   // of the derivatives that one is added to in a change of variables
 		roundings             = 0x1p-51 // a few of each argument
+		resolution            = 1e-24   // of the value, in the differences that gave the references
 		underflow             = 1e-300
 	)
 	all := indices(r.Free)
@@ -118,7 +119,7 @@ func (r reference) allowed(wrt []int) float64 {
 		return tolerance
 	}
 	// The peers are the geometric mean of the unmixed derivatives, and the next lower ones over their arguments, as on a log scale.
-	peers := 1.0
+	peers, unresolved := 1.0, resolution*size()
 	for _, i := range wrt {
 		scale, unmixed := math.Abs(r.Args[i]), 0.0
 		if scale == 0 {
@@ -127,9 +128,10 @@ func (r reference) allowed(wrt []int) float64 {
 		for order := 1; order <= len(wrt); order++ {
 			unmixed = unmixed/scale + size(slices.Repeat([]int{i}, order)...)
 		}
+		unresolved /= scale
 		peers *= math.Pow(unmixed, 1/float64(len(wrt)))
 	}
-	return tolerance + ofDerivative*size(wrt...) + ofPeers*peers
+	return tolerance + ofDerivative*size(wrt...) + ofPeers*peers + unresolved
 }
 
 // Check compares the formulas with the references in a file, which must have some for each.

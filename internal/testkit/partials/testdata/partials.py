@@ -7,7 +7,7 @@ mp.dps = 160
 STEP = mpf(2) ** -100
 grid = lambda *axes: list(itertools.product(*axes))
 Phi = lambda z: erfc(-z / sqrt(2)) / 2
-logs = lambda p, q: (log(p), mp.log1p(-p)) if p < q else (mp.log1p(-q), log(q))  # of p and q = 1 - p
+logs = lambda p, q: (log(p), mp.log1p(-p)) if p < 0.6 else (mp.log1p(-q), log(q))  # of p and q = 1 - p
 RULE = GaussLegendre(mp).calc_nodes(4, mp.prec)  # 24 points
 
 
