@@ -8,6 +8,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distmat"
 
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
@@ -163,4 +166,29 @@ func TestTailsAtTheLimitsOfAShape(t *testing.T) {
 	require.Equal(t, vec{-inf, 1, inf}, quantiles[:3])
 	require.InEpsilon(t, 1+2*1.959963984540054, quantiles[3], 1e-13)
 	require.True(t, math.IsNaN(quantiles[4]))
+}
+
+// Any one argument may be the one that varies by row, with a bound of its own in each column.
+func TestEveryArgumentOfATailBroadcasts(t *testing.T) {
+	for name, u := range univariate {
+		good := arrays(with(u.good, 0, vec{-inf, arrays(u.good[0])[0].Data[0], inf})...)
+		want := slices.Repeat(vec{-inf, eval(t, u.lower, u.good...)[0], 0}, 40)
+		for i := 1; i < len(good); i++ {
+			args := slices.Clone(good)
+			args[i] = array{append([]int{40, 1}, good[i].Shape...), slices.Repeat(good[i].Data, 40)}
+			p, at := layout{fixed: 1}.compile(t, u.lower, args)
+			got, err := p.Eval(at)
+			require.NoError(t, err)
+			assert.True(t, floats.EqualApprox(want, got, 1e-14), "%s, argument %d: %v", name, i, got)
+		}
+	}
+}
+
+func TestWishartMatchesGonum(t *testing.T) {
+	x, v := vec{4, 1, -0.5, 1, 3, 0.2, -0.5, 0.2, 2}, vec{1, 0.3, 0.1, 0.3, 2, -0.7, 0.1, -0.7, 1.5}
+	w, ok := distmat.NewWishart(mat.NewSymDense(3, v), 2.5, nil)
+	require.True(t, ok)
+	got := eval(t, families["Wishart"], array{[]int{3, 3}, x}, array{[]int{3, 3}, v}, 2.5)
+	assert.InEpsilon(t, w.LogProbSym(mat.NewSymDense(3, x)), got[0], 1e-13)
+	assert.InEpsilon(t, eval(t, families["Gamma"], 4, 1.25, 0.25)[0], eval(t, families["Wishart"], mtx{{4}}, mtx{{2}}, 2.5)[0], 1e-14)
 }

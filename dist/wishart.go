@@ -14,6 +14,7 @@ import (
 func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
 	return density("Wishart", func(s *support, args []*ir.Node) *ir.Node {
 		x, scale, p := args[0], args[1], args[0].Shape.Len(-1)
+		// This check needs p. It is made in place, so that its NaN prevails outside the support too.
 		args[2] = nanUnless(within(args[2].Shift(float64(1-p)), tiny, inf), args[2], 0)
 		inside := every(within(ir.Diagonal(factorOf(x)), tiny, huge), 1)
 		s.require(inside)

@@ -1,6 +1,10 @@
 package special
 
-import "math"
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/taylor"
+)
 
 // LogGammaRatio returns log(Γ(a+1)·P(a, z)/zᵃ) for a > 0 and z ≥ 0, where P is
 // the regularized lower incomplete gamma function. It is smooth, and 0, at z = 0.
@@ -41,26 +45,8 @@ func GammaQuantileRatio(a, p float64) float64 {
 
 // logGammaP returns log P(a, z).
 func logGammaP(a, z float64) float64 {
-	switch {
-	case math.IsInf(z, 1):
-		return 0
-	case z < a+1:
-		return logPoisson(a, z) + logGammaSeries(a, z)
-	}
-	// Legendre's continued fraction for 1 − P, by Lentz's method.
-	b := z + 1 - a
-	c, d := math.Inf(1), 1/b
-	fraction := d
-	for k := 1.0; ; k++ {
-		numerator := k * (a - k)
-		b += 2
-		c, d = b+numerator/c, 1/(b+numerator*d)
-		fraction *= c * d
-		if !(math.Abs(c*d-1) > 0x1p-51) {
-			break
-		}
-	}
-	return math.Log1p(-fraction * a * math.Exp(logPoisson(a, z)))
+	lower, _ := gammaTails(args[taylor.Real]{taylor.Real(z), taylor.Real(a)})
+	return lower.Value()
 }
 
 // logGammaSeries returns log Σₖ zᵏ/((a+1)⋯(a+k)), for z < a+1.
@@ -70,16 +56,4 @@ func logGammaSeries(a, z float64) float64 {
 		sum += term
 	}
 	return math.Log1p(sum)
-}
-
-// logPoisson returns log(zᵃe⁻ᶻ/Γ(a+1)). For large a, Stirling's series keeps its terms from cancelling.
-func logPoisson(a, z float64) float64 {
-	if a < 10 {
-		return a*math.Log(z) - z - Lgamma(a+1)
-	}
-	series := 0.0
-	for k := 8; k > 0; k-- {
-		series = series/(a*a) + bernoulli[k-1]/float64(2*k*(2*k-1))
-	}
-	return a*math.Log1p((z-a)/a) - (z - a) - (logSqrt2Pi + math.Log(a)/2 + series/a)
 }

@@ -98,8 +98,12 @@ func studentUpperQuantile(p, nu float64) float64 {
 	)
 	// Far out the tail is a power of t, which lies above it everywhere.
 	logPeak := LgammaStep(nu/2, 0.5) - 0.5*math.Log(nu*math.Pi)
-	bound := math.Sqrt(nu) * math.Exp((logPeak-0.5*math.Log(nu)-logOf(p))/nu)
-	if bound == inf {
+	logFactor := logPeak + math.Log(2/math.Sqrt(nu))
+	if nu < 1 { // it vanishes with ν
+		logFactor = LgammaStep(0.5, nu/2) - LgammaStep(1, nu/2)
+	}
+	bound := math.Exp(logOf(nu)/2 + (logFactor-logOf(2*p))/nu)
+	if bound *= 1 + tolerance/8; bound == inf { // its own rounding must not put it below the root
 		return inf
 	}
 	z := -NormalQuantile(p)

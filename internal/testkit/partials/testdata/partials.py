@@ -29,7 +29,7 @@ def by_gradient(value, gradient):
             return value(*at)
 
     def f(*x):
-        at = tuple(mpf(float(v)) if abs(v) > 1e-20 * 2 ** -20 else mpf(0) for v in x)
+        at = tuple(mpf(float(v)) if abs(v) > 1e-26 else mpf(0) for v in x)
         along = lambda u: fsum(g * (v - a) for g, v, a in zip(gradient(*(a + u * (v - a) for v, a in zip(x, at))), x, at))
         r = sqrt(mpf(3) / 20)
         return base(at) + (5 * along(0.5 - r) + 8 * along(mpf(0.5)) + 5 * along(0.5 + r)) / 18
