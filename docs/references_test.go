@@ -47,9 +47,8 @@ func requireReference(t *testing.T, name string, model infer.Model, data infer.D
 	require.NoError(t, err)
 	estimates, err := fit.Estimates(0.95)
 	require.NoError(t, err)
-	estimates = slices.DeleteFunc(estimates, func(e infer.Estimate) bool { return e.Value == 0 && e.StdErr == 0 }) // above a diagonal
 	want := references(t)[name]
-	require.Len(t, estimates, len(want)-1)
+	require.Len(t, fit.Reals(), len(want)-1, "a reference for each free parameter")
 	assert.InDelta(t, want[0].Value, fit.LogLik(), logLikTolerance, "log-likelihood")
 	for _, w := range want[1:] {
 		i := slices.IndexFunc(estimates, func(e infer.Estimate) bool { return e.Name == w.Name })

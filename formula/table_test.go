@@ -31,6 +31,7 @@ var update = flag.Bool("update", false, "write table.go")
 var leftOut = map[string]string{
 	"graph.Compile":      "takes a Go function",
 	"graph.CompileGraph": "returns a program",
+	"graph.Define":       "takes Go functions",
 	"graph.Scan":         "takes a Go function",
 	"graph.Try":          "takes a Go function",
 	"functions.Numeric":  "takes a Go function",
