@@ -45,7 +45,7 @@ var bivariateClosed = NewFunction("logBivariateNormalCDF", 3,
 		// z is y given x, standardised. The nearest of −1, 0 and 1 keeps y − ρx from cancelling.
 		nearest := Floor.Of(rho.Shift(0.5))
 		z := y.Sub(nearest.Mul(x)).Add(nearest.Sub(rho).Mul(x)).Div(spread)
-		if i == 2 {                        // the derivative of the probability is the density (Plackett, 1954)
+		if i == 2 { // the derivative of the probability is the density (Plackett, 1954)
 			return Exp.Of(logDensity(x).Add(logDensity(z)).Sub(logCDF)).Div(spread)
 		}
 		return Exp.Of(logDensity(x).Add(LogNormalCDF.Of(z)).Sub(logCDF))
