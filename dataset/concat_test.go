@@ -108,9 +108,15 @@ func TestAShardAloneIsCodedAsAmongAll(t *testing.T) {
 	selection := dataset.Selection{"g": dataset.Contrasts("g", "c"), "h": dataset.Codes("h"), "x": dataset.Vector("x")}
 	_, report, err := concat(t, opts, texts...).Chunks(selection)
 	require.NoError(t, err)
+	var levels map[string][]string
+	for _, text := range texts {
+		levels, err = concat(t, opts, text).Levels(selection, levels)
+		require.NoError(t, err)
+	}
+	assert.Equal(t, map[string][]string{"g": {"a", "b", "c"}, "h": {"u", "v"}}, levels)
 	got := map[string][]float64{}
 	for _, text := range texts {
-		chunks, _, err := concat(t, opts, text).Chunks(selection.WithLevels(report.Levels))
+		chunks, _, err := concat(t, opts, text).Chunks(selection.WithLevels(levels))
 		require.NoError(t, err)
 		columns, err := gather(chunks)
 		require.NoError(t, err)

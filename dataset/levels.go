@@ -12,6 +12,27 @@ import (
 
 const maxIndicators = 1000
 
+// Levels returns the sorted levels of each text column for which the selection gives none: those of
+// the table, together with those in known, which may be nil. It serves to collect the levels
+// of files that are read in different places, for [Selection.WithLevels].
+// If there is no such column, it reads nothing.
+func (t *Table) Levels(selection Selection, known map[string][]string) (map[string][]string, error) {
+	p, err := t.newPlan(selection)
+	if err == nil && slices.ContainsFunc(p.texts, func(x *textColumn) bool { return len(x.levels) == 0 }) {
+		_, err = p.surveyFiles(t.files, &skipLog{bounded: true})
+	}
+	if err != nil {
+		return nil, err
+	}
+	levels := map[string][]string{}
+	for _, out := range p.outputs {
+		if out.form >= codes && len(p.texts[out.first].levels) == 0 {
+			levels[out.key] = p.texts[out.first].sorted(known[out.key])
+		}
+	}
+	return levels, nil
+}
+
 // level is one value of a text column.
 type level struct {
 	text string // canonical
@@ -88,19 +109,29 @@ func (x *textCells) use(f *file, line int, id int32) error {
 	return nil
 }
 
+// sorted returns the levels in use, and any others, in the order that [Codes] describes.
+func (x *textColumn) sorted(others []string) []string {
+	values := map[string]float64{}
+	add := func(text string) { values[text] = readNumber([]byte(text)).either() }
+	for _, l := range x.all {
+		if l.used {
+			add(l.text)
+		}
+	}
+	for _, text := range others {
+		add(canonical(text))
+	}
+	order := slices.Sorted(maps.Keys(values))
+	if !slices.ContainsFunc(order, func(text string) bool { return !isNumber([]byte(text)) }) {
+		slices.SortStableFunc(order, func(a, b string) int { return cmp.Compare(values[a], values[b]) })
+	}
+	return order
+}
+
 // number puts the levels in order once all are known.
 func (x *textColumn) number() error {
 	if len(x.levels) == 0 {
-		values := map[string]float64{}
-		for _, l := range x.all {
-			if l.used {
-				values[l.text] = readNumber([]byte(l.text)).either()
-			}
-		}
-		x.order = slices.Sorted(maps.Keys(values))
-		if !slices.ContainsFunc(x.order, func(text string) bool { return !isNumber([]byte(text)) }) {
-			slices.SortStableFunc(x.order, func(a, b string) int { return cmp.Compare(values[a], values[b]) })
-		}
+		x.order = x.sorted(nil)
 	}
 	if x.reference != "" {
 		reference := canonical(x.reference)

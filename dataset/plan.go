@@ -42,23 +42,25 @@ type numberCells struct {
 	evidence
 }
 
-func newPlan(selection Selection) (*plan, error) {
-	if len(selection) == 0 {
-		return nil, errors.New("the Selection is empty")
+func (t *Table) newPlan(selection Selection) (*plan, error) {
+	if len(t.files) == 0 {
+		return nil, errNotOpened
+	} else if len(selection) == 0 {
+		return nil, t.wrap(errors.New("the Selection is empty"))
 	}
 	p := new(plan)
 	for _, key := range slices.Sorted(maps.Keys(selection)) {
 		c := selection[key]
 		switch {
 		case len(c.names) == 0:
-			return nil, fmt.Errorf("the Column for %q names no column of the file", key)
+			return nil, t.wrap(fmt.Errorf("the Column for %q names no column of the file", key))
 		case c.form < codes:
 			p.outputs = append(p.outputs, output{key, c.form, len(p.numbers), len(c.names)})
 			p.numbers = append(p.numbers, c.names...)
 		default:
 			x, err := newTextColumn(c)
 			if err != nil {
-				return nil, fmt.Errorf("column %s: %w", show(c.names[0]), err)
+				return nil, t.wrap(fmt.Errorf("column %s: %w", show(c.names[0]), err))
 			}
 			p.outputs = append(p.outputs, output{key, c.form, len(p.texts), 1})
 			p.texts = append(p.texts, x)
@@ -92,29 +94,34 @@ func (p *plan) bind(f *file) (*part, error) {
 	return q, nil
 }
 
-// survey makes the pass that finds every error, the rows, the levels and the decimal marks.
-func (t *Table) survey(selection Selection, log skipLog) (*plan, Report, error) {
-	if len(t.files) == 0 {
-		return nil, Report{}, errNotOpened
-	}
-	p, err := newPlan(selection)
-	if err != nil {
-		return nil, Report{}, t.wrap(err)
-	}
-	var firstBad error
-	for _, f := range t.files {
+// surveyFiles reads each file once. It returns the first bad row that was dropped, if any, or an error.
+func (p *plan) surveyFiles(files []*file, log *skipLog) (firstBad, err error) {
+	for _, f := range files {
 		log.begin(f.path)
 		var bad error
 		q, err := p.bind(f)
 		if err == nil && f.columns != nil {
-			bad, err = q.surveyColumns(&log)
+			bad, err = q.surveyColumns(log)
 		} else if err == nil {
-			bad, err = q.surveyText(&log)
+			bad, err = q.surveyText(log)
 		}
 		if err != nil {
-			return nil, Report{}, f.wrap(err)
+			return nil, f.wrap(err)
 		}
 		p.rows, firstBad = p.rows+q.rows, cmp.Or(firstBad, bad)
+	}
+	return firstBad, nil
+}
+
+// survey makes the pass that finds every error, the rows, the levels and the decimal marks.
+func (t *Table) survey(selection Selection, log skipLog) (*plan, Report, error) {
+	p, err := t.newPlan(selection)
+	if err != nil {
+		return nil, Report{}, err
+	}
+	firstBad, err := p.surveyFiles(t.files, &log)
+	if err != nil {
+		return nil, Report{}, err
 	}
 	report := Report{Rows: p.rows, Dropped: log.dropped, Levels: map[string][]string{}, Skipped: log.skips}
 	if p.rows == 0 && t.joined && log.bounded {

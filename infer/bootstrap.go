@@ -86,6 +86,8 @@ func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
 		return nil, f.refusal(true)
 	case opts.Replicates < 0 || opts.Replicates > most:
 		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
+	case f.fit.Likelihood.Summed != nil:
+		return nil, errors.New("infer: Bootstrap needs the rows in memory; for summed contributions, use Sandwich")
 	case f.fit.Likelihood.Table == nil:
 		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
 	}

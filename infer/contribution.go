@@ -10,9 +10,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
+	"github.com/paramcook/paramcook/internal/reuse"
+	"github.com/paramcook/paramcook/optim"
 )
 
 // Contribution is what some rows add to a log-likelihood and its derivatives at
@@ -44,31 +49,81 @@ func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, op
 	if err := objective.CheckHessianSize(len(reals), objective.UseProducts); err != nil {
 		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 	}
-	var sum *rowwise.Sum
+	l.Source.Single = true
+	sum, products := new(rowwise.Sum), mat.NewSymDense(len(reals), nil)
 	for b, err := range l.Blocks(ctx, nil) {
-		if err == nil && sum == nil {
-			if err := l.TraceLike(b.Data, "Contribution"); err != nil {
+		if err == nil && sum.X == nil {
+			if l.Terms, err = reuse.Once(ctx, func() (*rowwise.Likelihood, error) {
+				err := l.TraceLike(b.Data, "Contribution")
+				return l.Terms, err
+			}); err != nil {
 				return Contribution{}, err
 			}
 			sum = l.Terms.NewSum(reals, true)
 		}
+		var part *mat.SymDense
 		if err == nil {
 			err = sum.Add(b)
+		}
+		if err == nil {
+			part, err = l.Terms.ScoreProducts(func(yield func(*rowwise.Block, error) bool) { yield(b, nil) }, reals, nil)
 		}
 		if errors.Is(err, rowwise.ErrNoRows) {
 			return Contribution{}, nil
 		} else if err != nil {
 			return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
 		}
-	}
-	products, err := l.Terms.ScoreProducts(l.Blocks(ctx, nil), reals, nil)
-	if err != nil {
-		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
+		products.AddSym(products, part)
 	}
 	return Contribution{
 		Rows: l.Source.Rows, LogLik: sum.Value(), Gradient: sum.Gradient,
 		Hessian: mat.DenseCopyOf(sum.Hessian).RawMatrix().Data, ScoreProducts: mat.DenseCopyOf(products).RawMatrix().Data,
 	}, nil
+}
+
+// MLESummed is [MLE] for rows that are elsewhere, as in a cluster. sum returns the total of all their Contributions
+// at the given reals, with the weights of opts. It must add them in a fixed order, and is not called concurrently.
+//
+// sample holds some of the rows, such as 10⁵. The search starts from a fit to them, to which Options.Starts applies,
+// or from Options.Start if that fits them about as well. A regular model then needs about six sums.
+//
+// With weights, a total's Rows must count the observations: each row as often as its frequency, and not at all if its
+// sampling weight is 0. Sampling weights should be scaled to average 1 over those.
+//
+// An error from sum or ctx comes with ErrNotConverged and the best Fit so far, whose Params resume the search as Options.Start.
+// The Fit keeps sum, for Profile and the sandwich. Its ClusterSandwich and Bootstrap need the rows, and are errors.
+func MLESummed(ctx context.Context, m Model, sample Data, sum func(ctx context.Context, reals []float64) (Contribution, error), opts *Options) (*Fit, error) {
+	own, err := opts.internal()
+	switch _, adam := own.Method.(optim.Adam); {
+	case ctx == nil:
+		return nil, errNilContext
+	case err != nil:
+		return nil, err
+	case sum == nil:
+		return nil, errors.New("infer: the function that sums the contributions is nil")
+	case adam:
+		return nil, errors.New("infer: Options.Method is Adam, whose mini-batches need the data in memory; for sums, use Newton or LBFGS")
+	}
+	l, err := likelihood.Bind(m.internal(), sample, opts.weights())
+	if err == nil {
+		l, err = likelihood.BindSummed(l, func(ctx context.Context, reals []float64) (likelihood.Total, error) {
+			total, err := sum(ctx, reals)
+			return likelihood.Total(total), err
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	fit, err := estimate.MLESummed(ctx, l, own)
+	if err != nil {
+		return nil, explained(ctx, l, err)
+	}
+	f, err := newFit(fit).withDefaultCovariance(ctx)
+	if err != nil {
+		fit.Verdict = verdict.Verdict{}
+		f = &Fit{fit: fit, err: interrupted(err)}
+	}
+	return f, f.err
 }
 
 // Add returns the contribution of the rows of both c and d, which must be of one model and point.

@@ -56,7 +56,7 @@
 // # Many rows, many parameters
 //
 // [MLEChunks] fits data too large for memory in a few passes.
-// [Model.Contribution] is one chunk's share of a pass, to compute elsewhere.
+// [Model.Contribution] is one chunk's share of a pass, to compute elsewhere, and [MLESummed] fits from their sums.
 //
 // From 100 reals on, a Hessian that the graph shows to be sparse, as that of group
 // effects or lags is, is computed and factorised as such, in time about proportional

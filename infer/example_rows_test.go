@@ -128,3 +128,22 @@ func ExampleModel_Contribution() {
 	fmt.Printf("%d rows, log-likelihood %.4f\n", total.Rows, total.LogLik)
 	// Output: 5 rows, log-likelihood -5.6931
 }
+
+func ExampleMLESummed() {
+	// Each of these could be on another machine.
+	shards := []infer.Data{{"visits": []int{0, 1, 4}}, {"visits": []int{2, 0, 5}}}
+	sum := func(ctx context.Context, reals []float64) (total infer.Contribution, err error) {
+		for _, shard := range shards {
+			part, err := visits.Contribution(ctx, shard, reals, nil)
+			if err != nil {
+				return total, err
+			}
+			if total, err = total.Add(part); err != nil {
+				return total, err
+			}
+		}
+		return total, nil
+	}
+	printRate(infer.MLESummed(context.Background(), visits, shards[0], sum, nil))
+	// Output: 2.000 ± 0.577
+}

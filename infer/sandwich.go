@@ -103,7 +103,7 @@ func (f *Fit) withScores(method string, power float64, label string) (*Fit, erro
 		return nil, err
 	}
 	l := fit.Likelihood
-	products, err := l.Terms.ScoreProducts(l.Blocks(fit.Context(), nil), fit.Free.Point(fit.X), fit.Basis())
+	products, err := l.ScoreProducts(fit.Context(), fit.Free.Point(fit.X), fit.Basis())
 	if err != nil {
 		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}

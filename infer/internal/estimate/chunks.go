@@ -148,13 +148,27 @@ func (p *firstPass) startFromSample() ([]float64, *Fit) {
 	if err != nil || f.Interruption != nil { // the pass reports it
 		return blank.Free.Point(p.starts.First), nil
 	}
+	return f.Free.Point(f.interior(p.starts.First)), f
+}
+
+// interior returns the free reals of the estimate, but those of start for any that are at a boundary.
+func (f *Fit) interior(start []float64) []float64 {
 	x := slices.Clone(f.X)
 	for k, sign := range f.Direction {
 		if sign != 0 {
-			x[k] = p.starts.First[k]
+			x[k] = start[k]
 		}
 	}
-	return f.Free.Point(x), f
+	return x
+}
+
+// likeAnotherSample reports whether a value of the objective is no worse than the estimate from another
+// sample would have. Each row of the fit's sample stands for the given number of observations.
+func (f *Fit) likeAnotherSample(value, frequency float64) bool {
+	// Between two samples the gap is χ² on the number of reals. This is twice its mean, and over five standard deviations more.
+	const deviations = 8
+	reals := float64(len(f.X))
+	return (value-f.Value)/frequency < 2*reals+deviations*math.Sqrt(reals)
 }
 
 // secondGuess returns the estimate from the sample of all rows, or nil if the
@@ -166,10 +180,7 @@ func (p *firstPass) secondGuess() []float64 {
 	}
 	value, err := f.Objective.Gradient(make([]float64, len(x)), p.guess.X)
 	_, frequency := p.sample.Block()
-	// Between two samples the gap is χ² on the number of reals. This is twice its mean, and over five standard deviations more.
-	const deviations = 8
-	gap, reals := (value-f.Value)/frequency, float64(len(f.X))
-	if err == nil && usable(p.guess) && gap < 2*reals+deviations*math.Sqrt(reals) {
+	if err == nil && usable(p.guess) && f.likeAnotherSample(value, frequency) {
 		return nil
 	}
 	return x

@@ -46,7 +46,7 @@ func LatentInOne(a, b *Likelihood) string {
 // It is the same for rows in any order, and for repeated rows as for their frequencies.
 func (l *Likelihood) digests(ctx context.Context) (map[[2]string]uint64, error) {
 	digests := map[[2]string]uint64{}
-	if l.RowCount == 0 {
+	if l.RowCount == 0 || l.Summed != nil {
 		return digests, nil
 	}
 	for b, err := range l.Blocks(ctx, nil) {

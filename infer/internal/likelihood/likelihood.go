@@ -31,6 +31,7 @@ type Likelihood struct {
 	// The rows are in one of these.
 	Table  *table.Table
 	Source *rowwise.Source
+	Summed *Summed
 
 	RowCount int // 0 if there are no data
 	Weights  rowwise.Weights
@@ -113,7 +114,9 @@ func (l *Likelihood) NeedIndependent(method string) error {
 
 // Blocks returns a pass over the rows. Those in memory come in the given order, if it is not nil.
 func (l *Likelihood) Blocks(ctx context.Context, order []int) rowwise.Blocks {
-	if l.Source != nil {
+	if l.Summed != nil {
+		return func(yield func(*rowwise.Block, error) bool) { yield(nil, errElsewhere) }
+	} else if l.Source != nil {
 		return l.Source.Pass(ctx, l.Weights)
 	}
 	size := min(l.RowCount, rowwise.BlockSize(l.Table.Width(), l.Model.Params.Size()))
@@ -148,7 +151,13 @@ func (l *Likelihood) BatchGradient(dst, x []float64, rows []int) (float64, error
 
 // Fault returns the row and the operation that keep the log-likelihood from being finite at the reals x.
 func (l *Likelihood) Fault(ctx context.Context, x []float64) nantrace.Fault {
-	if l.Terms.Independent() == nil {
+	if l.Summed != nil {
+		fault := l.Summed.Sample.Fault(ctx, x)
+		if fault.Text != "" {
+			fault.Text = "in the sample: " + fault.Text
+		}
+		return fault
+	} else if l.Terms.Independent() == nil {
 		return l.Terms.Explain(l.Blocks(ctx, nil), x)
 	}
 	return l.Terms.ExplainWhole(x)

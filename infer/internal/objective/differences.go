@@ -113,6 +113,12 @@ func (d *Differences) Hessian(dst *mat.SymDense, near Neighbourhood, central boo
 	}
 }
 
+// Expect tells d a Hessian that is known by other means, from which it chooses its steps.
+func (d *Differences) Expect(hessian mat.Symmetric) {
+	*d = Differences{hessian: mat.NewSymDense(hessian.SymmetricDim(), nil)}
+	d.hessian.CopySym(hessian)
+}
+
 // HessianVec stores in dst the product of the Hessian at the origin with v.
 func (d *Differences) HessianVec(dst []float64, near Neighbourhood, v []float64) error {
 	size := floats.Norm(v, math.Inf(1))

@@ -10,9 +10,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// minBlock is the fewest rows that repay a call of the vector kernels.
+const minBlock = 64
+
 // BlockSize returns the number of rows in a block, such that the block and its scores take a few megabytes.
 func BlockSize(width, reals int) int {
-	return min(max((1<<20)/(width+reals), 64), 1<<15)
+	return min(max((1<<20)/(width+reals), minBlock), 1<<15)
 }
 
 // eachScore calls use with the scores at x of each block's rows, which it may change. They

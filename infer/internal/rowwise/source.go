@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"iter"
+	"math/bits"
 	"sync"
 	"unsafe"
 
@@ -18,6 +19,8 @@ type Source struct {
 	// Rows and Tally describe the first whole pass, and Passes counts them all.
 	Rows, Passes int
 	Tally        Tally
+	// Single says that there is one chunk, so that a block need not be much longer.
+	Single bool
 
 	chunks iter.Seq2[map[string]any, error]
 	reals  int
@@ -106,7 +109,11 @@ func (p *pass) add(ctx context.Context, chunk map[string]any) error {
 		return err
 	}
 	if p.block == nil {
-		if p.block, err = NewBlock(p.first.Blank(BlockSize(p.first.Width(), p.reals)), p.weights); err != nil {
+		size := BlockSize(p.first.Width(), p.reals)
+		if p.Single { // a power of 2, so that chunks of all lengths share a few programs
+			size = min(size, 1<<bits.Len(uint(max(view.Rows, minBlock)-1)))
+		}
+		if p.block, err = NewBlock(p.first.Blank(size), p.weights); err != nil {
 			return err
 		}
 	}
