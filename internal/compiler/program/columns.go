@@ -2,12 +2,15 @@ package program
 
 import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/compiler/plan"
 )
 
 // columns computes the Jacobian of some function of x in forward mode.
 type columns struct {
 	along lazy // its product with a vector
 	all   lazy // every column at once; nil if products with unit vectors serve better
+	// chain gives a Hessian by way of intermediates; nil if that is no better.
+	chain *once[*chain]
 }
 
 // columnsOf returns the routines for the Jacobian of f, which base computes. If
@@ -37,7 +40,28 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 			}
 			return all.get()
 		}),
+		chain: newOnce(func() (*chain, error) { return c.chainIfCheaper(f, base, sample) }),
 	}
+}
+
+// Limits on planning all columns together. They affect speed, not correctness.
+const (
+	cheapTerms  = 1 << 10 // take no time to plan
+	safeTerms   = 1 << 18 // need no closer estimate
+	mostTerms   = 1 << 22 // take seconds to plan, and some 100 MB
+	payback     = 300     // operations on rows, for each term, at which a fit gains what planning costs
+	manyColumns = 25      // beyond so many, the terms of each column cost more to plan than they gain
+	maxWhole    = 1 << 24
+	maxTables   = 1 << 17 // entries that stay in the cache from one tile to the next
+
+	chainTerms   = 1 << 14 // from so many terms on, looking for intermediates adds little to planning
+	chainPayback = 100     // as payback, for the fewer terms of a column in the intermediates
+	chainGain    = 2       // by which their plan must be smaller, to make up for the chain rule
+)
+
+// fitsMemory reports whether so many columns, each with the arrays of a plan, can be computed together.
+func fitsMemory(cost plan.Cost, columns int) bool {
+	return cost.Whole*columns <= maxWhole && cost.Tables*columns <= maxTables
 }
 
 // worthUnrolling reports whether to plan all columns of a Jacobian together, given
@@ -45,29 +69,51 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 // the function's own work among the columns, and skips what is known to be zero
 // or symmetric; but the plan, and the time to make it, grow with their number.
 func worthUnrolling(base, sample lazy, columns int) (bool, error) {
-	const (
-		cheap       = 1 << 10 // terms that take no time to plan
-		safe        = 1 << 18 // terms that need no closer estimate
-		most        = 1 << 22 // terms that take seconds to plan, and some 100 MB
-		payback     = 300     // operations on rows, for each term, at which a fit gains what planning costs
-		manyColumns = 25      // beyond so many, the terms of each column cost more to plan than they gain
-		maxWhole    = 1 << 24
-		maxTables   = 1 << 17 // entries that stay in the cache from one tile to the next
-	)
 	r, err := base.get()
 	if err != nil {
 		return false, err
 	}
 	switch cost := r.plan.Cost; {
-	case cost.Whole*columns > maxWhole || cost.Tables*columns > maxTables:
+	case !fitsMemory(cost, columns):
 		return false, nil
-	case cost.Terms*columns <= cheap:
+	case cost.Terms*columns <= cheapTerms:
 		return true, nil
 	case cost.RowWork < payback*cost.Terms*max(1, columns/manyColumns):
 		return false, nil
-	case cost.Terms*columns <= safe:
+	case cost.Terms*columns <= safeTerms:
 		return true, nil
 	}
 	one, err := sample.get()
-	return err == nil && (one.plan.Terms-r.plan.Terms)*columns <= most, err
+	return err == nil && (one.plan.Terms-r.plan.Terms)*columns <= mostTerms, err
+}
+
+// chainIfCheaper returns the chain for the Jacobian of gradient if its plan is much smaller than that
+// of the columns in x, and pays for itself. base and sample are as for [worthUnrolling].
+func (c *compiler) chainIfCheaper(gradient func() *ir.Node, base, sample lazy) (*chain, error) {
+	r, err := base.get()
+	if err != nil {
+		return nil, err
+	}
+	cost, n := r.plan.Cost, c.x.Size()
+	if cost.Terms*n < chainTerms || cost.RowWork < chainPayback*cost.Terms || !fitsMemory(cost, n) {
+		return nil, nil
+	}
+	u, err := c.intermediates()
+	if err != nil || u.size == 0 || !fitsMemory(cost, u.size) || u.size*max(u.size, n) > maxWhole {
+		return nil, err
+	}
+	direct, err := sample.get()
+	if err != nil {
+		return nil, err
+	}
+	chained, err := c.lazily(nil, func(*ir.Node) []*ir.Node { return append(u.columns(u.size/2, u.size/2+1), c.y, gradient()) }).get()
+	if err != nil {
+		return nil, err
+	}
+	terms, work := (chained.plan.Terms-cost.Terms)*u.size, (chained.plan.RowWork-cost.RowWork)*u.size
+	if terms > mostTerms || payback*terms > cost.RowWork*n ||
+		chainGain*terms > (direct.plan.Terms-cost.Terms)*n || work > (direct.plan.RowWork-cost.RowWork)*n {
+		return nil, nil
+	}
+	return c.newChain(u), nil
 }

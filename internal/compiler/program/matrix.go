@@ -53,6 +53,22 @@ func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
 		return nil
 	}
 	raw := dst.RawSymmetric()
+	if c, err := p.hessian.chain.in(p); err != nil {
+		return err
+	} else if c != nil {
+		h, doubtful, err := p.chainedHessian(c, x)
+		if err != nil {
+			return err
+		}
+		for j := range n {
+			copy(raw.Data[j*raw.Stride+j:], h[j*n+j:(j+1)*n])
+		}
+		return p.eachUnit(p.hessian.along, x, n, doubtful, func(k int, column []float64) {
+			for i, v := range column {
+				dst.SetSym(i, doubtful[k], v)
+			}
+		})
+	}
 	return p.eachColumn(p.hessian, x, func(j int, column []float64) {
 		copy(raw.Data[j*raw.Stride+j:], column[len(column)-(n-j):])
 	})
