@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"hash/maphash"
+	"slices"
+	"sync"
+)
 
 // Op is a primitive operation. Ops are comparable, and equal Ops on the same
 // arguments give the same node.
@@ -38,19 +42,19 @@ type Node struct {
 	Args   []*Node
 	Shape  Shape
 	Static bool // no [Input] is beneath it
+
+	hash uint64   // of Op, Args and Shape
+	few  [3]*Node // holds Args if they fit
 }
 
 // Graph makes nodes, and makes each distinct one once. The zero value is ready
 // to use. Making nodes is not safe for concurrent use; reading them is.
 type Graph struct {
-	known map[nodeKey][]*Node
+	known []*Node // a hash table with linear probing, at most half full
 	count int
 }
 
-type nodeKey struct {
-	op   Op
-	hash uint64 // of the shape and the arguments
-}
+var opSeed = maphash.MakeSeed()
 
 // Len returns the number of nodes made so far.
 func (g *Graph) Len() int { return g.count }
@@ -60,29 +64,43 @@ func (g *Graph) Node(op Op, shape Shape, args ...*Node) *Node { return g.node(op
 
 func (g *Graph) node(op Op, shape Shape, args ...*Node) *Node {
 	const prime = 0x9e3779b97f4a7c15
-	key := nodeKey{op: op}
+	hash := maphash.Comparable(opSeed, op)
 	for _, n := range shape {
-		key.hash = (key.hash + uint64(n)) * prime
+		hash = (hash + uint64(n)) * prime
 	}
 	_, isInput := op.(*InputOp)
 	static := !isInput
 	for _, a := range args {
-		key.hash = (key.hash + uint64(a.ID)) * prime
+		hash = (hash + uint64(a.ID)) * prime
 		static = static && a.Static
 	}
-	for _, n := range g.known[key] {
-		if slices.Equal(n.Args, args) && slices.Equal(n.Shape, shape) {
-			return n
+	if 2*g.count >= len(g.known) {
+		old := g.known
+		g.known = make([]*Node, max(2*len(old), 64))
+		for _, n := range old {
+			if n != nil {
+				*g.slot(n.hash, n.Op, n.Shape, n.Args) = n
+			}
 		}
 	}
-	shape.Check()
-	if g.known == nil {
-		g.known = make(map[nodeKey][]*Node)
+	slot := g.slot(hash, op, shape, args)
+	if *slot == nil {
+		shape.Check()
+		n := &Node{Graph: g, ID: g.count, Op: op, Shape: shape, Static: static, hash: hash}
+		n.Args = slices.Clip(append(n.few[:0], args...))
+		*slot, g.count = n, g.count+1
 	}
-	n := &Node{Graph: g, ID: g.count, Op: op, Args: slices.Clone(args), Shape: shape, Static: static}
-	g.count++
-	g.known[key] = append(g.known[key], n)
-	return n
+	return *slot
+}
+
+// slot returns the place of a node in the table, or else an empty place for it.
+func (g *Graph) slot(hash uint64, op Op, shape Shape, args []*Node) **Node {
+	for i := hash >> 32; ; i++ {
+		slot := &g.known[i&uint64(len(g.known)-1)]
+		if n := *slot; n == nil || n.hash == hash && n.Op == op && slices.Equal(n.Args, args) && slices.Equal(n.Shape, shape) {
+			return slot
+		}
+	}
 }
 
 // Size returns the number of entries.
@@ -102,16 +120,20 @@ func (n *Node) differentiates(i int) bool {
 	return !n.Args[i].Static && !(ok && o.ignores(i))
 }
 
-// Sorted returns the nodes that the values of roots are computed from, operands first.
+// Sorted returns the nodes that the values of roots, all of one graph, are computed from, operands first.
 func Sorted(roots ...*Node) []*Node {
 	var order []*Node
-	seen := make(map[*Node]bool)
+	marks := markPool.Get().(*[]bool)
+	if last := newestID(roots); len(*marks) <= last {
+		*marks = make([]bool, 2*last+1)
+	}
+	seen := *marks
 	var visit func(n *Node)
 	visit = func(n *Node) {
-		if seen[n] {
+		if seen[n.ID] {
 			return
 		}
-		seen[n] = true
+		seen[n.ID] = true
 		for _, a := range n.Operands() {
 			visit(a)
 		}
@@ -120,8 +142,15 @@ func Sorted(roots ...*Node) []*Node {
 	for _, n := range roots {
 		visit(n)
 	}
+	for _, n := range order {
+		seen[n.ID] = false
+	}
+	markPool.Put(marks)
 	return order
 }
+
+// markPool holds a false for each node's ID. They are kept so that sorting a few nodes of a large graph is quick.
+var markPool = sync.Pool{New: func() any { return new([]bool) }}
 
 // Largest returns the size of the largest array that the value of n is computed from.
 func Largest(n *Node) (size int) {

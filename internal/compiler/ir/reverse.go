@@ -28,7 +28,8 @@ type visitor func(n *Node, g cotangent)
 // pullback returns the cotangents of wrt, given that of y. visit may be nil.
 func pullback(y *Node, seed cotangent, wrt []*Node, visit visitor) []cotangent {
 	order, active := between(y, wrt)
-	terms := map[*Node][]cotangent{y: {seed}}
+	terms := make(map[*Node][]cotangent, len(order)+len(wrt))
+	terms[y] = []cotangent{seed}
 	add := func(n *Node, g cotangent) { terms[n] = append(terms[n], g) }
 	newest := newestID(wrt)
 	for _, n := range slices.Backward(order) {

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
@@ -8,12 +10,22 @@ import (
 // vector of its own; allocate then lets them share registers.
 type emitter struct {
 	*scheduler
-	loop    *loop
-	vectors map[ref]int32
+	loop *loop
+}
+
+// scratch is memory that serves one loop after another.
+type scratch struct {
+	vectors []int32 // by term, 1 + the vector that holds it, or 0
+	emitted []ref   // by vector
+	body    []instr
+	lists   arena[int32]
 }
 
 func (s *scheduler) emitLoop(p *pass) *loop {
-	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows)}, vectors: make(map[ref]int32)}
+	if s.vectors == nil {
+		s.vectors = make([]int32, len(s.terms))
+	}
+	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows), body: s.body[:0]}}
 	e.emitReductions(p.reductions)
 	for _, w := range p.writes {
 		in := instr{op: opStore, in: []int32{e.vector(w.value)}, array: s.slots[w.array], table: w.table}
@@ -25,6 +37,10 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 		}
 		e.emit(in)
 	}
+	for _, r := range s.emitted {
+		s.vectors[r] = 0
+	}
+	s.emitted, s.body, e.loop.body = s.emitted[:0], e.loop.body, slices.Clone(e.loop.body)
 	e.loop.allocate()
 	return e.loop
 }
@@ -42,9 +58,8 @@ func (e *emitter) emit(in instr) {
 
 // vector returns the vector that holds r, emitting what computes it.
 func (e *emitter) vector(r ref) int32 {
-	v, ok := e.vectors[r]
-	if ok {
-		return v
+	if v := e.vectors[r]; v > 0 {
+		return v - 1
 	}
 	in, list := e.instruction(r), &e.loop.body
 	switch in.op {
@@ -53,8 +68,8 @@ func (e *emitter) vector(r ref) int32 {
 	case opView:
 		list = &e.loop.views
 	}
-	in.dst = int32(len(e.vectors))
-	e.vectors[r], *list = in.dst, append(*list, in)
+	in.dst = int32(len(e.emitted))
+	e.vectors[r], e.emitted, *list = in.dst+1, append(e.emitted, r), append(*list, in)
 	return in.dst
 }
 
@@ -85,8 +100,8 @@ func (e *emitter) instruction(r ref) instr {
 		}
 		return e.with(ops.numberFirst, t.a, t.b)
 	}
-	in := instr{op: opMap, fn: f.Elementwise}
 	refs, n := e.operands(t)
+	in := instr{op: opMap, fn: f.Elementwise, in: e.lists.take(n)[:0]}
 	for _, operand := range refs[:n] {
 		in.in = append(in.in, e.vector(operand))
 	}
@@ -109,7 +124,7 @@ var mixedOps = map[*ir.Elementwise]struct{ numberFirst, numberLast vectorOp }{
 
 // with returns an instruction on the given terms, sorted into vectors and numbers.
 func (e *emitter) with(op vectorOp, operands ...ref) instr {
-	in, numbers := instr{op: op, sign: [2]float64{1, 1}}, 0
+	in, numbers := instr{op: op, sign: [2]float64{1, 1}, in: e.lists.take(len(operands))[:0]}, 0
 	for _, r := range operands {
 		if e.perRow(r) {
 			in.in = append(in.in, e.vector(r))

@@ -15,6 +15,9 @@ func (u *unroller) precomputes(n *ir.Node) bool {
 
 // value computes a static node.
 func (u *unroller) value(n *ir.Node) []float64 {
+	if op, ok := n.Op.(*ir.ConstOp); ok {
+		return op.Data
+	}
 	data, ok := u.constants[n]
 	if !ok {
 		var err error

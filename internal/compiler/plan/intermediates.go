@@ -22,7 +22,6 @@ type Intermediates struct {
 // FindIntermediates returns those of y as a function of x. There are none if x is as long as the rows.
 func FindIntermediates(y, x *ir.Node, constants Constants) (found Intermediates, err error) {
 	u := newUnroller([]*ir.Node{y}, constants)
-	defer u.finish()
 	if !u.narrow(x, noRows) {
 		return found, nil
 	}

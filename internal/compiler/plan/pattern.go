@@ -32,7 +32,7 @@ func (u *unroller) byKernel(n *ir.Node, axis int, rule patternRule) []ref {
 	if most <= maxSpelt || inStep {
 		return nil
 	}
-	u.forms[form{n, axis}] = nil // so that storing n calls its kernel
+	u.forms.set(n, axis, nil) // so that storing n calls its kernel
 	refs := u.read(n, axis)
 	for i, r := range pattern {
 		if r == absent {

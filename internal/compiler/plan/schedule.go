@@ -46,7 +46,6 @@ func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
 }
 
 func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
-	defer u.finish()
 	roots := make([]ref, len(outputs))
 	for i, n := range outputs {
 		roots[i] = u.store(n)
@@ -107,7 +106,8 @@ type scheduler struct {
 	plan      *Plan
 	constants Constants
 	uses      []int32
-	slots     []int32 // where a Machine keeps each single number and each array
+	scratch
+	slots []int32 // where a Machine keeps each single number and each array
 }
 
 // stage is the work between two points where all rows must be done: first on

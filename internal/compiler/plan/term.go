@@ -2,7 +2,6 @@ package plan
 
 import (
 	"math"
-	"sync"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
@@ -60,9 +59,10 @@ type array struct {
 // code is a graph of terms under construction.
 type code struct {
 	terms     []term
-	stages    []int32 // the first stage in which each term is known
-	varies    []bool  // whether each term depends on an input
-	known     map[term]ref
+	stages    []int32   // the first stage in which each term is known
+	varies    []bool    // whether each term depends on an input
+	known     hashIndex // of terms
+	refs      arena[ref]
 	arrays    []array
 	tables    []table
 	layouts   []layout
@@ -76,23 +76,11 @@ type function struct {
 	arity int
 }
 
-// smallPlan is the number of terms up to which making their map would be a tenth of planning.
-const smallPlan = 400
-
-var smallMaps = sync.Pool{New: func() any { return make(map[term]ref, smallPlan) }}
-
-// finish gives up the map of terms, after which no term can be added.
-func (c *code) finish() {
-	if len(c.known) <= smallPlan {
-		clear(c.known)
-		smallMaps.Put(c.known)
-	}
-	c.known = nil
-}
-
-func newCode() *code {
-	return &code{terms: []term{{}}, stages: []int32{0}, varies: []bool{false}, known: smallMaps.Get().(map[term]ref),
-		columns: make(map[ref]ref), delays: make(map[delayKey]ref)}
+// newCode returns one with room for about so many terms.
+func newCode(size int) *code {
+	size++ // for the absent one
+	return &code{terms: make([]term, 1, size), stages: make([]int32, 1, size), varies: make([]bool, 1, size),
+		known: newHashIndex(size), columns: make(map[ref]ref), delays: make(map[delayKey]ref)}
 }
 
 // operands returns the terms that t is computed from.
@@ -113,8 +101,10 @@ func (t term) reduces() bool { return t.kind >= kindSum }
 
 // intern returns the ref of t, adding it if it is new.
 func (c *code) intern(t term) ref {
-	if r, ok := c.known[t]; ok {
-		return r
+	c.known.reserve(len(c.terms)-1, func(r int32) uint64 { return c.terms[r].hash() })
+	slot := c.known.slot(t.hash(), func(r int32) bool { return c.terms[r] == t })
+	if *slot > 0 {
+		return ref(*slot)
 	}
 	var stage int32
 	var varies bool
@@ -126,7 +116,7 @@ func (c *code) intern(t term) ref {
 		stage++
 	}
 	r := ref(len(c.terms))
-	c.terms, c.stages, c.known[t] = append(c.terms, t), append(c.stages, stage), r
+	c.terms, c.stages, *slot = append(c.terms, t), append(c.stages, stage), int32(r)
 	c.varies = append(c.varies, varies)
 	return r
 }

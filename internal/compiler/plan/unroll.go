@@ -31,7 +31,7 @@ type unroller struct {
 	long      int // the least length of an axis that is run as rows
 	constants Constants
 	once      bool // the plan is run just once, to compute a constant
-	forms     map[form][]ref
+	forms     formTable
 	stored    map[*ir.Node]ref
 	cells     map[cell]fusedTerm
 	holders   map[ref]*ir.Node // the stored arrays that hold terms of grids
@@ -40,11 +40,12 @@ type unroller struct {
 }
 
 func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
+	nodes := len(ir.Sorted(outputs...))
 	return &unroller{
-		code:      newCode(),
+		code:      newCode(nodes),
 		long:      rowThreshold(outputs),
 		constants: constants,
-		forms:     make(map[form][]ref),
+		forms:     newFormTable(nodes),
 		stored:    make(map[*ir.Node]ref),
 		cells:     make(map[cell]fusedTerm),
 		holders:   make(map[ref]*ir.Node),
@@ -71,6 +72,14 @@ func rowShape(s ir.Shape, axis int) ir.Shape {
 		return s
 	}
 	return s.With(axis, 1)
+}
+
+// rowSize returns the number of entries in one row of an array.
+func rowSize(s ir.Shape, axis int) int {
+	if axis == noRows {
+		return s.Size()
+	}
+	return s.Size() / s.Len(axis)
 }
 
 // narrow reports whether one row of n is small enough to be spelt out.
@@ -101,10 +110,10 @@ func (u *unroller) entries(n *ir.Node, axis int) []ref {
 
 // computed is like entries, but returns nil if n can only be read from storage.
 func (u *unroller) computed(n *ir.Node, axis int) []ref {
-	refs, ok := u.forms[form{n, axis}]
+	refs, ok := u.forms.get(n, axis)
 	if !ok {
 		refs = u.unroll(n, axis)
-		u.forms[form{n, axis}] = refs
+		u.forms.set(n, axis, refs)
 	}
 	return refs
 }
@@ -124,7 +133,7 @@ func eachEntry(n *ir.Node, axis int, f func(i int, column table)) {
 func (u *unroller) read(n *ir.Node, axis int) []ref {
 	source := u.store(n)
 	data := u.arrays[u.terms[source].a].data
-	refs := make([]ref, rowShape(n.Shape, axis).Size())
+	refs := u.blank(n, axis)
 	eachEntry(n, axis, func(i int, at table) {
 		switch {
 		case axis != noRows:

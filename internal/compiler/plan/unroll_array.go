@@ -66,7 +66,7 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 	return nil
 }
 
-func blank(n *ir.Node, axis int) []ref { return make([]ref, rowShape(n.Shape, axis).Size()) }
+func (u *unroller) blank(n *ir.Node, axis int) []ref { return u.refs.take(rowSize(n.Shape, axis)) }
 
 func (u *unroller) elementwise(n *ir.Node, e *ir.Elementwise, axis int) []ref {
 	if u.precomputes(n) && axis != noRows && e.Vector == nil {
@@ -76,7 +76,7 @@ func (u *unroller) elementwise(n *ir.Node, e *ir.Elementwise, axis int) []ref {
 	for i, a := range n.Args {
 		args[i] = u.broadcast(a, n.Shape, axis)
 	}
-	refs := make([]ref, len(args[0]))
+	refs := u.refs.take(len(args[0]))
 	var in [3]ref
 	for j := range refs {
 		for i := range n.Args {
@@ -89,16 +89,17 @@ func (u *unroller) elementwise(n *ir.Node, e *ir.Elementwise, axis int) []ref {
 
 func (u *unroller) broadcast(x *ir.Node, to ir.Shape, axis int) []ref {
 	from := u.entries(x, axis)
-	if to = rowShape(to, axis); len(from) == to.Size() {
+	if len(from) == rowSize(to, axis) {
 		return from
 	}
-	refs := make([]ref, to.Size())
+	to = rowShape(to, axis)
+	refs := u.refs.take(to.Size())
 	ir.CopyStrided(refs, from, to, rowShape(x.Shape, axis).Strides(to))
 	return refs
 }
 
 func (u *unroller) swap(n *ir.Node, op ir.SwapOp, axis, inside int) []ref {
-	refs := blank(n, axis)
+	refs := u.blank(n, axis)
 	ir.CopyStrided(refs, u.entries(n.Args[0], inside), rowShape(n.Shape, axis), op.Strides(rowShape(n.Args[0].Shape, inside)))
 	return refs
 }
@@ -108,7 +109,7 @@ func (u *unroller) slice(n *ir.Node, op ir.SliceOp, axis int) []ref {
 	if !u.narrow(x, axis) {
 		return nil
 	}
-	refs, from := blank(n, axis), u.entries(x, axis)
+	refs, from := u.blank(n, axis), u.entries(x, axis)
 	if axis != op.Axis {
 		ir.SliceEntries(op, rowShape(x.Shape, axis), refs, from)
 		return refs
@@ -125,14 +126,14 @@ func (u *unroller) concat(n *ir.Node, op ir.ConcatOp, axis int) []ref {
 	for i, a := range n.Args {
 		parts[i] = u.entries(a, axis)
 	}
-	refs := blank(n, axis)
+	refs := u.blank(n, axis)
 	ir.ConcatEntries(op, rowShape(n.Shape, axis), refs, parts)
 	return refs
 }
 
 func (u *unroller) gather(n *ir.Node, op ir.GatherOp, axis int) []ref {
 	x, index := n.Args[0], n.Args[1]
-	refs := blank(n, axis)
+	refs := u.blank(n, axis)
 	if axis == op.Axis {
 		source, at := u.store(x), u.entries(index, -1)[0]
 		eachEntry(x, axis, func(i int, from table) {
@@ -154,7 +155,7 @@ func (u *unroller) scatter(n *ir.Node, op ir.ScatterOp, axis int) []ref {
 	if !index.Static || !u.narrow(x, axis) {
 		return nil
 	}
-	refs, from := blank(n, axis), u.entries(x, axis)
+	refs, from := u.blank(n, axis), u.entries(x, axis)
 	u.fail(ir.EachPick(rowShape(n.Shape, axis), op.Axis, u.value(index), func(picked, source int) {
 		refs[source] = u.add(refs[source], from[picked])
 	}))
@@ -163,7 +164,7 @@ func (u *unroller) scatter(n *ir.Node, op ir.ScatterOp, axis int) []ref {
 
 // reduce combines entries within a row or, if the axis along is long, across the rows.
 func (u *unroller) reduce(n *ir.Node, along, axis int, combine *ir.Elementwise, acrossRows func(ref) ref) []ref {
-	x, refs := n.Args[0], blank(n, axis)
+	x, refs := n.Args[0], u.blank(n, axis)
 	switch {
 	case u.narrow(x, axis):
 		from := u.entries(x, axis)
@@ -194,7 +195,7 @@ func (c *code) fold(combine *ir.Elementwise, refs []ref, n, stride int) ref {
 }
 
 func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
-	refs, from := blank(n, axis), u.entries(n.Args[0], axis)
+	refs, from := u.blank(n, axis), u.entries(n.Args[0], axis)
 	outer, length, inner := rowShape(n.Shape, axis).Split(op.Axis)
 	for i := range outer * inner {
 		first := i/inner*length*inner + i%inner

@@ -100,7 +100,7 @@ func (s *splitter) spellOut(n *ir.Node, op *ir.ScanOp) bool {
 		if !s.narrow(a, axis) {
 			return false
 		}
-		body.forms[form{op.Body.Params[1+i], noRows}] = s.entries(a, axis)
+		body.forms.set(op.Body.Params[1+i], noRows, s.entries(a, axis))
 	}
 	s.init = s.entries(n.Args[0], noRows)
 	s.state = ref(len(s.terms))
@@ -108,7 +108,7 @@ func (s *splitter) spellOut(n *ir.Node, op *ir.ScanOp) bool {
 		s.before = append(s.before, s.intern(term{kind: kindState, a: s.state + ref(i), rows: int32(s.steps)}))
 		s.read = append(s.read, 1<<i)
 	}
-	body.forms[form{op.Body.Params[0], noRows}] = slices.Clone(s.before)
+	body.forms.set(op.Body.Params[0], noRows, slices.Clone(s.before))
 	s.next = body.entries(op.Body.Result, noRows)
 	for m := range body.stored {
 		if !m.Static {
