@@ -16,14 +16,15 @@ type emitter struct {
 // scratch is memory that serves one loop after another.
 type scratch struct {
 	vectors []int32 // by term, 1 + the vector that holds it, or 0
-	emitted []ref   // by vector
+	indices map[indexKey]positions
+	emitted []ref // by vector
 	body    []instr
 	lists   arena[int32]
 }
 
 func (s *scheduler) emitLoop(p *pass) *loop {
 	if s.vectors == nil {
-		s.vectors = make([]int32, len(s.terms))
+		s.vectors, s.indices = make([]int32, len(s.terms)), make(map[indexKey]positions)
 	}
 	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows), body: s.body[:0]}}
 	e.emitReductions(p.reductions)
@@ -31,9 +32,10 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 		in := instr{op: opStore, in: []int32{e.vector(w.value)}, array: s.slots[w.array], table: w.table}
 		if w.index != absent {
 			in.op, in.in = opScatter, append(in.in, e.vector(w.index))
-			in.acc = e.accumulators(w.length)
+			known := e.examine(w.index, w.length)
+			in.acc, in.checked = int32(len(e.loop.scatters)), known.valid
 			e.plan.Tables += w.length
-			e.loop.scatters = append(e.loop.scatters, in)
+			e.loop.scatters = append(e.loop.scatters, scatter{in.array, w.table, known.sorted})
 		}
 		e.emit(in)
 	}
@@ -88,7 +90,7 @@ func (e *emitter) instruction(r ref) instr {
 		return instr{op: opStrided, array: e.slots[t.a], table: table{offset: int(t.b)}, layout: new(e.layouts[t.c])}
 	case t.kind == kindPick:
 		e.plan.Tables += min(e.tables[t.c].length, int(t.rows))
-		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c]}
+		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c], checked: e.examine(t.b, e.tables[t.c].length).valid}
 	}
 	f := e.functions[t.fn]
 	if in, ok := e.fused(r); ok {

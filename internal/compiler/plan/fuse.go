@@ -75,18 +75,30 @@ func (e *emitter) fused(r ref) (instr, bool) {
 	return in, true
 }
 
-// chain returns one instruction for r if it adds four scaled vectors to another, as a matrix product does.
+// chain returns one instruction for r if it ends a sum of several scaled vectors, as a matrix product does.
 func (e *emitter) chain(r ref) (instr, bool) {
+	// Going back from r, the factors fill operands from its end, and rests[k] is the sum without its last k terms.
 	var operands [9]ref
-	for i := 3; i >= 0; i-- {
-		x, y, isSum := e.match(r, &ir.Add)
+	rests, k := [5]ref{r}, 0
+	for ; k < 4; k++ {
+		x, y, isSum := e.match(rests[k], &ir.Add)
 		a, b, ok := e.product(y)
-		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || i < 3 && e.uses[r] > 1 {
-			return instr{}, false
+		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || k > 0 && e.uses[rests[k]] > 1 {
+			break
 		}
-		operands[2*i], operands[2*i+1], r = a, b, x
+		operands[6-2*k], operands[7-2*k], rests[k+1] = a, b, x
 	}
-	operands[8] = r
-	e.vector(r)
-	return e.with(opAxpy4, operands[:]...), true
+	if a, b, ok := e.product(rests[k]); ok && !e.perRow(a) && (k == 1 || k == 2) {
+		operands[6-2*k], operands[7-2*k] = a, b
+		return e.with(opCombine2+vectorOp(k-1), operands[6-2*k:8]...), true
+	}
+	op := opAxpy4
+	if k < 2 {
+		return instr{}, false
+	} else if k < 4 {
+		op, k = opAxpy2, 2
+	}
+	operands[8] = rests[k]
+	e.vector(rests[k])
+	return e.with(op, operands[8-2*k:]...), true
 }

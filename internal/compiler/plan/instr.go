@@ -17,7 +17,7 @@ const (
 	opPick                    // the entries of a table at the positions a
 	opFill                    // s
 	opStore                   // a goes to a column
-	opScatter                 // a is added to the accumulators at the positions b
+	opScatter                 // a is added to a table at the positions b
 
 	opMap // fn(a, b, c)
 	opAdd
@@ -35,6 +35,9 @@ const (
 	opMulAddNumber // a·b ± s
 	opAxpy         // ±s·a + b
 	opAffine       // ±s·a ± t
+	opCombine2     // s·a + t·b
+	opCombine3     // the same with a third
+	opAxpy2        // s·a + t·b + c
 	opAxpy4        // four scaled vectors added to a fifth
 
 	opSum
@@ -42,17 +45,21 @@ const (
 	opDot
 	opDot4
 	opDot4x4
+
+	opPrefetch // asks for the next tile of a column
 )
 
 // instr is one operation on a tile of rows.
 type instr struct {
 	op      vectorOp
+	checked bool // the index of a pick or a scatter is known to be valid
 	dst     int32
+	a, b, c int32      // the first registers of in, which are quicker to find here; the last stands for any that it lacks
 	in      []int32    // registers
 	numbers [4]int32   // slots
 	sign    [2]float64 // of the first two numbers
 	fn      *ir.Elementwise
-	acc     int32 // the first accumulator
+	acc     int32 // the first accumulator, or the table of a scatter
 	array   int32
 	layout  *layout
 	table
@@ -77,24 +84,19 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		r[in.dst] = arrays[in.array][in.offset+start:]
 	}
 	var x, y [4][]float64
-	for i := range w.loop.body {
-		in := &w.loop.body[i]
-		var dst, a []float64
-		if in.dst != none {
-			dst = r[in.dst][:n]
-		}
-		if len(in.in) > 0 {
-			a = r[in.in[0]][:n]
-		}
+	body := w.loop.body
+	for i := range body {
+		in := &body[i]
+		dst, a := r[in.dst][:n], r[in.a][:n]
 		switch in.op {
 		case opMap:
-			in.fn.Map(dst, a, r[in.in[len(in.in)/2]], r[in.in[len(in.in)-1]])
+			in.fn.Map(dst, a, r[in.b], r[in.c])
 		case opAdd:
-			kernel.Add(dst, a, r[in.in[1]])
+			kernel.Add(dst, a, r[in.b])
 		case opSub:
-			kernel.Sub(dst, a, r[in.in[1]])
+			kernel.Sub(dst, a, r[in.b])
 		case opMul:
-			kernel.Mul(dst, a, r[in.in[1]])
+			kernel.Mul(dst, a, r[in.b])
 		case opAddNumber:
 			kernel.AddScalar(dst, a, v[in.numbers[0]])
 		case opSubNumber:
@@ -108,17 +110,26 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		case opNumberDiv:
 			kernel.ScalarDiv(dst, v[in.numbers[0]], a)
 		case opMulAdd:
-			kernel.MulAdd(dst, a, r[in.in[1]], r[in.in[2]])
+			kernel.MulAdd(dst, a, r[in.b], r[in.c])
 		case opMulSub:
-			kernel.MulSub(dst, a, r[in.in[1]], r[in.in[2]])
+			kernel.MulSub(dst, a, r[in.b], r[in.c])
 		case opNegMulAdd:
-			kernel.NegMulAdd(dst, a, r[in.in[1]], r[in.in[2]])
+			kernel.NegMulAdd(dst, a, r[in.b], r[in.c])
 		case opMulAddNumber:
-			kernel.MulAddScalar(dst, a, r[in.in[1]], in.sign[0]*v[in.numbers[0]])
+			kernel.MulAddScalar(dst, a, r[in.b], in.sign[0]*v[in.numbers[0]])
 		case opAxpy:
-			kernel.Axpy(dst, in.sign[0]*v[in.numbers[0]], a, r[in.in[1]])
+			kernel.Axpy(dst, in.sign[0]*v[in.numbers[0]], a, r[in.b])
 		case opAffine:
 			kernel.Affine(dst, in.sign[0]*v[in.numbers[0]], a, in.sign[1]*v[in.numbers[1]])
+		case opCombine2:
+			kernel.Combine2(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b])
+		case opCombine3:
+			kernel.Combine3(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b], v[in.numbers[2]], r[in.c])
+		case opAxpy2:
+			kernel.Axpy2(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b], r[in.c])
+		case opPrefetch:
+			ahead := arrays[in.array][in.offset:][start+n : w.loop.rows]
+			kernel.Prefetch(ahead[:min(n, len(ahead))])
 		case opAxpy4:
 			var s [4]float64
 			for j := range s {
@@ -130,13 +141,13 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 		case opPeak:
 			acc[in.acc] = max(acc[in.acc], slices.Max(a))
 		case opDot:
-			acc[in.acc] += kernel.Dot(a, r[in.in[1]])
+			acc[in.acc] += kernel.Dot(a, r[in.b])
 		case opDot4:
 			kernel.Dot4((*[4]float64)(acc[in.acc:]), a, four(&y, r, in.in[1:], n))
 		case opDot4x4:
 			kernel.Dot4x4((*[16]float64)(acc[in.acc:]), four(&x, r, in.in, n), four(&y, r, in.in[4:], n))
 		default:
-			if err := w.move(in, start, dst, a, acc); err != nil {
+			if err := w.move(in, start, dst, a); err != nil {
 				return err
 			}
 		}
@@ -154,7 +165,7 @@ func four(dst *[4][]float64, registers [][]float64, in []int32, n int) *[4][]flo
 }
 
 // move runs an instruction that moves entries between registers and arrays.
-func (w *worker) move(in *instr, start int, dst, a, acc []float64) error {
+func (w *worker) move(in *instr, start int, dst, a []float64) error {
 	array, stride := w.machine.arrays[in.array][in.offset:], in.stride
 	switch in.op {
 	case opLoad:
@@ -172,21 +183,19 @@ func (w *worker) move(in *instr, start int, dst, a, acc []float64) error {
 			array[(start+i)*stride] = x
 		}
 	case opPick:
-		for i, x := range a {
-			at, ok := ir.Position(x, in.length)
-			if !ok {
-				return ir.IndexError(start+i, x, in.length)
-			}
-			dst[i] = array[at*stride]
+		if err := in.check(a, start); err != nil {
+			return err
 		}
+		pickRows(dst, array, a, stride)
 	case opScatter:
-		sums := acc[in.acc:]
-		for i, x := range w.registers[in.in[1]][:len(a)] {
-			at, ok := ir.Position(x, in.length)
-			if !ok {
-				return ir.IndexError(start+i, x, in.length)
-			}
-			sums[at] += a[i]
+		index, to := w.registers[in.b][:len(a)], &w.sums[in.acc]
+		if err := in.check(index, start); err != nil {
+			return err
+		}
+		if w.loop.scatters[in.acc].sorted != nil && w.loop.rows >= longRun*in.length {
+			addRuns(to.sums, a, index, to.first)
+		} else {
+			addRows(to.sums, a, index, to.first)
 		}
 	}
 	return nil

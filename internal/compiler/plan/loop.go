@@ -23,7 +23,7 @@ type loop struct {
 	accumulators int
 	peaks        []int32 // the accumulators that hold maxima, not sums
 	results      []result
-	scatters     []instr
+	scatters     []scatter
 }
 
 // result moves an accumulator to the slot of a number.
@@ -40,8 +40,9 @@ const linger = 100 * time.Microsecond
 type crew struct {
 	loop     *loop
 	machine  *Machine
-	partials [][]float64 // by chunk
-	errs     []error     // by chunk
+	partials [][]float64   // by chunk
+	tables   []partialSums // by chunk and scatter
+	errs     []error       // by chunk
 	workers  []*worker
 	runs     int
 	// A worker touches the machine only between claiming a chunk and finishing
@@ -54,26 +55,29 @@ type crew struct {
 type worker struct {
 	*crew
 	registers [][]float64
-	home      int         // its first chunk; going on from there, it reads memory in order
-	filled    int         // the run whose numbers the registers were filled with
-	helping   atomic.Bool // its goroutine is running
-	help      func()      // kept, so that starting its goroutine allocates nothing
+	sums      []partialSums // of the chunk that it runs
+	home      int           // its first chunk; going on from there, it reads memory in order
+	filled    int           // the run whose numbers the registers were filled with
+	helping   atomic.Bool   // its goroutine is running
+	help      func()        // kept, so that starting its goroutine allocates nothing
 }
 
 func (l *loop) bind(m *Machine) func() error {
 	chunks := ceilDiv(l.rows, l.chunk)
 	c := &crew{loop: l, machine: m, partials: aligned(chunks, l.accumulators), errs: make([]error, chunks)}
-	c.unclaimed = make([]atomic.Bool, chunks)
+	c.unclaimed, c.tables = make([]atomic.Bool, chunks), l.newPartialSums(chunks)
 	return c.run
 }
+
+// cacheLine is the entries in one.
+const cacheLine = 8
 
 // aligned returns count slices of length n that each start a cache line. Their
 // distance is an odd number of lines, so that they fall in different cache sets.
 func aligned(count, n int) [][]float64 {
-	const line = 8
-	distance := (ceilDiv(n, line) | 1) * line
-	memory := make([]float64, count*distance+line)
-	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/8%line:]
+	distance := (ceilDiv(n, cacheLine) | 1) * cacheLine
+	memory := make([]float64, count*distance+cacheLine)
+	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))/8%cacheLine:]
 	parts := make([][]float64, count)
 	for i := range parts {
 		parts[i] = memory[i*distance:][:n]
@@ -148,6 +152,10 @@ func (w *worker) runChunk(i int) (err error) {
 		w.filled = w.runs
 	}
 	clear(acc)
+	w.sums = w.tables[i*len(l.scatters):][:len(l.scatters)]
+	for _, table := range w.sums {
+		clear(table.sums)
+	}
 	for _, at := range l.peaks {
 		acc[at] = math.Inf(-1)
 	}
@@ -169,10 +177,5 @@ func (c *crew) collect() {
 	for _, r := range c.loop.results {
 		c.machine.numbers[r.slot] = total[r.acc]
 	}
-	for _, in := range c.loop.scatters {
-		array := c.machine.arrays[in.array][in.offset:]
-		for i, sum := range total[in.acc:][:in.length] {
-			array[i*in.stride] = sum
-		}
-	}
+	c.collectScatters()
 }

@@ -203,6 +203,9 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 	if !u.narrow(n, axis) {
 		return u.gridWrites(n)
 	}
+	if op, ok := n.Op.(ir.ConcatOp); ok && op.Axis == axis && n.Size() == n.Shape.Len(axis) && u.computed(n, axis) == nil {
+		return u.joinedWrites(n, axis)
+	}
 	if refs := u.computed(n, axis); refs != nil {
 		eachEntry(n, axis, func(i int, to table) {
 			w := write{value: refs[i], table: to}
@@ -211,6 +214,30 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 			}
 			writes = append(writes, w)
 		})
+	}
+	return writes
+}
+
+// joinedWrites returns the writes that put each part of the vector n straight in its place, or nil if there are many.
+func (u *unroller) joinedWrites(n *ir.Node, axis int) (writes []write) {
+	const maxParts = 8 // each long one may need a loop of its own
+	if len(n.Args) > maxParts {
+		return nil
+	}
+	at := 0
+	for _, part := range n.Args {
+		place := table{offset: at, stride: 1, length: part.Size()}
+		switch {
+		case place.length < minRows && u.narrow(part, noRows):
+			for i, r := range u.entries(part, noRows) {
+				writes = append(writes, write{value: r, table: table{offset: at + i}})
+			}
+		case u.narrow(part, noRows):
+			writes = append(writes, write{value: u.read(part, axis)[0], table: place, rows: int32(place.length)})
+		default:
+			writes = append(writes, write{value: u.entries(part, axis)[0], table: place, rows: int32(place.length)})
+		}
+		at += part.Size()
 	}
 	return writes
 }

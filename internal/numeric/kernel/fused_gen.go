@@ -169,6 +169,77 @@ func addSizeGo(dst, a, b, c []float64) {
 	}
 }
 
+// Axpy2 sets dst[i] to c[i] + s·a[i] + t·b[i], rounded as two Axpy in that order.
+func Axpy2(dst []float64, s float64, a []float64, t float64, b, c []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		axpy2AVX512(first(dst), s, first(a), t, first(b), first(c), len(dst))
+	case avx2:
+		axpy2AVX2(first(dst), s, first(a), t, first(b), first(c), len(dst))
+	default:
+		axpy2Go(dst, s, a, t, b, c)
+	}
+}
+
+func axpy2Go(dst []float64, s float64, a []float64, t float64, b, c []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
+	for i := range dst {
+		dst[i] = math.FMA(t, b[i], math.FMA(s, a[i], c[i]))
+	}
+}
+
+// Combine2 sets dst[i] to s·a[i] + t·b[i], rounded as MulScalar and then Axpy.
+func Combine2(dst []float64, s float64, a []float64, t float64, b []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		combine2AVX512(first(dst), s, first(a), t, first(b), len(dst))
+	case avx2:
+		combine2AVX2(first(dst), s, first(a), t, first(b), len(dst))
+	default:
+		combine2Go(dst, s, a, t, b)
+	}
+}
+
+func combine2Go(dst []float64, s float64, a []float64, t float64, b []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	for i := range dst {
+		dst[i] = math.FMA(t, b[i], float64(s*a[i]))
+	}
+}
+
+// Combine3 sets dst[i] to s·a[i] + t·b[i] + u·c[i], rounded as MulScalar and then two Axpy.
+func Combine3(dst []float64, s float64, a []float64, t float64, b []float64, u float64, c []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		combine3AVX512(first(dst), s, first(a), t, first(b), u, first(c), len(dst))
+	case avx2:
+		combine3AVX2(first(dst), s, first(a), t, first(b), u, first(c), len(dst))
+	default:
+		combine3Go(dst, s, a, t, b, u, c)
+	}
+}
+
+func combine3Go(dst []float64, s float64, a []float64, t float64, b []float64, u float64, c []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
+	for i := range dst {
+		dst[i] = math.FMA(u, c[i], math.FMA(t, b[i], float64(s*a[i])))
+	}
+}
+
 // Axpy4 sets dst[i] to b[i] + Σ s[j]·a[j][i], rounded as four Axpy in the order of j.
 func Axpy4(dst []float64, s *[4]float64, a *[4][]float64, b []float64) {
 	if len(a[0]) < len(dst) || len(a[1]) < len(dst) || len(a[2]) < len(dst) || len(a[3]) < len(dst) || len(b) < len(dst) {

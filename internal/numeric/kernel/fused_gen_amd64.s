@@ -893,6 +893,410 @@ masked:
 	SUBQ         $0x04, CX
 	JMP          next
 
+// func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, c *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·axpy2AVX512(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Z0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Z1
+	MOVQ         b+32(FP), SI
+	MOVQ         c+40(FP), DI
+	XORQ         AX, AX
+	MOVQ         n+48(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (SI)(AX*8), Z2
+	VMOVUPD     64(SI)(AX*8), Z3
+	VMOVUPD     128(SI)(AX*8), Z4
+	VMOVUPD     192(SI)(AX*8), Z5
+	VMOVUPD     (BX)(AX*8), Z6
+	VMOVUPD     64(BX)(AX*8), Z7
+	VMOVUPD     128(BX)(AX*8), Z8
+	VMOVUPD     192(BX)(AX*8), Z9
+	VMOVUPD     (DI)(AX*8), Z10
+	VMOVUPD     64(DI)(AX*8), Z11
+	VMOVUPD     128(DI)(AX*8), Z12
+	VMOVUPD     192(DI)(AX*8), Z13
+	VFMADD213PD Z10, Z0, Z6
+	VFMADD213PD Z11, Z0, Z7
+	VFMADD213PD Z12, Z0, Z8
+	VFMADD213PD Z13, Z0, Z9
+	VFMADD213PD Z6, Z1, Z2
+	VFMADD213PD Z7, Z1, Z3
+	VFMADD213PD Z8, Z1, Z4
+	VFMADD213PD Z9, Z1, Z5
+	VMOVUPD     Z2, (DX)(AX*8)
+	VMOVUPD     Z3, 64(DX)(AX*8)
+	VMOVUPD     Z4, 128(DX)(AX*8)
+	VMOVUPD     Z5, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+	SUBQ        $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R8
+	CMPQ        CX, R8
+	CMOVQLT     CX, R8
+	MOVL        $0x000000ff, R9
+	BZHIL       R8, R9, R9
+	KMOVB       R9, K1
+	VMOVUPD.Z   (SI)(AX*8), K1, Z2
+	VMOVUPD.Z   (BX)(AX*8), K1, Z3
+	VMOVUPD.Z   (DI)(AX*8), K1, Z4
+	VFMADD213PD Z4, Z0, Z3
+	VFMADD213PD Z3, Z1, Z2
+	VMOVUPD     Z2, K1, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         next
+
+// func axpy2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, c *float64, n int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·axpy2AVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Y0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Y1
+	MOVQ         b+32(FP), SI
+	MOVQ         c+40(FP), DI
+	XORQ         AX, AX
+	MOVQ         n+48(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (SI)(AX*8), Y2
+	VMOVUPD     32(SI)(AX*8), Y3
+	VMOVUPD     64(SI)(AX*8), Y4
+	VMOVUPD     96(SI)(AX*8), Y5
+	VMOVUPD     (BX)(AX*8), Y6
+	VMOVUPD     32(BX)(AX*8), Y7
+	VMOVUPD     64(BX)(AX*8), Y8
+	VMOVUPD     96(BX)(AX*8), Y9
+	VMOVUPD     (DI)(AX*8), Y10
+	VMOVUPD     32(DI)(AX*8), Y11
+	VMOVUPD     64(DI)(AX*8), Y12
+	VMOVUPD     96(DI)(AX*8), Y13
+	VFMADD213PD Y10, Y0, Y6
+	VFMADD213PD Y11, Y0, Y7
+	VFMADD213PD Y12, Y0, Y8
+	VFMADD213PD Y13, Y0, Y9
+	VFMADD213PD Y6, Y1, Y2
+	VFMADD213PD Y7, Y1, Y3
+	VFMADD213PD Y8, Y1, Y4
+	VFMADD213PD Y9, Y1, Y5
+	VMOVUPD     Y2, (DX)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y4, 64(DX)(AX*8)
+	VMOVUPD     Y5, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R8
+	CMPQ        CX, R8
+	CMOVQLT     CX, R8
+	LEAQ        constants<>+64(SB), R9
+	NEGQ        R8
+	VMOVUPD     (R9)(R8*8), Y2
+	VMASKMOVPD  (SI)(AX*8), Y2, Y2
+	VMOVUPD     (R9)(R8*8), Y3
+	VMASKMOVPD  (BX)(AX*8), Y3, Y3
+	VMOVUPD     (R9)(R8*8), Y4
+	VMASKMOVPD  (DI)(AX*8), Y4, Y4
+	VFMADD213PD Y4, Y0, Y3
+	VFMADD213PD Y3, Y1, Y2
+	VMOVUPD     (R9)(R8*8), Y3
+	VMASKMOVPD  Y2, Y3, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         next
+
+// func combine2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·combine2AVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Z0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Z1
+	MOVQ         b+32(FP), SI
+	XORQ         AX, AX
+	MOVQ         n+40(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (SI)(AX*8), Z2
+	VMOVUPD     64(SI)(AX*8), Z3
+	VMOVUPD     128(SI)(AX*8), Z4
+	VMOVUPD     192(SI)(AX*8), Z5
+	VMOVUPD     (BX)(AX*8), Z6
+	VMOVUPD     64(BX)(AX*8), Z7
+	VMOVUPD     128(BX)(AX*8), Z8
+	VMOVUPD     192(BX)(AX*8), Z9
+	VMULPD      Z6, Z0, Z6
+	VMULPD      Z7, Z0, Z7
+	VMULPD      Z8, Z0, Z8
+	VMULPD      Z9, Z0, Z9
+	VFMADD213PD Z6, Z1, Z2
+	VFMADD213PD Z7, Z1, Z3
+	VFMADD213PD Z8, Z1, Z4
+	VFMADD213PD Z9, Z1, Z5
+	VMOVUPD     Z2, (DX)(AX*8)
+	VMOVUPD     Z3, 64(DX)(AX*8)
+	VMOVUPD     Z4, 128(DX)(AX*8)
+	VMOVUPD     Z5, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+	SUBQ        $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, DI
+	CMPQ        CX, DI
+	CMOVQLT     CX, DI
+	MOVL        $0x000000ff, R8
+	BZHIL       DI, R8, R8
+	KMOVB       R8, K1
+	VMOVUPD.Z   (SI)(AX*8), K1, Z2
+	VMOVUPD.Z   (BX)(AX*8), K1, Z3
+	VMULPD      Z3, Z0, Z3
+	VFMADD213PD Z3, Z1, Z2
+	VMOVUPD     Z2, K1, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         next
+
+// func combine2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·combine2AVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Y0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Y1
+	MOVQ         b+32(FP), SI
+	XORQ         AX, AX
+	MOVQ         n+40(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (SI)(AX*8), Y2
+	VMOVUPD     32(SI)(AX*8), Y3
+	VMOVUPD     64(SI)(AX*8), Y4
+	VMOVUPD     96(SI)(AX*8), Y5
+	VMOVUPD     (BX)(AX*8), Y6
+	VMOVUPD     32(BX)(AX*8), Y7
+	VMOVUPD     64(BX)(AX*8), Y8
+	VMOVUPD     96(BX)(AX*8), Y9
+	VMULPD      Y6, Y0, Y6
+	VMULPD      Y7, Y0, Y7
+	VMULPD      Y8, Y0, Y8
+	VMULPD      Y9, Y0, Y9
+	VFMADD213PD Y6, Y1, Y2
+	VFMADD213PD Y7, Y1, Y3
+	VFMADD213PD Y8, Y1, Y4
+	VFMADD213PD Y9, Y1, Y5
+	VMOVUPD     Y2, (DX)(AX*8)
+	VMOVUPD     Y3, 32(DX)(AX*8)
+	VMOVUPD     Y4, 64(DX)(AX*8)
+	VMOVUPD     Y5, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, DI
+	CMPQ        CX, DI
+	CMOVQLT     CX, DI
+	LEAQ        constants<>+64(SB), R8
+	NEGQ        DI
+	VMOVUPD     (R8)(DI*8), Y2
+	VMASKMOVPD  (SI)(AX*8), Y2, Y2
+	VMOVUPD     (R8)(DI*8), Y3
+	VMASKMOVPD  (BX)(AX*8), Y3, Y3
+	VMULPD      Y3, Y0, Y3
+	VFMADD213PD Y3, Y1, Y2
+	VMOVUPD     (R8)(DI*8), Y3
+	VMASKMOVPD  Y2, Y3, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         next
+
+// func combine3AVX512(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·combine3AVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Z0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Z1
+	MOVQ         b+32(FP), SI
+	VBROADCASTSD u+40(FP), Z2
+	MOVQ         c+48(FP), DI
+	XORQ         AX, AX
+	MOVQ         n+56(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (DI)(AX*8), Z3
+	VMOVUPD     64(DI)(AX*8), Z4
+	VMOVUPD     128(DI)(AX*8), Z5
+	VMOVUPD     192(DI)(AX*8), Z6
+	VMOVUPD     (SI)(AX*8), Z7
+	VMOVUPD     64(SI)(AX*8), Z8
+	VMOVUPD     128(SI)(AX*8), Z9
+	VMOVUPD     192(SI)(AX*8), Z10
+	VMOVUPD     (BX)(AX*8), Z11
+	VMOVUPD     64(BX)(AX*8), Z12
+	VMOVUPD     128(BX)(AX*8), Z13
+	VMOVUPD     192(BX)(AX*8), Z14
+	VMULPD      Z11, Z0, Z11
+	VMULPD      Z12, Z0, Z12
+	VMULPD      Z13, Z0, Z13
+	VMULPD      Z14, Z0, Z14
+	VFMADD213PD Z11, Z1, Z7
+	VFMADD213PD Z12, Z1, Z8
+	VFMADD213PD Z13, Z1, Z9
+	VFMADD213PD Z14, Z1, Z10
+	VFMADD213PD Z7, Z2, Z3
+	VFMADD213PD Z8, Z2, Z4
+	VFMADD213PD Z9, Z2, Z5
+	VFMADD213PD Z10, Z2, Z6
+	VMOVUPD     Z3, (DX)(AX*8)
+	VMOVUPD     Z4, 64(DX)(AX*8)
+	VMOVUPD     Z5, 128(DX)(AX*8)
+	VMOVUPD     Z6, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+	SUBQ        $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R8
+	CMPQ        CX, R8
+	CMOVQLT     CX, R8
+	MOVL        $0x000000ff, R9
+	BZHIL       R8, R9, R9
+	KMOVB       R9, K1
+	VMOVUPD.Z   (DI)(AX*8), K1, Z3
+	VMOVUPD.Z   (SI)(AX*8), K1, Z4
+	VMOVUPD.Z   (BX)(AX*8), K1, Z5
+	VMULPD      Z5, Z0, Z5
+	VFMADD213PD Z5, Z1, Z4
+	VFMADD213PD Z4, Z2, Z3
+	VMOVUPD     Z3, K1, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         next
+
+// func combine3AVX2(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·combine3AVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Y0
+	MOVQ         a+16(FP), BX
+	VBROADCASTSD t+24(FP), Y1
+	MOVQ         b+32(FP), SI
+	VBROADCASTSD u+40(FP), Y2
+	MOVQ         c+48(FP), DI
+	XORQ         AX, AX
+	MOVQ         n+56(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD     (DI)(AX*8), Y3
+	VMOVUPD     32(DI)(AX*8), Y4
+	VMOVUPD     64(DI)(AX*8), Y5
+	VMOVUPD     96(DI)(AX*8), Y6
+	VMOVUPD     (SI)(AX*8), Y7
+	VMOVUPD     32(SI)(AX*8), Y8
+	VMOVUPD     64(SI)(AX*8), Y9
+	VMOVUPD     96(SI)(AX*8), Y10
+	VMOVUPD     (BX)(AX*8), Y11
+	VMOVUPD     32(BX)(AX*8), Y12
+	VMOVUPD     64(BX)(AX*8), Y13
+	VMOVUPD     96(BX)(AX*8), Y14
+	VMULPD      Y11, Y0, Y11
+	VMULPD      Y12, Y0, Y12
+	VMULPD      Y13, Y0, Y13
+	VMULPD      Y14, Y0, Y14
+	VFMADD213PD Y11, Y1, Y7
+	VFMADD213PD Y12, Y1, Y8
+	VFMADD213PD Y13, Y1, Y9
+	VFMADD213PD Y14, Y1, Y10
+	VFMADD213PD Y7, Y2, Y3
+	VFMADD213PD Y8, Y2, Y4
+	VFMADD213PD Y9, Y2, Y5
+	VFMADD213PD Y10, Y2, Y6
+	VMOVUPD     Y3, (DX)(AX*8)
+	VMOVUPD     Y4, 32(DX)(AX*8)
+	VMOVUPD     Y5, 64(DX)(AX*8)
+	VMOVUPD     Y6, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R8
+	CMPQ        CX, R8
+	CMOVQLT     CX, R8
+	LEAQ        constants<>+64(SB), R9
+	NEGQ        R8
+	VMOVUPD     (R9)(R8*8), Y3
+	VMASKMOVPD  (DI)(AX*8), Y3, Y3
+	VMOVUPD     (R9)(R8*8), Y4
+	VMASKMOVPD  (SI)(AX*8), Y4, Y4
+	VMOVUPD     (R9)(R8*8), Y5
+	VMASKMOVPD  (BX)(AX*8), Y5, Y5
+	VMULPD      Y5, Y0, Y5
+	VFMADD213PD Y5, Y1, Y4
+	VFMADD213PD Y4, Y2, Y3
+	VMOVUPD     (R9)(R8*8), Y4
+	VMASKMOVPD  Y3, Y4, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         next
+
 // func axpy4AVX512(dst *float64, s0 float64, s1 float64, s2 float64, s3 float64, a0 *float64, a1 *float64, a2 *float64, a3 *float64, b *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
 TEXT ·axpy4AVX512(SB), NOSPLIT, $0-88

@@ -161,6 +161,24 @@ func addSizeAVX512(dst, a, b, c *float64, n int)
 func addSizeAVX2(dst, a, b, c *float64, n int)
 
 //go:noescape
+func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int)
+
+//go:noescape
+func axpy2AVX2(dst *float64, s float64, a *float64, t float64, b, c *float64, n int)
+
+//go:noescape
+func combine2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+
+//go:noescape
+func combine2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+
+//go:noescape
+func combine3AVX512(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
+
+//go:noescape
+func combine3AVX2(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
+
+//go:noescape
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int)
 
 //go:noescape
@@ -231,6 +249,9 @@ func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)
 
 //go:noescape
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)
+
+//go:noescape
+func prefetch(a *float64, n int)
 
 //go:noescape
 func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool)

@@ -58,6 +58,24 @@ func affineAVX512(dst *float64, s float64, a *float64, t float64, n int) { panic
 func affineAVX2(dst *float64, s float64, a *float64, t float64, n int)   { panic(noAssembly) }
 func addSizeAVX512(dst, a, b, c *float64, n int)                         { panic(noAssembly) }
 func addSizeAVX2(dst, a, b, c *float64, n int)                           { panic(noAssembly) }
+func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int) {
+	panic(noAssembly)
+}
+func axpy2AVX2(dst *float64, s float64, a *float64, t float64, b, c *float64, n int) {
+	panic(noAssembly)
+}
+func combine2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, n int) {
+	panic(noAssembly)
+}
+func combine2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, n int) {
+	panic(noAssembly)
+}
+func combine3AVX512(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int) {
+	panic(noAssembly)
+}
+func combine3AVX2(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int) {
+	panic(noAssembly)
+}
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int) {
 	panic(noAssembly)
 }
@@ -86,6 +104,7 @@ func dot4AVX512(acc *[4]float64, a *float64, b *[4][]float64, n int) { panic(noA
 func dot4AVX2(acc *[4]float64, a *float64, b *[4][]float64, n int)   { panic(noAssembly) }
 func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)       { panic(noAssembly) }
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)         { panic(noAssembly) }
+func prefetch(a *float64, n int)                                     { panic(noAssembly) }
 func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
 	panic(noAssembly)
 }

@@ -36,6 +36,9 @@ var fused = []kernel{
 	{name: "Axpy", params: "s a b", doc: "s·a[i] + b[i], rounded once", formula: ternary(fma)},
 	{name: "Affine", params: "s a t", doc: "s·a[i] + t, rounded once", formula: ternary(fma)},
 	{name: "AddSize", params: "a b c", doc: "|a[i]|·(|b[i]| + 2⁻⁹¹⁷) + c[i], or c[i] if that product is NaN", formula: ternary(addSize)},
+	{name: "Axpy2", params: "s a t b c", doc: "c[i] + s·a[i] + t·b[i], rounded as two Axpy in that order", formula: axpy2},
+	{name: "Combine2", params: "s a t b", doc: "s·a[i] + t·b[i], rounded as MulScalar and then Axpy", formula: combine},
+	{name: "Combine3", params: "s a t b u c", doc: "s·a[i] + t·b[i] + u·c[i], rounded as MulScalar and then two Axpy", formula: combine},
 	{name: "Axpy4", params: "s[4] a[4] b", doc: "b[i] + Σ s[j]·a[j][i], rounded as four Axpy in the order of j", formula: axpy4},
 }
 
@@ -53,6 +56,17 @@ func selectNonzero(cond, a, b *value) *value { return where(notEqual(cond, num(0
 
 func addSize(a, b, c *value) *value {
 	return add(larger(mul(abs(a), add(abs(b), num(0x1p-917))), num(0)), c)
+}
+
+func axpy2(in ...*value) *value { return fma(in[2], in[3], fma(in[0], in[1], in[4])) }
+
+// combine adds the products of consecutive pairs.
+func combine(in ...*value) *value {
+	sum := mul(in[0], in[1])
+	for j := 2; j < len(in); j += 2 {
+		sum = fma(in[j], in[j+1], sum)
+	}
+	return sum
 }
 
 func axpy4(in ...*value) *value {

@@ -10,7 +10,7 @@ type kernel struct {
 	name string
 	doc  string // continues "Name sets dst[i] to "
 
-	// params names the parameters after dst. The names s and t are scalars, others are slices;
+	// params names the parameters after dst. The names s, t and u are scalars, others are slices;
 	// the suffix [4] makes a pointer to four of them.
 	params  string
 	formula func(in ...*value) *value
@@ -34,7 +34,7 @@ func (k kernel) arguments() (signature string, args []argument) {
 	params := [][2]string{{"dst", "[]float64"}}
 	for _, param := range strings.Fields(k.params) {
 		name, four := strings.CutSuffix(param, "[4]")
-		scalar, typ := name == "s" || name == "t", "[]float64"
+		scalar, typ := name == "s" || name == "t" || name == "u", "[]float64"
 		if scalar {
 			typ = "float64"
 		}

@@ -58,6 +58,9 @@ func main() {
 		}
 		prototypes = append(prototypes, file.write(r.name)...)
 	}
+	hints := newAsmFile()
+	assemblePrefetch(hints)
+	prototypes = append(prototypes, hints.write("prefetch")...)
 	tiles := newAsmFile()
 	assembleTiles(tiles)
 	writeStubs(append(prototypes, tiles.write("tile")...))
