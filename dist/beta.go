@@ -56,6 +56,7 @@ func init() {
 		return ir.Binary("polygammaStep",
 			func(a, h float64) float64 { return special.PolygammaStep(n, a, h) },
 			func(a, h, _ *ir.Node) *ir.Node { return polygammaSteps.Of(n+1, a, h) },
-			func(a, h, _ *ir.Node) *ir.Node { return ir.Polygamma.Of(n+1, a.Add(h)) })
+			func(a, h, _ *ir.Node) *ir.Node { return ir.Polygamma.Of(n+1, a.Add(h)) },
+		).WithCostly(func(dst, a, h, _ []float64) { special.PolygammaSteps(n, dst, a, h) })
 	}
 }

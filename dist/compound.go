@@ -44,7 +44,7 @@ func init() {
 			Partial: func(args []*ir.Node, _ *ir.Node, _ int, g *ir.Node) *ir.Node {
 				return g.Mul(stirlingStep(n+1, args[0], args[1]))
 			},
-		}
+		}.WithCostly(func(dst, a, h, atA []float64) { special.StirlingSteps(n, dst, a, h, atA) })
 	}
 
 	score := func(h, m, a *ir.Node) *ir.Node { return compoundScore.Of(h, m, a) }

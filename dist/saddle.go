@@ -16,7 +16,8 @@ func init() {
 	stirling.Define = func(n int) ir.Elementwise {
 		return ir.Unary("stirling",
 			func(a float64) float64 { return special.Stirling(n, a) },
-			func(a, _ *ir.Node) *ir.Node { return stirling.Of(n+1, a) })
+			func(a, _ *ir.Node) *ir.Node { return stirling.Of(n+1, a) },
+		).WithCostly(func(dst, a, _, _ []float64) { special.Stirlings(n, dst, a) })
 	}
 }
 

@@ -57,6 +57,20 @@ template <class Type> Type objective_function<Type>::operator()() {
   } else if (model == "logistic") {
     vector<Type> eta = y.leftCols(n - 1) * x.matrix();
     for (int r = 0; r < rows; r++) total += y(r, n - 1) * eta[r] - log(1 + exp(eta[r]));
+  } else if (model == "negbin" || model == "beta" || model == "probit") {
+    vector<Type> eta = y.leftCols(n - 1) * x.head(n - 1).matrix();
+    Type dispersion = positive(x[x.size() - 1]), logGamma = lgamma(dispersion), logSize = log(dispersion);
+    for (int r = 0; r < rows; r++) {
+      Type v = y(r, n - 1);
+      if (model == "negbin") {
+        total += lgamma(v + dispersion) - logGamma - lgamma(v + 1) + dispersion * logSize + v * eta[r] - (v + dispersion) * log(dispersion + exp(eta[r]));
+      } else if (model == "beta") {
+        Type a = dispersion * invlogit(eta[r]), b = dispersion - a;
+        total += logGamma - lgamma(a) - lgamma(b) + (a - 1) * log(v) + (b - 1) * log(1 - v);
+      } else {
+        total += log(pnorm((2 * v - 1) * eta[r]));
+      }
+    }
   } else if (model == "mixture") {
     const int k = 3;
     vector<matrix<Type> > L(k);

@@ -66,6 +66,35 @@ def logistic():
     return loglik
 
 
+def negbin():
+    design, y = data[:, :-1].contiguous(), data[:, -1].contiguous()
+    constant = (y + 1).lgamma().sum()
+
+    def loglik(x):
+        eta, size = design @ x[:-1], positive(x[-1])
+        shape = y + size
+        return shape.lgamma().sum() + rows * (size * size.log() - size.lgamma()) - constant + y @ eta - shape @ (size + eta.exp()).log()
+
+    return loglik
+
+
+def beta():
+    design, log_y, log_rest = data[:, :-1].contiguous(), data[:, -1].log(), (-data[:, -1]).log1p()
+
+    def loglik(x):
+        precision = positive(x[-1])
+        a = precision * (design @ x[:-1]).sigmoid()
+        b = precision - a
+        return rows * precision.lgamma() - a.lgamma().sum() - b.lgamma().sum() + (a - 1) @ log_y + (b - 1) @ log_rest
+
+    return loglik
+
+
+def probit():
+    signed = data[:, :-1] * (2 * data[:, -1:] - 1)
+    return lambda x: torch.special.log_ndtr(signed @ x).sum()
+
+
 def mixture():
     n, k, factor, y, eye = columns, 3, factor_map(columns), data.T.contiguous(), torch.eye(columns)
     left, zero = torch.arange(k - 1, 0, -1), torch.zeros(1)
@@ -97,7 +126,7 @@ def garch():
     return loglik
 
 
-loglik = {f.__name__: f for f in (gumbel, student, logistic, mixture, garch)}[name]()
+loglik = {f.__name__: f for f in (gumbel, student, logistic, negbin, beta, probit, mixture, garch)}[name]()
 
 
 def gradient():

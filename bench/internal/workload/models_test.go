@@ -24,6 +24,7 @@ func BenchmarkModels(b *testing.B) {
 		{Gumbel, 1e3, 1}, {Gumbel, 1e6, 1}, {Student, 1e3, 3}, {Student, 1e5, 3},
 		{Logistic, 1e5, 20}, {Logistic, 1e5, 200}, {Mixture, 1e5, 4}, {GARCH, 1e4, 1},
 		{Kalman, 1e4, 1}, {HiddenMarkov, 1e4, 1}, {HiddenMarkov, 300, 1},
+		{NegativeBinomial, 1e5, 5}, {Beta, 1e5, 5}, {Probit, 1e5, 5},
 	} {
 		b.Run(c.family.Label(c.rows, c.dim), func(b *testing.B) {
 			problem := c.family.Problem(c.rows, c.dim)

@@ -11,8 +11,9 @@ type Elementwise struct {
 	// Scalar computes one entry. Operands past the last argument are arbitrary.
 	Scalar func(a, b, c float64) float64
 	// Vector, if not nil, computes many entries at once with the same results.
-	// Without it the primitive counts as slow, and is computed only once on data.
 	Vector func(dst, a, b, c []float64)
+	// Costly tells that Vector takes several times as long as an exponential.
+	Costly bool
 	// Value stands in for Scalar and Vector when the value is best composed from
 	// other primitives and only the derivative needs a rule of its own.
 	Value func(args []*Node) *Node
@@ -64,6 +65,20 @@ func (f *Family) Of(n int, args ...*Node) *Node {
 		e, _ = f.members.LoadOrStore(n, new(f.Define(n)))
 	}
 	return e.(*Elementwise).Of(args...)
+}
+
+// Slow reports whether e is worth a column of memory, so that it is computed only once on data.
+func (e *Elementwise) Slow() bool { return e.Vector == nil || e.Costly }
+
+// WithCostly returns e with a Vector that is Costly.
+func (e Elementwise) WithCostly(vector func(dst, a, b, c []float64)) Elementwise {
+	e.Vector, e.Costly = vector, true
+	return e
+}
+
+// costly1 is WithCostly for a kernel of one operand.
+func (e Elementwise) costly1(k func(dst, a []float64)) Elementwise {
+	return e.WithCostly(e.on1(k).Vector)
 }
 
 // on1 returns e with a vector kernel of one operand.

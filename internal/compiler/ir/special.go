@@ -3,6 +3,7 @@ package ir
 import (
 	"math"
 
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
 	"github.com/paramcook/paramcook/internal/numeric/special"
 )
 
@@ -43,16 +44,17 @@ func init() {
 	Erf = Unary("erf", math.Erf, func(x, _ *Node) *Node { return bell.Of(x).Scale(2 / math.SqrtPi) })
 	Erfc = Unary("erfc", math.Erfc, func(x, _ *Node) *Node { return bell.Of(x).Scale(-2 / math.SqrtPi) })
 	ErfInv = Unary("erfinv", special.ErfInv, func(_, y *Node) *Node { return Exp.Of(y.Mul(y)).Scale(math.SqrtPi / 2) })
-	Lgamma = Unary("lgamma", special.Lgamma, func(x, _ *Node) *Node { return Polygamma.Of(0, x) })
+	Lgamma = Unary("lgamma", special.Lgamma, func(x, _ *Node) *Node { return Polygamma.Of(0, x) }).costly1(special.Lgammas)
 	Polygamma.Define = func(n int) Elementwise {
 		return Unary("polygamma",
 			func(x float64) float64 { return special.Polygamma(n, x) },
-			func(x, _ *Node) *Node { return Polygamma.Of(n+1, x) })
+			func(x, _ *Node) *Node { return Polygamma.Of(n+1, x) },
+		).costly1(func(dst, x []float64) { special.Polygammas(n, dst, x) })
 	}
 
-	LogNormalCDF = Unary("logNormalCDF", special.LogNormalCDF, func(x, _ *Node) *Node { return InvMills.Of(x) })
-	InvMills = Unary("invMills", special.InvMills, func(x, y *Node) *Node { return MulZero.Of(y, invMillsExcess.Of(x)).Neg() })
+	LogNormalCDF = Unary("logNormalCDF", special.LogNormalCDF, func(x, _ *Node) *Node { return InvMills.Of(x) }).costly1(kernel.LogNormalCDF)
+	InvMills = Unary("invMills", special.InvMills, func(x, y *Node) *Node { return MulZero.Of(y, invMillsExcess.Of(x)).Neg() }).costly1(kernel.InvMills)
 	invMillsExcess = Unary("invMillsExcess", special.InvMillsExcess, func(x, y *Node) *Node {
 		return x.Num(1).Sub(InvMills.Of(x).Mul(y))
-	})
+	}).costly1(kernel.InvMillsExcess)
 }

@@ -172,7 +172,7 @@ func (u *unroller) newCell(c cell) fusedTerm {
 	}
 	// Work that rows would repeat, or that is slow, or on data alone, is done once and stored.
 	e, isElementwise := n.Op.(*ir.Elementwise)
-	if c.entries() == c.rows && !(isElementwise && e.Vector == nil) && !(u.precomputes(n) && u.hasData(n)) {
+	if c.entries() == c.rows && !(isElementwise && e.Slow()) && !(u.precomputes(n) && u.hasData(n)) {
 		if t, ok := u.fuse(c); ok && t.depth <= maxGridDepth {
 			return t
 		}

@@ -70,6 +70,8 @@ func (in *instr) cost() int {
 	switch {
 	case in.op == opMap && in.fn.Vector == nil:
 		return 200
+	case in.op == opMap && in.fn.Costly:
+		return 30
 	case in.op == opMap && len(in.in) == 1, in.op <= opScatter:
 		return 8
 	}

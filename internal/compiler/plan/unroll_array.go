@@ -69,7 +69,7 @@ func (u *unroller) unroll(n *ir.Node, axis int) []ref {
 func (u *unroller) blank(n *ir.Node, axis int) []ref { return u.refs.take(rowSize(n.Shape, axis)) }
 
 func (u *unroller) elementwise(n *ir.Node, e *ir.Elementwise, axis int) []ref {
-	if u.precomputes(n) && axis != noRows && e.Vector == nil {
+	if u.precomputes(n) && axis != noRows && e.Slow() {
 		return nil // slow work on data is done once and kept
 	}
 	var args [3][]ref

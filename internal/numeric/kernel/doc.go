@@ -13,6 +13,7 @@
 // Every kernel gives the same bits on every path, for any alignment, and in its scalar form
 // (the sign and payload of a NaN aside). Arithmetic is correctly rounded. The transcendental functions
 // are within 2 ulp over the whole range, subnormal numbers included, and exact at zeros and infinities.
+// Those of the gamma function and the normal distribution serve package special, which states and tests their accuracy.
 //
 // # Sources
 //

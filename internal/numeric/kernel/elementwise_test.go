@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -105,7 +106,9 @@ var elementwiseKernels = []elementwise{
 		func(dst []float64, in [][]float64, s *[4]float64) { Combine2(dst, s[0], in[0], s[1], in[1]) },
 		func(x []float64, s *[4]float64) float64 { return math.FMA(s[1], x[1], s[0]*x[0]) }},
 	{"Combine3", 3,
-		func(dst []float64, in [][]float64, s *[4]float64) { Combine3(dst, s[0], in[0], s[1], in[1], s[2], in[2]) },
+		func(dst []float64, in [][]float64, s *[4]float64) {
+			Combine3(dst, s[0], in[0], s[1], in[1], s[2], in[2])
+		},
 		func(x []float64, s *[4]float64) float64 { return math.FMA(s[2], x[2], math.FMA(s[1], x[1], s[0]*x[0])) }},
 	{"Axpy4", 5,
 		func(dst []float64, in [][]float64, s *[4]float64) { Axpy4(dst, s, (*[4][]float64)(in), in[4]) },
@@ -119,6 +122,20 @@ var elementwiseKernels = []elementwise{
 	unary("Log1pExp", Log1pExp, Log1pExpOf),
 	unary("Expit", Expit, ExpitOf),
 	unary("Tanh", Tanh, TanhOf),
+	unary("Lgamma", Lgamma, LgammaOf),
+	unary("Digamma", Digamma, DigammaOf),
+	unary("Trigamma", Trigamma, TrigammaOf),
+	unary("Stirling0", Stirling0, Stirling0Of),
+	unary("Stirling1", Stirling1, Stirling1Of),
+	unary("Stirling2", Stirling2, Stirling2Of),
+	binary("DigammaStep", DigammaStep, DigammaStepOf),
+	binary("TrigammaStep", TrigammaStep, TrigammaStepOf),
+	ternary("StirlingStep0", StirlingStep0, StirlingStep0Of),
+	ternary("StirlingStep1", StirlingStep1, StirlingStep1Of),
+	ternary("StirlingStep2", StirlingStep2, StirlingStep2Of),
+	unary("LogNormalCDF", LogNormalCDF, LogNormalCDFOf),
+	unary("InvMills", InvMills, InvMillsOf),
+	unary("InvMillsExcess", InvMillsExcess, InvMillsExcessOf),
 }
 
 // check runs the kernel and compares every element.
@@ -181,6 +198,18 @@ func TestEveryTripleOfSpecialValues(t *testing.T) {
 	onEachPath(t, func(t *testing.T) {
 		for _, k := range elementwiseKernels {
 			k.check(t, make([]float64, len(in[0])), in, &[4]float64{minusZero, 0, 1, -1})
+		}
+	})
+}
+
+// These numbers reach every piece of a piecewise formula.
+func TestNumbersOfEverySize(t *testing.T) {
+	in := slices.Repeat([][]float64{arguments(200)}, 5)
+	in[1] = slices.Clone(in[1])
+	seeded().Shuffle(len(in[1]), reflect.Swapper(in[1]))
+	onEachPath(t, func(t *testing.T) {
+		for _, k := range elementwiseKernels {
+			k.check(t, make([]float64, len(in[0])), in, &[4]float64{1, 2, 3, 4})
 		}
 	})
 }

@@ -227,6 +227,90 @@ func log1pExpAVX512(dst, a *float64, n int)
 func log1pExpAVX2(dst, a *float64, n int)
 
 //go:noescape
+func lgammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func lgammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func digammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func digammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func trigammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func trigammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling0AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling0AVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling1AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling1AVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling2AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling2AVX2(dst, a *float64, n int)
+
+//go:noescape
+func digammaStepAVX512(dst, a, h *float64, n int)
+
+//go:noescape
+func digammaStepAVX2(dst, a, h *float64, n int)
+
+//go:noescape
+func trigammaStepAVX512(dst, a, h *float64, n int)
+
+//go:noescape
+func trigammaStepAVX2(dst, a, h *float64, n int)
+
+//go:noescape
+func stirlingStep0AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep0AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep1AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep1AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep2AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep2AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func logNormalCDFAVX512(dst, a *float64, n int)
+
+//go:noescape
+func logNormalCDFAVX2(dst, a *float64, n int)
+
+//go:noescape
+func invMillsAVX512(dst, a *float64, n int)
+
+//go:noescape
+func invMillsAVX2(dst, a *float64, n int)
+
+//go:noescape
+func invMillsExcessAVX512(dst, a *float64, n int)
+
+//go:noescape
+func invMillsExcessAVX2(dst, a *float64, n int)
+
+//go:noescape
 func sumAVX512(a *float64, n int) float64
 
 //go:noescape

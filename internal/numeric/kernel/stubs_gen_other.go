@@ -96,6 +96,34 @@ func log1pAVX512(dst, a *float64, n int)                             { panic(noA
 func log1pAVX2(dst, a *float64, n int)                               { panic(noAssembly) }
 func log1pExpAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
 func log1pExpAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func lgammaAVX512(dst, a *float64, n int)                            { panic(noAssembly) }
+func lgammaAVX2(dst, a *float64, n int)                              { panic(noAssembly) }
+func digammaAVX512(dst, a *float64, n int)                           { panic(noAssembly) }
+func digammaAVX2(dst, a *float64, n int)                             { panic(noAssembly) }
+func trigammaAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
+func trigammaAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func stirling0AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling0AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func stirling1AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling1AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func stirling2AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling2AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func digammaStepAVX512(dst, a, h *float64, n int)                    { panic(noAssembly) }
+func digammaStepAVX2(dst, a, h *float64, n int)                      { panic(noAssembly) }
+func trigammaStepAVX512(dst, a, h *float64, n int)                   { panic(noAssembly) }
+func trigammaStepAVX2(dst, a, h *float64, n int)                     { panic(noAssembly) }
+func stirlingStep0AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep0AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func stirlingStep1AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep1AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func stirlingStep2AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep2AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func logNormalCDFAVX512(dst, a *float64, n int)                      { panic(noAssembly) }
+func logNormalCDFAVX2(dst, a *float64, n int)                        { panic(noAssembly) }
+func invMillsAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
+func invMillsAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func invMillsExcessAVX512(dst, a *float64, n int)                    { panic(noAssembly) }
+func invMillsExcessAVX2(dst, a *float64, n int)                      { panic(noAssembly) }
 func sumAVX512(a *float64, n int) float64                            { panic(noAssembly) }
 func sumAVX2(a *float64, n int) float64                              { panic(noAssembly) }
 func dotAVX512(a, b *float64, n int) float64                         { panic(noAssembly) }

@@ -1,11 +1,17 @@
 package special
 
-import "math"
+import (
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
+)
 
 // Lgamma returns log|Γ(x)|, which is +Inf at the poles. Beside its zeros below
 // −2 the error is small in absolute terms only.
 func Lgamma(x float64) float64 {
 	switch {
+	case x > 0:
+		return kernel.LgammaOf(x)
 	case math.IsInf(x, 0):
 		return math.Inf(1)
 	case math.Abs(x) < 0x1p-1000:
@@ -39,7 +45,9 @@ func Polygamma(n int, x float64) float64 {
 		}
 		return -sign*Polygamma(n, 1-x) - poles
 	case n == 0:
-		return digamma(x)
+		return kernel.DigammaOf(x)
+	case n == 1:
+		return kernel.TrigammaOf(x)
 	case math.IsInf(x, 1):
 		return 0
 	}
@@ -48,26 +56,6 @@ func Polygamma(n int, x float64) float64 {
 
 // bernoulli holds B₂, B₄, …
 var bernoulli = [...]float64{1. / 6, -1. / 30, 1. / 42, -1. / 30, 5. / 66, -691. / 2730, 7. / 6, -3617. / 510, 43867. / 798, -174611. / 330}
-
-// digamma returns ψ(x) for x > 0.
-func digamma(x float64) float64 {
-	if x >= 10 {
-		w, series := 1/(x*x), 0.0
-		for k := 8; k > 0; k-- {
-			series = w * (series + bernoulli[k-1]/float64(2*k))
-		}
-		return math.Log(x) - (0.5/x + series)
-	}
-	if x < 1 {
-		return (x-(digammaRoot-1))*horner(digammaFit[:], x-0.5) - 1/x
-	}
-	sum := 0.0
-	for x > 2 {
-		x--
-		sum += 1 / x
-	}
-	return sum + (x-digammaRoot-digammaRootLow)*horner(digammaFit[:], x-1.5)
-}
 
 // factorialZeta returns n!·Σₖ (x+k)⁻ⁿ⁻¹ for n ≥ 1 and x > 0, by the
 // Euler–Maclaurin formula.

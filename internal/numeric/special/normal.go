@@ -1,11 +1,12 @@
 package special
 
-import "math"
+import (
+	"math"
 
-const (
-	invSqrt2Pi = 1 / (math.Sqrt2 * math.SqrtPi)
-	logSqrt2Pi = 0.918938533204672741780329736405617639861
+	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
+
+const logSqrt2Pi = 0.918938533204672741780329736405617639861
 
 // ErfInv returns the inverse of the error function: ±Inf at ±1, NaN beyond.
 func ErfInv(x float64) float64 {
@@ -25,46 +26,13 @@ func ErfInv(x float64) float64 {
 }
 
 // LogNormalCDF returns log Φ(x).
-func LogNormalCDF(x float64) float64 {
-	if x > 0 {
-		return math.Log1p(-normalDensity(x) / (x + tailExcess(x)))
-	}
-	return -0.5*x*x - (logSqrt2Pi + math.Log(tailExcess(-x)-x))
-}
+func LogNormalCDF(x float64) float64 { return kernel.LogNormalCDFOf(x) }
 
 // InvMills returns φ(x)/Φ(x), the derivative of LogNormalCDF.
-func InvMills(x float64) float64 {
-	if x > 0 {
-		density := normalDensity(x)
-		return density / (1 - density/(x+tailExcess(x)))
-	}
-	return tailExcess(-x) - x
-}
+func InvMills(x float64) float64 { return kernel.InvMillsOf(x) }
 
 // InvMillsExcess returns x + φ(x)/Φ(x), which tends to −1/x as x → −∞.
-func InvMillsExcess(x float64) float64 {
-	if x > 0 {
-		return x + InvMills(x)
-	}
-	return tailExcess(-x)
-}
-
-// tailExcess returns InvMillsExcess(−t) for t ≥ 0.
-func tailExcess(t float64) float64 {
-	if t > 1e9 {
-		return 1 / t
-	}
-	return horner(excessFit[:], (t-4)/(t+4)) / (t + 1)
-}
-
-// normalDensity returns φ(x), making up for the rounding of x².
-func normalDensity(x float64) float64 {
-	if math.Abs(x) > 40 {
-		return 0
-	}
-	square := x * x
-	return math.Exp(-square/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -square))
-}
+func InvMillsExcess(x float64) float64 { return kernel.InvMillsExcessOf(x) }
 
 // LogNormalQuantile inverts LogNormalCDF: it returns Φ⁻¹(eˡ).
 func LogNormalQuantile(l float64) float64 {

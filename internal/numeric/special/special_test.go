@@ -23,6 +23,10 @@ var byName = map[string]func(int, float64) float64{
 	"InvMills":       plain(InvMills),
 	"InvMillsExcess": plain(InvMillsExcess),
 
+	"Stirling":      Stirling,
+	"StirlingStep":  func(n int, a float64) float64 { return StirlingStep(n, a, 2.5, Stirling(n, a)) },
+	"PolygammaStep": func(n int, a float64) float64 { return PolygammaStep(n, a, 2.5) },
+
 	"LogNormalQuantile":  plain(LogNormalQuantile),
 	"LogisticToNormal":   plain(LogisticToNormal),
 	"LogCosTanh":         plain(LogCosTanh),

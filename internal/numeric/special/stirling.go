@@ -9,16 +9,12 @@ const stirlingFrom = 10
 // S is what is left of log Γ without the terms that cancel in densities.
 func Stirling(n int, a float64) float64 {
 	switch {
-	case a >= stirlingFrom && n == 0:
-		return logSqrt2Pi - 0.5*math.Log(a) + stirlingSeries(0, 1/a, 0, 1/a)
+	case n < len(stirlingKernels):
+		return stirlingKernels[n].scalar(a)
 	case a >= stirlingFrom:
 		return stirlingSeries(n, 1/a, 0, 1/a)
 	case !(a > 0):
 		return math.NaN()
-	case n == 0:
-		return Lgamma(a) - a*(math.Log(a)-1)
-	case n == 1:
-		return digamma(a) - math.Log(a)
 	}
 	return Polygamma(n-1, a) + float64(n%2*2-1)*factorialOverPower(n-2, a)
 }
@@ -28,6 +24,8 @@ func Stirling(n int, a float64) float64 {
 // passes Stirling(n, a) as atA.
 func StirlingStep(n int, a, h, atA float64) float64 {
 	switch {
+	case n < len(stirlingStepKernels) && isStep(a, h):
+		return stirlingStepKernels[n].scalar(a, h, atA)
 	case h == 0 && a > 0:
 		return 0
 	case !(a >= stirlingFrom):
@@ -46,6 +44,8 @@ func StirlingStep(n int, a, h, atA float64) float64 {
 func PolygammaStep(n int, a, h float64) float64 {
 	if !(a > 0) {
 		return math.NaN()
+	} else if n < len(polygammaStepKernels) && isStep(a, h) {
+		return polygammaStepKernels[n].scalar(a, h)
 	}
 	sum := 0.0
 	for ; a < stirlingFrom; a++ {

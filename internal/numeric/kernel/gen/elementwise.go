@@ -122,7 +122,7 @@ func (e *evaluator) jumpUnless(holds condition, label string) {
 
 // evaluate computes root. A value gives up its registers at its last use, to the result if it can.
 func (e *evaluator) evaluate(root *value) bundle {
-	steps, uses := schedule(root, e.target)
+	steps, uses := schedule(root, e.target, nil)
 	live := map[*value]bundle{}
 	for _, s := range steps {
 		if s.kind == input {

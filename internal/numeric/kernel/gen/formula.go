@@ -43,6 +43,7 @@ type value struct {
 	bits    uint64      // of a constant, a shift count or a VCMPPD predicate
 	asm     instruction // for fusedOp, the form that overwrites a factor
 	asm231  instruction // the form that overwrites the addend
+	piece   condition   // of a selection that Go makes by a branch
 }
 
 const (
@@ -126,6 +127,13 @@ func where(c condition, a, b *value) *value {
 	return &value{kind: selection, bits: c.bits, code: "choose(" + c.code + ", %s, %s)", args: []*value{c.args[0], c.args[1], a, b}}
 }
 
+// piecewise is where for a condition on the inputs alone. Go branches on it, and computes only the piece that it needs.
+func piecewise(c condition, a, b *value) *value {
+	v := where(c, a, b)
+	v.piece = c
+	return v
+}
+
 // byTarget lets each target reach the same bits its own way.
 func byTarget(forAVX512, forAVX2, forGo *value) *value {
 	return &value{kind: variant, args: []*value{forAVX512, forAVX2, forGo}}
@@ -151,13 +159,17 @@ type step struct {
 }
 
 // schedule orders the values that root needs on a target, and counts the uses of each.
-// Constants are not steps: each use loads its own.
-func schedule(root *value, t target) (steps []step, uses map[*value]int) {
+// Constants are not steps: each use loads its own. taken has the outcomes of the branches that lead here.
+func schedule(root *value, t target, taken map[condition]bool) (steps []step, uses map[*value]int) {
 	uses = map[*value]int{}
 	var visit func(*value) *value
 	visit = func(v *value) *value {
 		if v.kind == variant {
 			return visit(v.args[t])
+		} else if holds, ok := taken[v.piece]; ok && holds {
+			return visit(v.args[2])
+		} else if ok {
+			return visit(v.args[3])
 		}
 		if uses[v]++; uses[v] == 1 && v.kind != constant {
 			s := step{value: v}
@@ -168,6 +180,8 @@ func schedule(root *value, t target) (steps []step, uses map[*value]int) {
 		}
 		return v
 	}
-	visit(root)
+	if root = visit(root); root.kind == constant {
+		steps = append(steps, step{value: root})
+	}
 	return steps, uses
 }

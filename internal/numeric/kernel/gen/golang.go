@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -39,9 +40,13 @@ func (k kernel) golang() string {
 	}
 	out += fmt.Sprintf("default:\n%s(dst, %s)\n}\n}\n", k.private("Go"), strings.Join(exprs, ", "))
 
-	body, scalar := "dst[i] = "+k.name+"Of(a[i])", ""
+	var entries []string
+	for _, a := range args {
+		entries = append(entries, names[a.value])
+	}
+	body, scalar := fmt.Sprintf("dst[i] = %sOf(%s)", k.name, strings.Join(entries, ", ")), ""
 	if k.scalarForm == "" {
-		body = statements(k.formula(inputs(args)...), names, "dst[i] = %s")
+		body = statements(k.formula(inputs(args)...), names, nil, "dst[i] = %s")
 	} else {
 		scalar = k.scalarFunctions()
 	}
@@ -50,17 +55,40 @@ func (k kernel) golang() string {
 }
 
 func (k kernel) scalarFunctions() string {
-	x := newInput("x")
-	names := map[*value]string{x: "x"}
-	head := fmt.Sprintf("\n// %sOf returns %s, with the same bits as [%[1]s].\nfunc %[1]sOf(x float64) float64 {\n", k.name, k.scalarForm)
-	general := statements(k.formula(x), names, "return %s") + "\n}\n"
+	params := strings.Fields(k.params)
+	if len(params) == 1 {
+		params[0] = "x"
+	}
+	var in []*value
+	names := map[*value]string{}
+	for i, name := range params {
+		in = append(in, newInput(name))
+		names[in[i]] = name
+	}
+	head := fmt.Sprintf("\n// %sOf returns %s, with the same bits as [%[1]s].\nfunc %[1]sOf(%[3]s float64) float64 {\n", k.name, k.scalarForm, strings.Join(params, ", "))
+	general := branches(k.formula(in...), names, map[condition]bool{}) + "\n}\n"
 	if k.ordinary == nil {
 		return head + general
 	}
-	holds, y := k.ordinary(x)
+	holds, y := k.ordinary(in[0])
 	unusual := k.private("Unusual")
-	return head + statements(holds, names, "if ordinary := %s; !ordinary {\nreturn "+unusual+"(x)\n}\n") +
-		statements(y, names, "return %s") + "\n}\n\nfunc " + unusual + "(x float64) float64 {\n" + general
+	return head + statements(holds, names, nil, "if ordinary := %s; !ordinary {\nreturn "+unusual+"(x)\n}\n") +
+		statements(y, names, nil, "return %s") + "\n}\n\nfunc " + unusual + "(x float64) float64 {\n" + general
+}
+
+// branches prints the statements that return root, with a branch for each piecewise condition that is not yet taken.
+func branches(root *value, names map[*value]string, taken map[condition]bool) string {
+	steps, _ := schedule(root, golang, taken)
+	for _, s := range slices.Backward(steps) {
+		if s.piece != nil {
+			defer delete(taken, s.piece)
+			taken[s.piece] = true
+			first := statements(s.piece, names, nil, "if %s {\n") + branches(root, names, taken) + "\n}\n"
+			taken[s.piece] = false
+			return first + branches(root, names, taken)
+		}
+	}
+	return statements(root, names, taken, "return %s")
 }
 
 // An expression is Go source for a value.
@@ -74,12 +102,12 @@ type expression struct {
 const longestInline = 56
 
 // statements prints the computation of root, and then last with the result in place of its verb.
-func statements(root *value, names map[*value]string, last string) string {
-	steps, uses := schedule(root, golang)
+func statements(root *value, names map[*value]string, taken map[condition]bool, last string) string {
+	steps, uses := schedule(root, golang, taken)
 	exprs := map[*value]expression{}
 	var lines []string
 	for i, s := range steps {
-		if s.kind == input {
+		if s.kind == input || s.kind == constant {
 			exprs[s.value] = expression{text: names[s.value]}
 			continue
 		}

@@ -18,7 +18,7 @@ type kernel struct {
 	// ordinary, if set, is a cheaper formula that has the same bits wherever its condition holds.
 	ordinary func(x *value) (condition, *value)
 
-	// scalarForm, if set, asks for a function NameOf of one number, and says what it returns.
+	// scalarForm, if set, asks for a function NameOf of numbers, and says what it returns.
 	scalarForm string
 }
 

@@ -1,6 +1,6 @@
 // Command gen writes the *_gen* files of package kernel into the parent directory.
 //
-// An elementwise kernel is one formula (arithmetic.go, exp.go, log.go) in the operations of formula.go.
+// An elementwise kernel is one formula (arithmetic.go, exp.go, gamma.go and so on) in the operations of formula.go.
 // The formula is printed three times: as AVX-512, as AVX2 (elementwise.go) and as Go (golang.go).
 // Every operation rounds alike on the three targets, so they give the same bits.
 package main
@@ -35,6 +35,10 @@ func main() {
 		{"log", []kernel{logKernel}},
 		{"log1p", []kernel{log1pKernel}},
 		{"log1pexp", []kernel{log1pExpKernel}},
+		{"gamma", gammaKernels},
+		{"stirling", stirlingKernels},
+		{"steps", stepKernels},
+		{"normal", normalKernels},
 	}
 	var prototypes []string
 	for _, job := range jobs {

@@ -43,3 +43,13 @@ for n in [2, 3, 6, 51, 1000]:  # the order is 2a
     a = mpf(n) / 2
     emit("LogGammaRatio", lambda z: log(gamma(a + 1) * lower_gamma(a, z) / z**a), [n * d for d in uniform(0.3, 0.9, 6) + decades(-9, 1, 6)], n)
     emit("GammaQuantileRatio", lambda p: quantile_ratio(a, p), uniform(0, 1, 4) + [1e-6, 0.999, 1 - 1e-9, 1 - 2**-53], n)
+
+edges = [x * (1 + d) for x in [0.5, 1, 2, 10] for d in [-1e-15, 0]] + [1.192]  # of the pieces of the kernels
+emit("Lgamma", loggamma, edges + uniform(0, 11, 40))
+stirling = [lambda a: loggamma(a) - a * log(a) + a, lambda a: psi(0, a) - log(a), lambda a: psi(1, a) - 1 / a]
+for n in range(3):  # the step is 2.5
+    large = [10] + uniform(10, 40, 10) + decades(1, 20, 10)
+    emit("Stirling", stirling[n], large[-10:], n)
+    emit("StirlingStep", lambda a: stirling[n](a + 2.5) - stirling[n](a), large, n)
+    emit("Polygamma", lambda x: psi(n, x), edges, n)
+    emit("PolygammaStep", lambda a: psi(n, a + 2.5) - psi(n, a), uniform(0, 12, 20) + decades(-20, 20, 10), n)
