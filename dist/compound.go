@@ -1,8 +1,6 @@
 package dist
 
 import (
-	"math"
-
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 	"github.com/paramcook/paramcook/internal/numeric/special"
@@ -109,23 +107,4 @@ func logGap(h, m, a *ir.Node) *ir.Node {
 
 // refinedGap takes a condition, w and a rough log(1 + w) − w. Where the
 // condition holds and w is small, it computes that afresh.
-var refinedGap = ir.Elementwise{
-	Name:   "refinedGap",
-	Scalar: refineGap,
-	Vector: func(dst, cond, w, rough []float64) {
-		if kernel.Sum(cond[:len(dst)]) == 0 {
-			copy(dst, rough)
-			return
-		}
-		for i := range dst {
-			dst[i] = refineGap(cond[i], w[i], rough[i])
-		}
-	},
-}
-
-func refineGap(cond, w, rough float64) float64 {
-	if cond != 0 && math.Abs(w) < 0.25 {
-		return special.Log1pMinus(w)
-	}
-	return rough
-}
+var refinedGap = ir.Elementwise{Name: "refinedGap", Scalar: kernel.Log1pMinusWhereOf, Vector: kernel.Log1pMinusWhere}

@@ -76,6 +76,20 @@ func TestAccuracy(t *testing.T) {
 	}
 }
 
+func TestLog1pMinusWhere(t *testing.T) {
+	for _, x := range arguments(300) {
+		got := Log1pMinusWhereOf(1, x, 7)
+		if Log1pMinusWhereOf(0, x, 7) != 7 || math.Abs(x) >= 0.25 && got != 7 {
+			t.Fatalf("the other value is not returned at %v", x)
+		}
+		if size := math.Abs(x); 1e-9 < size && size < 0.25 { // below that the reference cancels
+			if e := ulps(got, new(big.Float).Sub(bigLog1p(exact(x)), exact(x))); e > 3 {
+				t.Fatalf("at %v it is off by %v ulp", x, e)
+			}
+		}
+	}
+}
+
 func TestLimits(t *testing.T) {
 	onEachPath(t, func(t *testing.T) {
 		for _, f := range transcendentals {

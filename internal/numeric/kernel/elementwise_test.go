@@ -122,6 +122,7 @@ var elementwiseKernels = []elementwise{
 	unary("Log1pExp", Log1pExp, Log1pExpOf),
 	unary("Expit", Expit, ExpitOf),
 	unary("Tanh", Tanh, TanhOf),
+	ternary("Log1pMinusWhere", Log1pMinusWhere, Log1pMinusWhereOf),
 	unary("Lgamma", Lgamma, LgammaOf),
 	unary("Digamma", Digamma, DigammaOf),
 	unary("Trigamma", Trigamma, TrigammaOf),

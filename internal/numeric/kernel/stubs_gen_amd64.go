@@ -227,6 +227,12 @@ func log1pExpAVX512(dst, a *float64, n int)
 func log1pExpAVX2(dst, a *float64, n int)
 
 //go:noescape
+func log1pMinusWhereAVX512(dst, cond, a, b *float64, n int)
+
+//go:noescape
+func log1pMinusWhereAVX2(dst, cond, a, b *float64, n int)
+
+//go:noescape
 func lgammaAVX512(dst, a *float64, n int)
 
 //go:noescape

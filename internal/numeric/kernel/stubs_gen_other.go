@@ -96,6 +96,8 @@ func log1pAVX512(dst, a *float64, n int)                             { panic(noA
 func log1pAVX2(dst, a *float64, n int)                               { panic(noAssembly) }
 func log1pExpAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
 func log1pExpAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func log1pMinusWhereAVX512(dst, cond, a, b *float64, n int)          { panic(noAssembly) }
+func log1pMinusWhereAVX2(dst, cond, a, b *float64, n int)            { panic(noAssembly) }
 func lgammaAVX512(dst, a *float64, n int)                            { panic(noAssembly) }
 func lgammaAVX2(dst, a *float64, n int)                              { panic(noAssembly) }
 func digammaAVX512(dst, a *float64, n int)                           { panic(noAssembly) }

@@ -6,6 +6,10 @@ var (
 	logKernel      = transcendental("Log", "log(%s)", logarithm).withOrdinary(ordinaryLog)
 	log1pKernel    = transcendental("Log1p", "log(1 + %s)", log1p).withOrdinary(ordinaryLog1p)
 	log1pExpKernel = transcendental("Log1pExp", "log(1 + exp(%s))", log1pExp)
+
+	log1pMinusKernel = kernel{name: "Log1pMinusWhere", params: "cond a b", formula: ternary(log1pMinusWhere),
+		doc:        "log(1 + a[i]) − a[i] if cond[i] != 0 and |a[i]| < ¼, else b[i]",
+		scalarForm: "log(1 + a) − a if cond != 0 and |a| < ¼, else b"}
 )
 
 const minNormal = 0x1p-1022
@@ -84,6 +88,12 @@ func ordinaryLog1p(x *value) (condition, *value) {
 func log1p(x *value) *value {
 	_, y := ordinaryLog1p(x)
 	return withLogLimits(y, add(x, num(1)))
+}
+
+// log1pMinusWhere takes log(1 + f) − f as s·(z·Q − f), in which nothing cancels.
+func log1pMinusWhere(cond, f, otherwise *value) *value {
+	s, z, q := atanhTerms(f, logSeries)
+	return piecewise(notEqual(cond, num(0)), piecewise(less(abs(f), num(0.25)), mul(s, fms(q, z, f)), otherwise), otherwise)
 }
 
 // log1pExp is max(x, 0) + log(1 + e) with e = exp(−|x|) ≤ 1, which needs no reduction.

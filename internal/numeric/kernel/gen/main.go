@@ -35,6 +35,7 @@ func main() {
 		{"log", []kernel{logKernel}},
 		{"log1p", []kernel{log1pKernel}},
 		{"log1pexp", []kernel{log1pExpKernel}},
+		{"log1pminus", []kernel{log1pMinusKernel}},
 		{"gamma", gammaKernels},
 		{"stirling", stirlingKernels},
 		{"steps", stepKernels},
