@@ -70,7 +70,9 @@ func (p *firstPass) fit() (*Fit, error) {
 	p.Remember(p.guess)
 
 	best := p.guess
-	if x := p.secondGuess(); x != nil {
+	x := p.secondGuess()
+	p.sample = rowwise.Sample{} // the further passes need not hold its memory
+	if x != nil {
 		other, err := p.At(x, false)
 		if err != nil {
 			return p.interrupted(err, best)

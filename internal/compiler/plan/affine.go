@@ -38,10 +38,13 @@ func (s *splitter) affineLoop(group []int, next []ref) (timeLoop, []ref) {
 	for _, r := range next {
 		form := e.expand(r)
 		var reads []int
-		inputs = append(append(inputs, form[maxAffine]), form[:len(group)]...)
+		inputs = append(inputs, form[maxAffine])
 		for j, coefficient := range form[:len(group)] {
 			if coefficient != absent {
 				reads = append(reads, j)
+			}
+			if coefficient != absent || len(group) < len(denseLoops) {
+				inputs = append(inputs, coefficient)
 			}
 		}
 		loop.reads = append(loop.reads, reads)

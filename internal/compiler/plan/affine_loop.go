@@ -8,6 +8,7 @@ import (
 )
 
 // affine is the recurrence s ← A·s + b. Its inputs are, row by row, the entry of b and the entries of A.
+// The absent ones are left out, unless there is a dense loop for its size.
 type affine struct {
 	reads [][]int // by row of A, the columns that are not absent
 	// selects tells that a coefficient of 0 may stand for an entry that a selection
@@ -25,7 +26,7 @@ func (a affine) runner(steps int) func(state, inputs []stream) {
 	size := len(a.reads)
 	w := stretch{out: make([][]float64, size), in: make([][]float64, size*(size+1))}
 	dense, spread := size < len(denseLoops), make([][]float64, len(w.in))
-	var used []int // of the inputs
+	var used []int // the place of each input in w.in
 	for i := range w.in {
 		if j := i%(size+1) - 1; dense || j < 0 || slices.Contains(a.reads[i/(size+1)], j) {
 			used, spread[i] = append(used, i), make([]float64, min(affineBlock, steps))
@@ -41,14 +42,14 @@ func (a affine) runner(steps int) func(state, inputs []stream) {
 			for i := range state {
 				w.state[i], w.out[i] = *state[i].at(n), state[i].span(n+1, count)
 			}
-			for _, i := range used {
+			for k, i := range used {
 				switch w.in[i] = spread[i][:count]; {
-				case inputs[i].stride == w.step:
-					w.in[i] = inputs[i].span(n, count)
-				case inputs[i].stride != 0:
-					inputs[i].load(w.in[i], n+w.first, w.step)
+				case inputs[k].stride == w.step:
+					w.in[i] = inputs[k].span(n, count)
+				case inputs[k].stride != 0:
+					inputs[k].load(w.in[i], n+w.first, w.step)
 				case n == 0:
-					kernel.Fill(w.in[i], *inputs[i].at(0))
+					kernel.Fill(w.in[i], *inputs[k].at(0))
 				}
 			}
 			// The dense loops multiply by absent and masked zeros too. That shows only if
@@ -57,7 +58,9 @@ func (a affine) runner(steps int) func(state, inputs []stream) {
 				a.sparse(&w)
 			}
 		}
-		clear(w.in)
+		for _, i := range used {
+			w.in[i] = nil
+		}
 	}
 }
 

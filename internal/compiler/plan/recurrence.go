@@ -25,19 +25,33 @@ type recurrence struct {
 	ir.Op // nil: derivatives are taken before planning
 	timeline
 	loop    timeLoop
-	size    int     // of the state
-	sources []table // the place of the initial state and then of each input, in the matching argument
+	size    int      // of the state
+	sources []source // of the initial state and then of each input
+}
+
+// source is a place in an argument. The first argument holds all the single numbers.
+type source struct {
+	arg int
+	table
 }
 
 // recur returns the terms for the state after each step of loop, which reads the given inputs.
 func (c *code) recur(time timeline, loop timeLoop, init, inputs []ref) (after []ref) {
 	op := &recurrence{timeline: time, loop: loop, size: len(init)}
 	result := array{node: &ir.Node{Op: op, Shape: ir.Shape{len(init), time.steps + 1}}}
+	var numbers []write
+	result.args, result.node.Args = []ref{absent}, []*ir.Node{nil}
 	for _, r := range append(init[:len(init):len(init)], inputs...) {
-		source, place := c.column(r)
-		op.sources, result.args = append(op.sources, place), append(result.args, source)
+		if !c.perRow(r) {
+			place := table{offset: len(numbers), length: 1}
+			op.sources, numbers = append(op.sources, source{0, place}), append(numbers, write{value: r, table: place})
+			continue
+		}
+		array, place := c.column(r)
+		op.sources, result.args = append(op.sources, source{len(result.args), place}), append(result.args, array)
 		result.node.Args = append(result.node.Args, &ir.Node{Shape: ir.Shape{place.length}})
 	}
+	result.args[0], result.node.Args[0] = c.written(len(numbers), numbers...), &ir.Node{Shape: ir.Shape{len(numbers)}}
 	states := c.addArray(result)
 	for i, first := range init {
 		before, now := c.around(states, i*(time.steps+1), time)
@@ -48,35 +62,52 @@ func (c *code) recur(time timeline, loop timeLoop, init, inputs []ref) (after []
 
 // Kernel runs the loop.
 func (o *recurrence) Kernel(*ir.Node) ir.Kernel {
-	run, streams := o.loop.runner(o.steps), make([]stream, len(o.sources))
-	ordered := func(data []float64, place table) stream {
+	run, state, streams := o.loop.runner(o.steps), make([]stream, o.size), make([]stream, len(o.sources))
+	ordered := func(place table) stream {
 		if o.reverse {
-			return stream{data, place.offset + (place.length-1)*place.stride, -place.stride}
+			return stream{nil, place.offset + (place.length-1)*place.stride, -place.stride}
 		}
-		return stream{data, place.offset, place.stride}
+		return stream{nil, place.offset, place.stride}
+	}
+	var series []int
+	for i, from := range o.sources {
+		if streams[i] = ordered(from.table); from.arg > 0 {
+			series = append(series, i)
+		}
+	}
+	for i := range state {
+		state[i] = ordered(table{offset: i * (o.steps + 1), stride: 1, length: o.steps + 1})
 	}
 	return func(dst []float64, args [][]float64) error {
-		for i, place := range o.sources {
-			streams[i] = ordered(args[i], place)
+		if state[0].data == nil { // the machine's own arrays never move
+			for i := range streams {
+				streams[i].data = args[0]
+			}
+			for i := range state {
+				state[i].data = dst
+			}
 		}
-		for i := range o.size {
-			first := *streams[i].at(0)
-			streams[i] = ordered(dst, table{offset: i * (o.steps + 1), stride: 1, length: o.steps + 1})
-			*streams[i].at(0) = first
+		for _, i := range series {
+			streams[i].data = args[o.sources[i].arg]
 		}
-		run(streams[:o.size], streams[o.size:])
-		clear(streams) // an idle machine must not keep its caller's data alive
+		for i := range state {
+			*state[i].at(0) = *streams[i].at(0)
+		}
+		run(state, streams[o.size:])
+		for _, i := range series {
+			streams[i].data = nil // an idle machine must not keep its caller's data alive
+		}
 		return nil
 	}
 }
 
-// column returns an array that holds r, and where.
-func (c *code) column(r ref) (source ref, place table) {
+// column returns an array that holds r, which has rows, and where.
+func (c *code) column(r ref) (array ref, place table) {
 	t := c.terms[r]
 	if t.kind == kindColumn {
 		return t.a, table{offset: int(t.b), stride: int(t.c), length: int(t.rows)}
 	}
-	place = table{stride: min(int(t.rows), 1), length: max(int(t.rows), 1)}
+	place = table{stride: 1, length: int(t.rows)}
 	if _, ok := c.columns[r]; !ok {
 		c.columns[r] = c.written(place.length, write{value: r, table: place, rows: t.rows})
 	}

@@ -1,6 +1,10 @@
 package plan
 
-import "github.com/paramcook/paramcook/internal/compiler/ir"
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
 
 // tape is a straight run of operations on single numbers.
 type tape []scalarInstr
@@ -14,9 +18,10 @@ const (
 	scalarDiv
 	scalarNeg
 	scalarWhere
-	scalarCall  // fn of the slots a, b and c
-	scalarLoad  // entry b of the array a
-	scalarStore // the slot dst goes to entry b of the array a
+	scalarMulAdd // a·b + c, rounded twice
+	scalarCall   // fn of the slots a, b and c
+	scalarLoad   // entry b of the array a
+	scalarStore  // the slot dst goes to entry b of the array a
 )
 
 var scalarOps = map[*ir.Elementwise]scalarOp{
@@ -70,6 +75,35 @@ func (s *scheduler) emitSerial(refs []ref) error {
 	return nil
 }
 
+// merged returns t with each product that only a sum reads made a part of that sum, which changes no bits.
+// t is arithmetic on the given number of slots, writes each at most once, and must leave its results in theirs.
+func (t tape) merged(slots int, results []int32) (short tape) {
+	uses, products := make([]int, slots), make([]*scalarInstr, slots)
+	for _, slot := range results {
+		uses[slot]++
+	}
+	for _, in := range t {
+		uses[in.a]++
+		uses[in.b]++
+		uses[in.c]++
+	}
+	t = slices.Clone(t)
+	for i := range t {
+		switch in := &t[i]; in.op {
+		case scalarMul:
+			products[in.dst] = in
+		case scalarAdd:
+			for _, pair := range [][2]int32{{in.b, in.a}, {in.a, in.b}} {
+				if p := products[pair[0]]; p != nil && uses[pair[0]] == 1 {
+					*in, uses[pair[0]] = scalarInstr{op: scalarMulAdd, dst: in.dst, a: p.a, b: p.b, c: pair[1]}, 0
+					break
+				}
+			}
+		}
+	}
+	return slices.DeleteFunc(t, func(in scalarInstr) bool { return uses[in.dst] == 0 })
+}
+
 func (t tape) bind(m *Machine) func() error {
 	return func() error {
 		t.run(m.numbers, m.arrays)
@@ -90,6 +124,8 @@ func (t tape) run(v []float64, arrays [][]float64) {
 			v[in.dst] = v[in.a] / v[in.b]
 		case scalarNeg:
 			v[in.dst] = -v[in.a]
+		case scalarMulAdd:
+			v[in.dst] = float64(v[in.a]*v[in.b]) + v[in.c]
 		case scalarWhere:
 			from := in.c
 			if v[in.a] != 0 {

@@ -11,6 +11,7 @@ import (
 type stepTape struct {
 	code      tape
 	functions []*ir.Elementwise // by instruction
+	short     tape              // code in fewer instructions, for one step at a time
 	slots     int
 	inputs    []int32 // the slot of each
 	varying   []int   // the inputs that differ from step to step
@@ -54,7 +55,7 @@ func (s *splitter) tapeLoop(group []int, next []ref) (_ timeLoop, inputs []ref) 
 		e := s.functions[t.fn].Elementwise
 		loop.code, loop.functions = append(loop.code, applying(e, slots[r], slots[t.a], slots[t.b], slots[t.c])), append(loop.functions, e)
 	}
-	loop.slots = len(slots)
+	loop.slots, loop.short = len(slots), loop.code.merged(len(slots), loop.next)
 	return loop, inputs
 }
 
@@ -90,9 +91,7 @@ func (l *stepTape) runner(steps int) func(state, inputs []stream) {
 		if ahead != nil {
 			done = ahead.run(steps)
 		}
-		for n := done; n < steps; n++ {
-			r.step(n)
-		}
+		r.stepThrough(done, steps)
 	}
 }
 
@@ -112,7 +111,7 @@ func (r *stepper) step(n int) (changed bool) {
 	for _, i := range r.varying {
 		v[r.inputs[i]] = *r.series[i].at(n)
 	}
-	r.code.run(v, nil)
+	r.short.run(v, nil)
 	var difference uint64
 	for i, slot := range r.next {
 		to := r.state[i].at(n + 1)
@@ -120,6 +119,23 @@ func (r *stepper) step(n int) (changed bool) {
 		*to = v[slot]
 	}
 	return difference != 0
+}
+
+// stepThrough is step for each position from first to end − 1, without the comparisons.
+func (r *stepper) stepThrough(first, end int) {
+	v, code, state, series, next := r.numbers, r.short, r.state, r.series, r.next[:len(r.state)]
+	for n := first; n < end; n++ {
+		for i := range state {
+			v[i] = *state[i].at(n)
+		}
+		for _, i := range r.varying {
+			v[r.inputs[i]] = *series[i].at(n)
+		}
+		code.run(v, nil)
+		for i, slot := range next {
+			*state[i].at(n + 1) = v[slot]
+		}
+	}
 }
 
 // untilPeriodic runs a recurrence that reads no series, such as the covariance of a Kalman filter. Once

@@ -25,22 +25,25 @@ func LU(a Matrix, swaps []float64) {
 	a.factorColumns(swaps[:a.Rows], 0, a.Cols)
 }
 
-// factorByRows eliminates in place, one row after another.
+// factorByRows eliminates in place, one row after another. The rows are too short to be worth a kernel's call.
 func (a *Matrix) factorByRows(swaps []float64) {
+	n, data, down := len(swaps), a.data, a.down
 	for k := range swaps {
-		best := k
-		for i := k + 1; i < a.Rows; i++ {
-			if math.Abs(*a.at(i, k)) > math.Abs(*a.at(best, k)) {
-				best = i
+		best, largest := k, math.Abs(data[k*down+k])
+		for i := k + 1; i < n; i++ {
+			if size := math.Abs(data[i*down+k]); size > largest {
+				best, largest = i, size
 			}
 		}
 		swaps[k] = float64(best)
 		a.swapRows(k, best)
-		top := a.row(k)[k:]
-		for i := k + 1; i < a.Rows && top[0] != 0; i++ {
-			row := a.row(i)[k:]
-			row[0] /= top[0]
-			kernel.Axpy(row[1:], -row[0], top[1:], row[1:])
+		pivot, top := data[k*down+k], data[k*down+k+1:k*down+n]
+		for i := k + 1; i < n && pivot != 0; i++ {
+			data[i*down+k] /= pivot
+			factor, row := -data[i*down+k], data[i*down+k+1:][:len(top)]
+			for j, v := range top {
+				row[j] = math.FMA(factor, v, row[j])
+			}
 		}
 	}
 }

@@ -41,14 +41,9 @@ var bernoulli = []float64{1. / 6, -1. / 30, 1. / 42, -1. / 30, 5. / 66, -691. / 
 // A rational is the coefficients of a numerator and of a denominator, in rising powers.
 type rational [2][]float64
 
-func (r rational) at(x *value) *value { return div(horner(x, r[0]), horner(x, r[1])) }
-
-func horner(x *value, c []float64) *value {
-	y := num(c[len(c)-1])
-	for _, v := range slices.Backward(c[:len(c)-1]) {
-		y = fma(y, x, num(v))
-	}
-	return y
+func (r rational) at(x *value) *value {
+	square := mul(x, x)
+	return div(polynomial(x, square, r[0]), polynomial(x, square, r[1]))
 }
 
 func onPositive(name, text string, f func(x *value) *value) kernel {
@@ -68,7 +63,7 @@ func stirlingTerms(n int) (c []float64) {
 // stirlingSeries is the powers of u = 1/a in derivative n of S(a).
 func stirlingSeries(n int, u *value) *value {
 	w := mul(u, u)
-	terms := horner(w, stirlingTerms(n))
+	terms := polynomial(w, mul(w, w), stirlingTerms(n))
 	switch n {
 	case 0:
 		return mul(terms, u)
