@@ -122,35 +122,39 @@ func (n *Node) differentiates(i int) bool {
 
 // Sorted returns the nodes that the values of roots, all of one graph, are computed from, operands first.
 func Sorted(roots ...*Node) []*Node {
-	var order []*Node
-	marks := markPool.Get().(*[]bool)
-	if last := newestID(roots); len(*marks) <= last {
-		*marks = make([]bool, 2*last+1)
-	}
-	seen := *marks
-	var visit func(n *Node)
-	visit = func(n *Node) {
-		if seen[n.ID] {
-			return
-		}
-		seen[n.ID] = true
-		for _, a := range n.Operands() {
-			visit(a)
-		}
-		order = append(order, n)
+	s := sorters.Get().(*sorter)
+	if last := newestID(roots); len(s.seen) <= last {
+		s.seen = make([]bool, 2*last+1)
 	}
 	for _, n := range roots {
-		visit(n)
+		s.visit(n)
 	}
-	for _, n := range order {
-		seen[n.ID] = false
+	order := slices.Clone(s.order)
+	for i, n := range order {
+		s.seen[n.ID], s.order[i] = false, nil
 	}
-	markPool.Put(marks)
+	s.order = s.order[:0]
+	sorters.Put(s)
 	return order
 }
 
-// markPool holds a false for each node's ID. They are kept so that sorting a few nodes of a large graph is quick.
-var markPool = sync.Pool{New: func() any { return new([]bool) }}
+// sorter is the memory of Sorted. It is kept, so that sorting a few nodes of a large graph is quick.
+type sorter struct {
+	seen  []bool // by ID
+	order []*Node
+}
+
+var sorters = sync.Pool{New: func() any { return new(sorter) }}
+
+func (s *sorter) visit(n *Node) {
+	if !s.seen[n.ID] {
+		s.seen[n.ID] = true
+		for _, a := range n.Operands() {
+			s.visit(a)
+		}
+		s.order = append(s.order, n)
+	}
+}
 
 // Largest returns the size of the largest array that the value of n is computed from.
 func Largest(n *Node) (size int) {

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
@@ -13,20 +14,20 @@ type emitter struct {
 	loop *loop
 }
 
-// scratch is memory that serves one loop after another.
+// scratch is where loops and tapes are put together before they are copied at their final length. It serves one plan after another.
 type scratch struct {
-	vectors []int32 // by term, 1 + the vector that holds it, or 0
-	indices map[indexKey]positions
-	emitted []ref // by vector
-	body    []instr
-	lists   arena[int32]
+	emitted            []ref // by vector
+	views, fills, body []instr
+	tape               tape
 }
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 func (s *scheduler) emitLoop(p *pass) *loop {
 	if s.vectors == nil {
 		s.vectors, s.indices = make([]int32, len(s.terms)), make(map[indexKey]positions)
 	}
-	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows), body: s.body[:0]}}
+	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows), views: s.views[:0], fills: s.fills[:0], body: s.body[:0]}}
 	e.emitReductions(p.reductions)
 	for _, w := range p.writes {
 		in := instr{op: opStore, in: []int32{e.vector(w.value)}, array: s.slots[w.array], table: w.table}
@@ -42,9 +43,11 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 	for _, r := range s.emitted {
 		s.vectors[r] = 0
 	}
-	s.emitted, s.body, e.loop.body = s.emitted[:0], e.loop.body, slices.Clone(e.loop.body)
-	e.loop.allocate()
-	return e.loop
+	l := e.loop
+	s.emitted, s.views, s.fills, s.body = s.emitted[:0], l.views, l.fills, l.body
+	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), slices.Clone(l.body)
+	l.allocate()
+	return l
 }
 
 // accumulators returns the first of n new running sums.

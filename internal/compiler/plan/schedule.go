@@ -106,8 +106,12 @@ type scheduler struct {
 	plan      *Plan
 	constants Constants
 	uses      []int32
-	scratch
-	slots []int32 // where a Machine keeps each single number and each array
+	slots     []int32 // where a Machine keeps each single number and each array
+
+	*scratch
+	vectors []int32 // by term, 1 + the vector that holds it in the loop being emitted, or 0
+	indices map[indexKey]positions
+	lists   arena[int32] // of operands
 }
 
 // stage is the work between two points where all rows must be done: first on
@@ -140,6 +144,7 @@ func (st *stage) pass(rows int32) *pass {
 }
 
 func (s *scheduler) schedule() error {
+	s.scratch = scratches.Get().(*scratch)
 	stages := make([]stage, slices.Max(s.stages)+1)
 	for i, t := range s.terms {
 		r := ref(i)
@@ -176,6 +181,7 @@ func (s *scheduler) schedule() error {
 			s.plan.steps = append(s.plan.steps, s.emitLoop(p))
 		}
 	}
+	scratches.Put(s.scratch)
 	return nil
 }
 

@@ -45,10 +45,10 @@ func applying(e *ir.Elementwise, dst, a, b, c int32) scalarInstr {
 
 // emitSerial appends the steps for the single numbers and whole arrays of a stage.
 func (s *scheduler) emitSerial(refs []ref) error {
-	var code tape
+	code := s.tape[:0]
 	flush := func() {
-		if code != nil {
-			s.plan.steps, code = append(s.plan.steps, code), nil
+		if len(code) > 0 {
+			s.plan.steps, code, s.tape = append(s.plan.steps, slices.Clone(code)), code[:0], code
 		}
 	}
 	for _, r := range refs {
