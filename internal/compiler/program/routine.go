@@ -3,6 +3,7 @@ package program
 import (
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 	"weak"
 
@@ -10,27 +11,22 @@ import (
 )
 
 // routine is a plan with the machines that are not running it at the moment. The garbage collector may free
-// all but the last that was used, and that one too if it is large and stays idle. A sync.Pool would
+// all but one, and that one too if it is large and stays idle. A sync.Pool would
 // keep the machines of a dead routine, and through them its data, for two more cycles.
 type routine struct {
 	plan   *plan.Plan
-	mu     sync.Mutex
-	idle   []weak.Pointer[workspace]
-	last   *workspace
+	kept   atomic.Pointer[plan.Machine] // a single caller takes and returns it without a lock
+	mu     sync.Mutex                   // guards the rest
+	idle   []weak.Pointer[plan.Machine]
 	expiry *time.Timer
 }
 
 // A machine with more than largeMachine entries (32 MB) is kept for keepLarge, which is long beside the time to make it.
 const largeMachine, keepLarge = 1 << 22, time.Second
 
-type workspace struct {
-	*plan.Machine
-	self weak.Pointer[workspace]
-}
-
 // lease is a machine in use. Its inputs are x, an extra vector, and the data.
 type lease struct {
-	*workspace
+	*plan.Machine
 	routine *routine
 	inputs  int
 }
@@ -54,15 +50,17 @@ func (p *Program) run(get lazy, x, extra []float64) (lease, error) {
 	return l, p.execute(l, x, extra)
 }
 
-func (r *routine) acquire() (w *workspace) {
+func (r *routine) acquire() (w *plan.Machine) {
+	if w = r.kept.Swap(nil); w != nil {
+		return w
+	}
 	r.mu.Lock()
 	for ; w == nil && len(r.idle) > 0; r.idle = r.idle[:len(r.idle)-1] {
 		w = r.idle[len(r.idle)-1].Value()
 	}
 	r.mu.Unlock()
 	if w == nil {
-		w = &workspace{Machine: r.plan.Machine()}
-		w.self = weak.Make(w)
+		w = r.plan.Machine()
 	}
 	return w
 }
@@ -72,19 +70,34 @@ func (l lease) release() {
 		l.Bind(i, nil)
 	}
 	r := l.routine
+	if !r.kept.CompareAndSwap(nil, l.Machine) {
+		r.letGo(l.Machine)
+	} else if r.plan.Whole > largeMachine {
+		r.expire()
+	}
+}
+
+// letGo leaves w to the garbage collector, unless it is needed first.
+func (r *routine) letGo(w *plan.Machine) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.idle, r.last = append(r.idle, l.self), l.workspace
+	r.idle = append(r.idle, weak.Make(w))
+}
+
+// expire lets the kept machine go after keepLarge, unless it is called again before.
+func (r *routine) expire() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	if r.expiry != nil {
 		r.expiry.Reset(keepLarge)
-	} else if r.plan.Whole > largeMachine {
-		self := weak.Make(r)
-		r.expiry = time.AfterFunc(keepLarge, func() {
-			if r := self.Value(); r != nil {
-				r.mu.Lock()
-				defer r.mu.Unlock()
-				r.last = nil
-			}
-		})
+		return
 	}
+	self := weak.Make(r)
+	r.expiry = time.AfterFunc(keepLarge, func() {
+		if r := self.Value(); r != nil {
+			if w := r.kept.Swap(nil); w != nil {
+				r.letGo(w)
+			}
+		}
+	})
 }
