@@ -25,10 +25,17 @@ func (e *emitter) mayCancel(x, y ref, isSum bool) bool {
 	return !isSum && okX && okY && (a == c || b == d || a == b && c == d)
 }
 
-// fused returns one instruction for r if it is a product plus or minus another term.
+// fused returns one instruction for r if it is a product plus or minus another term, or has another form with a kernel of its own.
 func (e *emitter) fused(r ref) (instr, bool) {
 	if in, ok := e.chain(r); ok {
 		return in, true
+	} else if in, ok := e.products(r); ok {
+		return in, true
+	}
+	if s, sum, ok := e.match(r, &ir.Div); ok && !e.perRow(s) && e.uses[sum] == 1 { // the derivative of a logarithm
+		if t, a, ok := e.match(sum, &ir.Add); ok && !e.perRow(t) {
+			return e.with(opNumberDivSum, s, t, a), true
+		}
 	}
 	x, y, isSum := e.match(r, &ir.Add)
 	if !isSum {
@@ -73,6 +80,28 @@ func (e *emitter) fused(r ref) (instr, bool) {
 	in := e.with(op, a, b, other)
 	in.sign = [2]float64{productSign, otherSign}
 	return in, true
+}
+
+// products returns one instruction for r if it is a sum of two or three products of vectors, as a squared length is.
+func (e *emitter) products(r ref) (instr, bool) {
+	var operands [6]ref
+	for k := 2; k >= 0; k-- {
+		rest, last, isSum := e.match(r, &ir.Add)
+		if !isSum {
+			last = r
+		} else if _, _, ok := e.product(last); !ok {
+			rest, last = last, rest
+		}
+		a, b, ok := e.product(last)
+		if !ok || !e.perRow(a) || k < 2 && e.uses[r] > 1 || k == 2 && !isSum {
+			break
+		}
+		if operands[2*k], operands[2*k+1] = a, b; !isSum {
+			return e.with(opProducts3-vectorOp(k), operands[2*k:]...), true
+		}
+		r = rest
+	}
+	return instr{}, false
 }
 
 // chain returns one instruction for r if it ends a sum of several scaled vectors, as a matrix product does.

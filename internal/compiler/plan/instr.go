@@ -37,6 +37,9 @@ const (
 	opAffine       // ±s·a ± t
 	opCombine2     // s·a + t·b
 	opCombine3     // the same with a third
+	opProducts2 // a·b + c·d
+	opProducts3 // the same with a third
+	opNumberDivSum // s/(t + a)
 	opAxpy2        // s·a + t·b + c
 	opAxpy4        // four scaled vectors added to a fifth
 
@@ -127,6 +130,12 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 			kernel.Combine2(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b])
 		case opCombine3:
 			kernel.Combine3(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b], v[in.numbers[2]], r[in.c])
+		case opProducts2:
+			kernel.Products2(dst, a, r[in.b], r[in.c], r[in.in[3]])
+		case opProducts3:
+			kernel.Products3(dst, a, r[in.b], r[in.c], r[in.in[3]], r[in.in[4]], r[in.in[5]])
+		case opNumberDivSum:
+			kernel.ScalarDivSum(dst, v[in.numbers[0]], v[in.numbers[1]], a)
 		case opAxpy2:
 			kernel.Axpy2(dst, v[in.numbers[0]], a, v[in.numbers[1]], r[in.b], r[in.c])
 		case opPrefetch:

@@ -99,6 +99,15 @@ var elementwiseKernels = []elementwise{
 	{"Affine", 1,
 		func(dst []float64, in [][]float64, s *[4]float64) { Affine(dst, s[0], in[0], s[1]) },
 		func(x []float64, s *[4]float64) float64 { return math.FMA(s[0], x[0], s[1]) }},
+	{"ScalarDivSum", 1,
+		func(dst []float64, in [][]float64, s *[4]float64) { ScalarDivSum(dst, s[0], s[1], in[0]) },
+		func(x []float64, s *[4]float64) float64 { return s[0] / (s[1] + x[0]) }},
+	{"Products2", 4,
+		func(dst []float64, in [][]float64, _ *[4]float64) { Products2(dst, in[0], in[1], in[2], in[3]) },
+		func(x []float64, _ *[4]float64) float64 { return math.FMA(x[2], x[3], x[0]*x[1]) }},
+	{"Products3", 6,
+		func(dst []float64, in [][]float64, _ *[4]float64) { Products3(dst, in[0], in[1], in[2], in[3], in[4], in[5]) },
+		func(x []float64, _ *[4]float64) float64 { return math.FMA(x[4], x[5], math.FMA(x[2], x[3], x[0]*x[1])) }},
 	{"Axpy2", 3,
 		func(dst []float64, in [][]float64, s *[4]float64) { Axpy2(dst, s[0], in[0], s[1], in[1], in[2]) },
 		func(x []float64, s *[4]float64) float64 { return math.FMA(s[1], x[1], math.FMA(s[0], x[0], x[2])) }},
@@ -195,7 +204,7 @@ func TestEveryTripleOfSpecialValues(t *testing.T) {
 			}
 		}
 	}
-	in = append(in, in[0], in[1])
+	in = append(in, in...)
 	onEachPath(t, func(t *testing.T) {
 		for _, k := range elementwiseKernels {
 			k.check(t, make([]float64, len(in[0])), in, &[4]float64{minusZero, 0, 1, -1})
@@ -205,7 +214,7 @@ func TestEveryTripleOfSpecialValues(t *testing.T) {
 
 // These numbers reach every piece of a piecewise formula.
 func TestNumbersOfEverySize(t *testing.T) {
-	in := slices.Repeat([][]float64{arguments(200)}, 5)
+	in := slices.Repeat([][]float64{arguments(200)}, 6)
 	in[1] = slices.Clone(in[1])
 	seeded().Shuffle(len(in[1]), reflect.Swapper(in[1]))
 	onEachPath(t, func(t *testing.T) {

@@ -169,6 +169,58 @@ func addSizeGo(dst, a, b, c []float64) {
 	}
 }
 
+// Products2 sets dst[i] to a[i]·b[i] + c[i]·d[i], rounded as Mul and then MulAdd.
+func Products2(dst, a, b, c, d []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) || len(d) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		products2AVX512(first(dst), first(a), first(b), first(c), first(d), len(dst))
+	case avx2:
+		products2AVX2(first(dst), first(a), first(b), first(c), first(d), len(dst))
+	default:
+		products2Go(dst, a, b, c, d)
+	}
+}
+
+func products2Go(dst, a, b, c, d []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
+	d = d[:len(dst)]
+	for i := range dst {
+		dst[i] = math.FMA(c[i], d[i], float64(a[i]*b[i]))
+	}
+}
+
+// Products3 sets dst[i] to a[i]·b[i] + c[i]·d[i] + e[i]·f[i], rounded as Mul and then two MulAdd.
+func Products3(dst, a, b, c, d, e, f []float64) {
+	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) || len(d) < len(dst) || len(e) < len(dst) || len(f) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		products3AVX512(first(dst), first(a), first(b), first(c), first(d), first(e), first(f), len(dst))
+	case avx2:
+		products3AVX2(first(dst), first(a), first(b), first(c), first(d), first(e), first(f), len(dst))
+	default:
+		products3Go(dst, a, b, c, d, e, f)
+	}
+}
+
+func products3Go(dst, a, b, c, d, e, f []float64) {
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
+	d = d[:len(dst)]
+	e = e[:len(dst)]
+	f = f[:len(dst)]
+	for i := range dst {
+		dst[i] = math.FMA(e[i], f[i], math.FMA(c[i], d[i], float64(a[i]*b[i])))
+	}
+}
+
 // Axpy2 sets dst[i] to c[i] + s·a[i] + t·b[i], rounded as two Axpy in that order.
 func Axpy2(dst []float64, s float64, a []float64, t float64, b, c []float64) {
 	if len(a) < len(dst) || len(b) < len(dst) || len(c) < len(dst) {

@@ -893,6 +893,310 @@ masked:
 	SUBQ         $0x04, CX
 	JMP          next
 
+// func products2AVX512(dst *float64, a *float64, b *float64, c *float64, d *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·products2AVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ d+32(FP), R8
+	XORQ AX, AX
+	MOVQ n+40(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD     (DI)(AX*8), Z0
+	VMOVUPD     64(DI)(AX*8), Z1
+	VMOVUPD     128(DI)(AX*8), Z2
+	VMOVUPD     192(DI)(AX*8), Z3
+	VMOVUPD     (R8)(AX*8), Z4
+	VMOVUPD     64(R8)(AX*8), Z5
+	VMOVUPD     128(R8)(AX*8), Z6
+	VMOVUPD     192(R8)(AX*8), Z7
+	VMOVUPD     (BX)(AX*8), Z8
+	VMOVUPD     64(BX)(AX*8), Z9
+	VMOVUPD     128(BX)(AX*8), Z10
+	VMOVUPD     192(BX)(AX*8), Z11
+	VMOVUPD     (SI)(AX*8), Z12
+	VMOVUPD     64(SI)(AX*8), Z13
+	VMOVUPD     128(SI)(AX*8), Z14
+	VMOVUPD     192(SI)(AX*8), Z15
+	VMULPD      Z12, Z8, Z8
+	VMULPD      Z13, Z9, Z9
+	VMULPD      Z14, Z10, Z10
+	VMULPD      Z15, Z11, Z11
+	VFMADD213PD Z8, Z4, Z0
+	VFMADD213PD Z9, Z5, Z1
+	VFMADD213PD Z10, Z6, Z2
+	VFMADD213PD Z11, Z7, Z3
+	VMOVUPD     Z0, (DX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	VMOVUPD     Z2, 128(DX)(AX*8)
+	VMOVUPD     Z3, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+	SUBQ        $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R9
+	CMPQ        CX, R9
+	CMOVQLT     CX, R9
+	MOVL        $0x000000ff, R10
+	BZHIL       R9, R10, R10
+	KMOVB       R10, K1
+	VMOVUPD.Z   (DI)(AX*8), K1, Z0
+	VMOVUPD.Z   (R8)(AX*8), K1, Z1
+	VMOVUPD.Z   (BX)(AX*8), K1, Z2
+	VMOVUPD.Z   (SI)(AX*8), K1, Z3
+	VMULPD      Z3, Z2, Z2
+	VFMADD213PD Z2, Z1, Z0
+	VMOVUPD     Z0, K1, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         next
+
+// func products2AVX2(dst *float64, a *float64, b *float64, c *float64, d *float64, n int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·products2AVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ d+32(FP), R8
+	XORQ AX, AX
+	MOVQ n+40(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD     (DI)(AX*8), Y0
+	VMOVUPD     32(DI)(AX*8), Y1
+	VMOVUPD     64(DI)(AX*8), Y2
+	VMOVUPD     96(DI)(AX*8), Y3
+	VMOVUPD     (R8)(AX*8), Y4
+	VMOVUPD     32(R8)(AX*8), Y5
+	VMOVUPD     64(R8)(AX*8), Y6
+	VMOVUPD     96(R8)(AX*8), Y7
+	VMOVUPD     (BX)(AX*8), Y8
+	VMOVUPD     32(BX)(AX*8), Y9
+	VMOVUPD     64(BX)(AX*8), Y10
+	VMOVUPD     96(BX)(AX*8), Y11
+	VMOVUPD     (SI)(AX*8), Y12
+	VMOVUPD     32(SI)(AX*8), Y13
+	VMOVUPD     64(SI)(AX*8), Y14
+	VMOVUPD     96(SI)(AX*8), Y15
+	VMULPD      Y12, Y8, Y8
+	VMULPD      Y13, Y9, Y9
+	VMULPD      Y14, Y10, Y10
+	VMULPD      Y15, Y11, Y11
+	VFMADD213PD Y8, Y4, Y0
+	VFMADD213PD Y9, Y5, Y1
+	VFMADD213PD Y10, Y6, Y2
+	VFMADD213PD Y11, Y7, Y3
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	VMOVUPD     Y2, 64(DX)(AX*8)
+	VMOVUPD     Y3, 96(DX)(AX*8)
+	ADDQ        $0x10, AX
+	SUBQ        $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R9
+	CMPQ        CX, R9
+	CMOVQLT     CX, R9
+	LEAQ        constants<>+64(SB), R10
+	NEGQ        R9
+	VMOVUPD     (R10)(R9*8), Y0
+	VMASKMOVPD  (DI)(AX*8), Y0, Y0
+	VMOVUPD     (R10)(R9*8), Y1
+	VMASKMOVPD  (R8)(AX*8), Y1, Y1
+	VMOVUPD     (R10)(R9*8), Y2
+	VMASKMOVPD  (BX)(AX*8), Y2, Y2
+	VMOVUPD     (R10)(R9*8), Y3
+	VMASKMOVPD  (SI)(AX*8), Y3, Y3
+	VMULPD      Y3, Y2, Y2
+	VFMADD213PD Y2, Y1, Y0
+	VMOVUPD     (R10)(R9*8), Y1
+	VMASKMOVPD  Y0, Y1, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         next
+
+// func products3AVX512(dst *float64, a *float64, b *float64, c *float64, d *float64, e *float64, f *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·products3AVX512(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ d+32(FP), R8
+	MOVQ e+40(FP), R9
+	MOVQ f+48(FP), R10
+	XORQ AX, AX
+	MOVQ n+56(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD     (R9)(AX*8), Z0
+	VMOVUPD     64(R9)(AX*8), Z1
+	VMOVUPD     128(R9)(AX*8), Z2
+	VMOVUPD     192(R9)(AX*8), Z3
+	VMOVUPD     (R10)(AX*8), Z4
+	VMOVUPD     64(R10)(AX*8), Z5
+	VMOVUPD     128(R10)(AX*8), Z6
+	VMOVUPD     192(R10)(AX*8), Z7
+	VMOVUPD     (DI)(AX*8), Z8
+	VMOVUPD     64(DI)(AX*8), Z9
+	VMOVUPD     128(DI)(AX*8), Z10
+	VMOVUPD     192(DI)(AX*8), Z11
+	VMOVUPD     (R8)(AX*8), Z12
+	VMOVUPD     64(R8)(AX*8), Z13
+	VMOVUPD     128(R8)(AX*8), Z14
+	VMOVUPD     192(R8)(AX*8), Z15
+	VMOVUPD     (BX)(AX*8), Z16
+	VMOVUPD     64(BX)(AX*8), Z17
+	VMOVUPD     128(BX)(AX*8), Z18
+	VMOVUPD     192(BX)(AX*8), Z19
+	VMOVUPD     (SI)(AX*8), Z20
+	VMOVUPD     64(SI)(AX*8), Z21
+	VMOVUPD     128(SI)(AX*8), Z22
+	VMOVUPD     192(SI)(AX*8), Z23
+	VMULPD      Z20, Z16, Z16
+	VMULPD      Z21, Z17, Z17
+	VMULPD      Z22, Z18, Z18
+	VMULPD      Z23, Z19, Z19
+	VFMADD213PD Z16, Z12, Z8
+	VFMADD213PD Z17, Z13, Z9
+	VFMADD213PD Z18, Z14, Z10
+	VFMADD213PD Z19, Z15, Z11
+	VFMADD213PD Z8, Z4, Z0
+	VFMADD213PD Z9, Z5, Z1
+	VFMADD213PD Z10, Z6, Z2
+	VFMADD213PD Z11, Z7, Z3
+	VMOVUPD     Z0, (DX)(AX*8)
+	VMOVUPD     Z1, 64(DX)(AX*8)
+	VMOVUPD     Z2, 128(DX)(AX*8)
+	VMOVUPD     Z3, 192(DX)(AX*8)
+	ADDQ        $0x20, AX
+	SUBQ        $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R11
+	CMPQ        CX, R11
+	CMOVQLT     CX, R11
+	MOVL        $0x000000ff, R12
+	BZHIL       R11, R12, R12
+	KMOVB       R12, K1
+	VMOVUPD.Z   (R9)(AX*8), K1, Z0
+	VMOVUPD.Z   (R10)(AX*8), K1, Z1
+	VMOVUPD.Z   (DI)(AX*8), K1, Z2
+	VMOVUPD.Z   (R8)(AX*8), K1, Z3
+	VMOVUPD.Z   (BX)(AX*8), K1, Z4
+	VMOVUPD.Z   (SI)(AX*8), K1, Z5
+	VMULPD      Z5, Z4, Z4
+	VFMADD213PD Z4, Z3, Z2
+	VFMADD213PD Z2, Z1, Z0
+	VMOVUPD     Z0, K1, (DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+	JMP         next
+
+// func products3AVX2(dst *float64, a *float64, b *float64, c *float64, d *float64, e *float64, f *float64, n int)
+// Requires: AVX, CMOV, FMA3
+TEXT ·products3AVX2(SB), NOSPLIT, $0-64
+	MOVQ dst+0(FP), DX
+	MOVQ a+8(FP), BX
+	MOVQ b+16(FP), SI
+	MOVQ c+24(FP), DI
+	MOVQ d+32(FP), R8
+	MOVQ e+40(FP), R9
+	MOVQ f+48(FP), R10
+	XORQ AX, AX
+	MOVQ n+56(FP), CX
+	JMP  next
+
+wide:
+	VMOVUPD     (R9)(AX*8), Y0
+	VMOVUPD     32(R9)(AX*8), Y1
+	VMOVUPD     (R10)(AX*8), Y2
+	VMOVUPD     32(R10)(AX*8), Y3
+	VMOVUPD     (DI)(AX*8), Y4
+	VMOVUPD     32(DI)(AX*8), Y5
+	VMOVUPD     (R8)(AX*8), Y6
+	VMOVUPD     32(R8)(AX*8), Y7
+	VMOVUPD     (BX)(AX*8), Y8
+	VMOVUPD     32(BX)(AX*8), Y9
+	VMOVUPD     (SI)(AX*8), Y10
+	VMOVUPD     32(SI)(AX*8), Y11
+	VMULPD      Y10, Y8, Y8
+	VMULPD      Y11, Y9, Y9
+	VFMADD213PD Y8, Y6, Y4
+	VFMADD213PD Y9, Y7, Y5
+	VFMADD213PD Y4, Y2, Y0
+	VFMADD213PD Y5, Y3, Y1
+	VMOVUPD     Y0, (DX)(AX*8)
+	VMOVUPD     Y1, 32(DX)(AX*8)
+	ADDQ        $0x08, AX
+	SUBQ        $0x08, CX
+
+next:
+	CMPQ  CX, $0x08
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ        $0x00000008, R11
+	CMPQ        CX, R11
+	CMOVQLT     CX, R11
+	LEAQ        constants<>+64(SB), R12
+	NEGQ        R11
+	VMOVUPD     (R12)(R11*8), Y0
+	VMASKMOVPD  (R9)(AX*8), Y0, Y0
+	VMOVUPD     (R12)(R11*8), Y1
+	VMASKMOVPD  (R10)(AX*8), Y1, Y1
+	VMOVUPD     (R12)(R11*8), Y2
+	VMASKMOVPD  (DI)(AX*8), Y2, Y2
+	VMOVUPD     (R12)(R11*8), Y3
+	VMASKMOVPD  (R8)(AX*8), Y3, Y3
+	VMOVUPD     (R12)(R11*8), Y4
+	VMASKMOVPD  (BX)(AX*8), Y4, Y4
+	VMOVUPD     (R12)(R11*8), Y5
+	VMASKMOVPD  (SI)(AX*8), Y5, Y5
+	VMULPD      Y5, Y4, Y4
+	VFMADD213PD Y4, Y3, Y2
+	VFMADD213PD Y2, Y1, Y0
+	VMOVUPD     (R12)(R11*8), Y1
+	VMASKMOVPD  Y0, Y1, (DX)(AX*8)
+	ADDQ        $0x04, AX
+	SUBQ        $0x04, CX
+	JMP         next
+
 // func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, c *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
 TEXT ·axpy2AVX512(SB), NOSPLIT, $0-56

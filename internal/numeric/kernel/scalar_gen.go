@@ -108,6 +108,28 @@ func scalarSubGo(dst []float64, s float64, a []float64) {
 	}
 }
 
+// ScalarDivSum sets dst[i] to s/(t + a[i]).
+func ScalarDivSum(dst []float64, s, t float64, a []float64) {
+	if len(a) < len(dst) {
+		panic(shortInput)
+	}
+	switch level {
+	case avx512:
+		scalarDivSumAVX512(first(dst), s, t, first(a), len(dst))
+	case avx2:
+		scalarDivSumAVX2(first(dst), s, t, first(a), len(dst))
+	default:
+		scalarDivSumGo(dst, s, t, a)
+	}
+}
+
+func scalarDivSumGo(dst []float64, s, t float64, a []float64) {
+	a = a[:len(dst)]
+	for i := range dst {
+		dst[i] = s / (t + a[i])
+	}
+}
+
 // ScalarDiv sets dst[i] to s/a[i].
 func ScalarDiv(dst []float64, s float64, a []float64) {
 	if len(a) < len(dst) {

@@ -484,6 +484,115 @@ masked:
 	SUBQ       $0x04, CX
 	JMP        next
 
+// func scalarDivSumAVX512(dst *float64, s float64, t float64, a *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
+TEXT ·scalarDivSumAVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Z0
+	VBROADCASTSD t+16(FP), Z1
+	MOVQ         a+24(FP), BX
+	XORQ         AX, AX
+	MOVQ         n+32(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD (BX)(AX*8), Z2
+	VMOVUPD 64(BX)(AX*8), Z3
+	VMOVUPD 128(BX)(AX*8), Z4
+	VMOVUPD 192(BX)(AX*8), Z5
+	VADDPD  Z2, Z1, Z2
+	VADDPD  Z3, Z1, Z3
+	VADDPD  Z4, Z1, Z4
+	VADDPD  Z5, Z1, Z5
+	VDIVPD  Z2, Z0, Z2
+	VDIVPD  Z3, Z0, Z3
+	VDIVPD  Z4, Z0, Z4
+	VDIVPD  Z5, Z0, Z5
+	VMOVUPD Z2, (DX)(AX*8)
+	VMOVUPD Z3, 64(DX)(AX*8)
+	VMOVUPD Z4, 128(DX)(AX*8)
+	VMOVUPD Z5, 192(DX)(AX*8)
+	ADDQ    $0x20, AX
+	SUBQ    $0x20, CX
+
+next:
+	CMPQ  CX, $0x20
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ      $0x00000008, SI
+	CMPQ      CX, SI
+	CMOVQLT   CX, SI
+	MOVL      $0x000000ff, DI
+	BZHIL     SI, DI, DI
+	KMOVB     DI, K1
+	VMOVUPD.Z (BX)(AX*8), K1, Z2
+	VADDPD    Z2, Z1, Z2
+	VDIVPD    Z2, Z0, Z2
+	VMOVUPD   Z2, K1, (DX)(AX*8)
+	ADDQ      $0x08, AX
+	SUBQ      $0x08, CX
+	JMP       next
+
+// func scalarDivSumAVX2(dst *float64, s float64, t float64, a *float64, n int)
+// Requires: AVX, CMOV
+TEXT ·scalarDivSumAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), DX
+	VBROADCASTSD s+8(FP), Y0
+	VBROADCASTSD t+16(FP), Y1
+	MOVQ         a+24(FP), BX
+	XORQ         AX, AX
+	MOVQ         n+32(FP), CX
+	JMP          next
+
+wide:
+	VMOVUPD (BX)(AX*8), Y2
+	VMOVUPD 32(BX)(AX*8), Y3
+	VMOVUPD 64(BX)(AX*8), Y4
+	VMOVUPD 96(BX)(AX*8), Y5
+	VADDPD  Y2, Y1, Y2
+	VADDPD  Y3, Y1, Y3
+	VADDPD  Y4, Y1, Y4
+	VADDPD  Y5, Y1, Y5
+	VDIVPD  Y2, Y0, Y2
+	VDIVPD  Y3, Y0, Y3
+	VDIVPD  Y4, Y0, Y4
+	VDIVPD  Y5, Y0, Y5
+	VMOVUPD Y2, (DX)(AX*8)
+	VMOVUPD Y3, 32(DX)(AX*8)
+	VMOVUPD Y4, 64(DX)(AX*8)
+	VMOVUPD Y5, 96(DX)(AX*8)
+	ADDQ    $0x10, AX
+	SUBQ    $0x10, CX
+
+next:
+	CMPQ  CX, $0x10
+	JGE   wide
+	TESTQ CX, CX
+	JG    masked
+	VZEROUPPER
+	RET
+
+masked:
+	MOVQ       $0x00000008, SI
+	CMPQ       CX, SI
+	CMOVQLT    CX, SI
+	LEAQ       constants<>+64(SB), DI
+	NEGQ       SI
+	VMOVUPD    (DI)(SI*8), Y2
+	VMASKMOVPD (BX)(AX*8), Y2, Y2
+	VADDPD     Y2, Y1, Y2
+	VDIVPD     Y2, Y0, Y2
+	VMOVUPD    (DI)(SI*8), Y3
+	VMASKMOVPD Y2, Y3, (DX)(AX*8)
+	ADDQ       $0x04, AX
+	SUBQ       $0x04, CX
+	JMP        next
+
 // func scalarDivAVX512(dst *float64, s float64, a *float64, n int)
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV
 TEXT ·scalarDivAVX512(SB), NOSPLIT, $0-32

@@ -113,6 +113,12 @@ func scalarSubAVX512(dst *float64, s float64, a *float64, n int)
 func scalarSubAVX2(dst *float64, s float64, a *float64, n int)
 
 //go:noescape
+func scalarDivSumAVX512(dst *float64, s, t float64, a *float64, n int)
+
+//go:noescape
+func scalarDivSumAVX2(dst *float64, s, t float64, a *float64, n int)
+
+//go:noescape
 func scalarDivAVX512(dst *float64, s float64, a *float64, n int)
 
 //go:noescape
@@ -159,6 +165,18 @@ func addSizeAVX512(dst, a, b, c *float64, n int)
 
 //go:noescape
 func addSizeAVX2(dst, a, b, c *float64, n int)
+
+//go:noescape
+func products2AVX512(dst, a, b, c, d *float64, n int)
+
+//go:noescape
+func products2AVX2(dst, a, b, c, d *float64, n int)
+
+//go:noescape
+func products3AVX512(dst, a, b, c, d, e, f *float64, n int)
+
+//go:noescape
+func products3AVX2(dst, a, b, c, d, e, f *float64, n int)
 
 //go:noescape
 func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int)

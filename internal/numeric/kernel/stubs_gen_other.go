@@ -42,6 +42,8 @@ func divScalarAVX512(dst, a *float64, s float64, n int)                  { panic
 func divScalarAVX2(dst, a *float64, s float64, n int)                    { panic(noAssembly) }
 func scalarSubAVX512(dst *float64, s float64, a *float64, n int)         { panic(noAssembly) }
 func scalarSubAVX2(dst *float64, s float64, a *float64, n int)           { panic(noAssembly) }
+func scalarDivSumAVX512(dst *float64, s, t float64, a *float64, n int)   { panic(noAssembly) }
+func scalarDivSumAVX2(dst *float64, s, t float64, a *float64, n int)     { panic(noAssembly) }
 func scalarDivAVX512(dst *float64, s float64, a *float64, n int)         { panic(noAssembly) }
 func scalarDivAVX2(dst *float64, s float64, a *float64, n int)           { panic(noAssembly) }
 func mulAddAVX512(dst, a, b, c *float64, n int)                          { panic(noAssembly) }
@@ -58,6 +60,10 @@ func affineAVX512(dst *float64, s float64, a *float64, t float64, n int) { panic
 func affineAVX2(dst *float64, s float64, a *float64, t float64, n int)   { panic(noAssembly) }
 func addSizeAVX512(dst, a, b, c *float64, n int)                         { panic(noAssembly) }
 func addSizeAVX2(dst, a, b, c *float64, n int)                           { panic(noAssembly) }
+func products2AVX512(dst, a, b, c, d *float64, n int)                    { panic(noAssembly) }
+func products2AVX2(dst, a, b, c, d *float64, n int)                      { panic(noAssembly) }
+func products3AVX512(dst, a, b, c, d, e, f *float64, n int)              { panic(noAssembly) }
+func products3AVX2(dst, a, b, c, d, e, f *float64, n int)                { panic(noAssembly) }
 func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int) {
 	panic(noAssembly)
 }

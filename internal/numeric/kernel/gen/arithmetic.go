@@ -25,6 +25,7 @@ var withScalar = []kernel{
 	{name: "MulScalar", params: "a s", doc: "a[i]·s", formula: binary(mul)},
 	{name: "DivScalar", params: "a s", doc: "a[i]/s, a true division", formula: binary(div)},
 	{name: "ScalarSub", params: "s a", doc: "s − a[i]", formula: binary(sub)},
+	{name: "ScalarDivSum", params: "s t a", doc: "s/(t + a[i])", formula: ternary(func(s, t, a *value) *value { return div(s, add(t, a)) })},
 	{name: "ScalarDiv", params: "s a", doc: "s/a[i]", formula: binary(div)},
 }
 
@@ -36,6 +37,8 @@ var fused = []kernel{
 	{name: "Axpy", params: "s a b", doc: "s·a[i] + b[i], rounded once", formula: ternary(fma)},
 	{name: "Affine", params: "s a t", doc: "s·a[i] + t, rounded once", formula: ternary(fma)},
 	{name: "AddSize", params: "a b c", doc: "|a[i]|·(|b[i]| + 2⁻⁹¹⁷) + c[i], or c[i] if that product is NaN", formula: ternary(addSize)},
+	{name: "Products2", params: "a b c d", doc: "a[i]·b[i] + c[i]·d[i], rounded as Mul and then MulAdd", formula: combine},
+	{name: "Products3", params: "a b c d e f", doc: "a[i]·b[i] + c[i]·d[i] + e[i]·f[i], rounded as Mul and then two MulAdd", formula: combine},
 	{name: "Axpy2", params: "s a t b c", doc: "c[i] + s·a[i] + t·b[i], rounded as two Axpy in that order", formula: axpy2},
 	{name: "Combine2", params: "s a t b", doc: "s·a[i] + t·b[i], rounded as MulScalar and then Axpy", formula: combine},
 	{name: "Combine3", params: "s a t b u c", doc: "s·a[i] + t·b[i] + u·c[i], rounded as MulScalar and then two Axpy", formula: combine},
