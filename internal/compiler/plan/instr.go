@@ -37,8 +37,8 @@ const (
 	opAffine       // ±s·a ± t
 	opCombine2     // s·a + t·b
 	opCombine3     // the same with a third
-	opProducts2 // a·b + c·d
-	opProducts3 // the same with a third
+	opProducts2    // a·b + c·d
+	opProducts3    // the same with a third
 	opNumberDivSum // s/(t + a)
 	opAxpy2        // s·a + t·b + c
 	opAxpy4        // four scaled vectors added to a fifth

@@ -106,7 +106,9 @@ var elementwiseKernels = []elementwise{
 		func(dst []float64, in [][]float64, _ *[4]float64) { Products2(dst, in[0], in[1], in[2], in[3]) },
 		func(x []float64, _ *[4]float64) float64 { return math.FMA(x[2], x[3], x[0]*x[1]) }},
 	{"Products3", 6,
-		func(dst []float64, in [][]float64, _ *[4]float64) { Products3(dst, in[0], in[1], in[2], in[3], in[4], in[5]) },
+		func(dst []float64, in [][]float64, _ *[4]float64) {
+			Products3(dst, in[0], in[1], in[2], in[3], in[4], in[5])
+		},
 		func(x []float64, _ *[4]float64) float64 { return math.FMA(x[4], x[5], math.FMA(x[2], x[3], x[0]*x[1])) }},
 	{"Axpy2", 3,
 		func(dst []float64, in [][]float64, s *[4]float64) { Axpy2(dst, s[0], in[0], s[1], in[1], in[2]) },
