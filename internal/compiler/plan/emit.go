@@ -45,7 +45,7 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 	}
 	l := e.loop
 	s.emitted, s.views, s.fills, s.body = s.emitted[:0], l.views, l.fills, l.body
-	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), slices.Clone(l.body)
+	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), hoisted(l.body)
 	l.allocate()
 	return l
 }

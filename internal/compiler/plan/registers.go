@@ -1,5 +1,10 @@
 package plan
 
+import (
+	"cmp"
+	"slices"
+)
+
 // none is the destination of an instruction that fills no vector.
 const none = -1
 
@@ -17,6 +22,25 @@ const (
 	// With fewer instructions for each view, a loop reads steadily enough for the processor's own prefetching.
 	prefetchGap = 6
 )
+
+// hoisted returns a copy of body in which each instruction without a result follows the last one that it
+// reads from, so that vectors die sooner and fewer registers fill the cache. Vectors are numbered as they are made.
+func hoisted(body []instr) []instr {
+	// Each instruction goes after the newest vector that it makes or reads.
+	type placed struct{ after, from int32 }
+	order := make([]placed, len(body))
+	for i := range body {
+		if order[i] = (placed{body[i].dst, int32(i)}); body[i].dst == none {
+			order[i].after = slices.Max(body[i].in)
+		}
+	}
+	slices.SortFunc(order, func(a, b placed) int { return int(cmp.Or(a.after-b.after, a.from-b.from)) })
+	moved := make([]instr, len(body))
+	for i, p := range order {
+		moved[i] = body[p.from]
+	}
+	return moved
+}
 
 // allocate renames the loop's vectors so that each register is used again once
 // its contents are dead, and then sizes the tiles and chunks.
