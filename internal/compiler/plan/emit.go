@@ -1,6 +1,9 @@
 package plan
 
 import (
+	"slices"
+	"sync"
+
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
@@ -8,25 +11,43 @@ import (
 // vector of its own; allocate then lets them share registers.
 type emitter struct {
 	*scheduler
-	loop    *loop
-	vectors map[ref]int32
+	loop *loop
 }
 
+// scratch is where loops and tapes are put together before they are copied at their final length. It serves one plan after another.
+type scratch struct {
+	emitted            []ref // by vector
+	views, fills, body []instr
+	tape               tape
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
 func (s *scheduler) emitLoop(p *pass) *loop {
-	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows)}, vectors: make(map[ref]int32)}
+	if s.vectors == nil {
+		s.vectors, s.indices = make([]int32, len(s.terms)), make(map[indexKey]positions)
+	}
+	e := emitter{scheduler: s, loop: &loop{rows: int(p.rows), views: s.views[:0], fills: s.fills[:0], body: s.body[:0]}}
 	e.emitReductions(p.reductions)
 	for _, w := range p.writes {
 		in := instr{op: opStore, in: []int32{e.vector(w.value)}, array: s.slots[w.array], table: w.table}
 		if w.index != absent {
 			in.op, in.in = opScatter, append(in.in, e.vector(w.index))
-			in.acc = e.accumulators(w.length)
+			known := e.examine(w.index, w.length)
+			in.acc, in.checked = int32(len(e.loop.scatters)), known.valid
 			e.plan.Tables += w.length
-			e.loop.scatters = append(e.loop.scatters, in)
+			e.loop.scatters = append(e.loop.scatters, scatter{in.array, w.table, known.sorted})
 		}
 		e.emit(in)
 	}
-	e.loop.allocate()
-	return e.loop
+	for _, r := range s.emitted {
+		s.vectors[r] = 0
+	}
+	l := e.loop
+	s.emitted, s.views, s.fills, s.body = s.emitted[:0], l.views, l.fills, l.body
+	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), hoisted(l.body)
+	l.allocate()
+	return l
 }
 
 // accumulators returns the first of n new running sums.
@@ -42,9 +63,8 @@ func (e *emitter) emit(in instr) {
 
 // vector returns the vector that holds r, emitting what computes it.
 func (e *emitter) vector(r ref) int32 {
-	v, ok := e.vectors[r]
-	if ok {
-		return v
+	if v := e.vectors[r]; v > 0 {
+		return v - 1
 	}
 	in, list := e.instruction(r), &e.loop.body
 	switch in.op {
@@ -53,8 +73,8 @@ func (e *emitter) vector(r ref) int32 {
 	case opView:
 		list = &e.loop.views
 	}
-	in.dst = int32(len(e.vectors))
-	e.vectors[r], *list = in.dst, append(*list, in)
+	in.dst = int32(len(e.emitted))
+	e.vectors[r], e.emitted, *list = in.dst+1, append(e.emitted, r), append(*list, in)
 	return in.dst
 }
 
@@ -73,7 +93,7 @@ func (e *emitter) instruction(r ref) instr {
 		return instr{op: opStrided, array: e.slots[t.a], table: table{offset: int(t.b)}, layout: new(e.layouts[t.c])}
 	case t.kind == kindPick:
 		e.plan.Tables += min(e.tables[t.c].length, int(t.rows))
-		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c]}
+		return instr{op: opPick, in: []int32{e.vector(t.b)}, array: e.slots[t.a], table: e.tables[t.c], checked: e.examine(t.b, e.tables[t.c].length).valid}
 	}
 	f := e.functions[t.fn]
 	if in, ok := e.fused(r); ok {
@@ -85,8 +105,8 @@ func (e *emitter) instruction(r ref) instr {
 		}
 		return e.with(ops.numberFirst, t.a, t.b)
 	}
-	in := instr{op: opMap, fn: f.Elementwise}
 	refs, n := e.operands(t)
+	in := instr{op: opMap, fn: f.Elementwise, in: e.lists.take(n)[:0]}
 	for _, operand := range refs[:n] {
 		in.in = append(in.in, e.vector(operand))
 	}
@@ -109,7 +129,7 @@ var mixedOps = map[*ir.Elementwise]struct{ numberFirst, numberLast vectorOp }{
 
 // with returns an instruction on the given terms, sorted into vectors and numbers.
 func (e *emitter) with(op vectorOp, operands ...ref) instr {
-	in, numbers := instr{op: op, sign: [2]float64{1, 1}}, 0
+	in, numbers := instr{op: op, sign: [2]float64{1, 1}, in: e.lists.take(len(operands))[:0]}, 0
 	for _, r := range operands {
 		if e.perRow(r) {
 			in.in = append(in.in, e.vector(r))

@@ -25,10 +25,17 @@ func (e *emitter) mayCancel(x, y ref, isSum bool) bool {
 	return !isSum && okX && okY && (a == c || b == d || a == b && c == d)
 }
 
-// fused returns one instruction for r if it is a product plus or minus another term.
+// fused returns one instruction for r if it is a product plus or minus another term, or has another form with a kernel of its own.
 func (e *emitter) fused(r ref) (instr, bool) {
 	if in, ok := e.chain(r); ok {
 		return in, true
+	} else if in, ok := e.products(r); ok {
+		return in, true
+	}
+	if s, sum, ok := e.match(r, &ir.Div); ok && !e.perRow(s) && e.uses[sum] == 1 { // the derivative of a logarithm
+		if t, a, ok := e.match(sum, &ir.Add); ok && !e.perRow(t) {
+			return e.with(opNumberDivSum, s, t, a), true
+		}
 	}
 	x, y, isSum := e.match(r, &ir.Add)
 	if !isSum {
@@ -75,18 +82,52 @@ func (e *emitter) fused(r ref) (instr, bool) {
 	return in, true
 }
 
-// chain returns one instruction for r if it adds four scaled vectors to another, as a matrix product does.
-func (e *emitter) chain(r ref) (instr, bool) {
-	var operands [9]ref
-	for i := 3; i >= 0; i-- {
-		x, y, isSum := e.match(r, &ir.Add)
-		a, b, ok := e.product(y)
-		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || i < 3 && e.uses[r] > 1 {
-			return instr{}, false
+// products returns one instruction for r if it is a sum of two or three products of vectors, as a squared length is.
+func (e *emitter) products(r ref) (instr, bool) {
+	var operands [6]ref
+	for k := 2; k >= 0; k-- {
+		rest, last, isSum := e.match(r, &ir.Add)
+		if !isSum {
+			last = r
+		} else if _, _, ok := e.product(last); !ok {
+			rest, last = last, rest
 		}
-		operands[2*i], operands[2*i+1], r = a, b, x
+		a, b, ok := e.product(last)
+		if !ok || !e.perRow(a) || k < 2 && e.uses[r] > 1 || k == 2 && !isSum {
+			break
+		}
+		if operands[2*k], operands[2*k+1] = a, b; !isSum {
+			return e.with(opProducts3-vectorOp(k), operands[2*k:]...), true
+		}
+		r = rest
 	}
-	operands[8] = r
-	e.vector(r)
-	return e.with(opAxpy4, operands[:]...), true
+	return instr{}, false
+}
+
+// chain returns one instruction for r if it ends a sum of several scaled vectors, as a matrix product does.
+func (e *emitter) chain(r ref) (instr, bool) {
+	// Going back from r, the factors fill operands from its end, and rests[k] is the sum without its last k terms.
+	var operands [9]ref
+	rests, k := [5]ref{r}, 0
+	for ; k < 4; k++ {
+		x, y, isSum := e.match(rests[k], &ir.Add)
+		a, b, ok := e.product(y)
+		if !isSum || !ok || e.perRow(a) || !e.perRow(x) || k > 0 && e.uses[rests[k]] > 1 {
+			break
+		}
+		operands[6-2*k], operands[7-2*k], rests[k+1] = a, b, x
+	}
+	if a, b, ok := e.product(rests[k]); ok && !e.perRow(a) && (k == 1 || k == 2) {
+		operands[6-2*k], operands[7-2*k] = a, b
+		return e.with(opCombine2+vectorOp(k-1), operands[6-2*k:8]...), true
+	}
+	op := opAxpy4
+	if k < 2 {
+		return instr{}, false
+	} else if k < 4 {
+		op, k = opAxpy2, 2
+	}
+	operands[8] = rests[k]
+	e.vector(rests[k])
+	return e.with(op, operands[8-2*k:]...), true
 }

@@ -55,7 +55,6 @@ func NewGrouped(inputs, outputs []*ir.Node, constants Constants, groups int) (*P
 }
 
 func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
-	defer u.finish()
 	roots := make([]ref, len(outputs))
 	for i, n := range outputs {
 		roots[i] = u.store(n)
@@ -117,6 +116,11 @@ type scheduler struct {
 	constants Constants
 	uses      []int32
 	slots     []int32 // where a Machine keeps each single number and each array
+
+	*scratch
+	vectors []int32 // by term, 1 + the vector that holds it in the loop being emitted, or 0
+	indices map[indexKey]positions
+	lists   arena[int32] // of operands
 }
 
 // stage is the work between two points where all rows must be done: first on
@@ -149,6 +153,7 @@ func (st *stage) pass(rows int32) *pass {
 }
 
 func (s *scheduler) schedule() error {
+	s.scratch = scratches.Get().(*scratch)
 	stages := make([]stage, slices.Max(s.stages)+1)
 	for i, t := range s.terms {
 		r := ref(i)
@@ -185,6 +190,7 @@ func (s *scheduler) schedule() error {
 			s.plan.steps = append(s.plan.steps, s.emitLoop(p))
 		}
 	}
+	scratches.Put(s.scratch)
 	return nil
 }
 

@@ -32,7 +32,7 @@ type unroller struct {
 	long      int // the least length of an axis that is run as rows
 	constants Constants
 	once      bool // the plan is run just once, to compute a constant
-	forms     map[form][]ref
+	forms     formTable
 	stored    map[*ir.Node]ref
 	cells     map[cell]fusedTerm
 	holders   map[ref]*ir.Node // the stored arrays that hold terms of grids
@@ -41,11 +41,12 @@ type unroller struct {
 }
 
 func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
+	nodes := len(ir.Sorted(outputs...))
 	return &unroller{
-		code:      newCode(),
+		code:      newCode(nodes),
 		long:      rowThreshold(outputs),
 		constants: constants,
-		forms:     make(map[form][]ref),
+		forms:     newFormTable(nodes),
 		stored:    make(map[*ir.Node]ref),
 		cells:     make(map[cell]fusedTerm),
 		holders:   make(map[ref]*ir.Node),
@@ -79,6 +80,14 @@ func rowShape(s ir.Shape, axis int) ir.Shape {
 	return s.With(axis, 1)
 }
 
+// rowSize returns the number of entries in one row of an array.
+func rowSize(s ir.Shape, axis int) int {
+	if axis == noRows {
+		return s.Size()
+	}
+	return s.Size() / s.Len(axis)
+}
+
 // narrow reports whether one row of n is small enough to be spelt out.
 func (u *unroller) narrow(n *ir.Node, axis int) bool {
 	width := 1
@@ -107,10 +116,10 @@ func (u *unroller) entries(n *ir.Node, axis int) []ref {
 
 // computed is like entries, but returns nil if n can only be read from storage.
 func (u *unroller) computed(n *ir.Node, axis int) []ref {
-	refs, ok := u.forms[form{n, axis}]
+	refs, ok := u.forms.get(n, axis)
 	if !ok {
 		refs = u.unroll(n, axis)
-		u.forms[form{n, axis}] = refs
+		u.forms.set(n, axis, refs)
 	}
 	return refs
 }
@@ -130,7 +139,7 @@ func eachEntry(n *ir.Node, axis int, f func(i int, column table)) {
 func (u *unroller) read(n *ir.Node, axis int) []ref {
 	source := u.store(n)
 	data := u.arrays[u.terms[source].a].data
-	refs := make([]ref, rowShape(n.Shape, axis).Size())
+	refs := u.blank(n, axis)
 	eachEntry(n, axis, func(i int, at table) {
 		switch {
 		case axis != noRows:
@@ -200,6 +209,9 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 	if !u.narrow(n, axis) {
 		return u.gridWrites(n)
 	}
+	if op, ok := n.Op.(ir.ConcatOp); ok && op.Axis == axis && n.Size() == n.Shape.Len(axis) && u.computed(n, axis) == nil {
+		return u.joinedWrites(n, axis)
+	}
 	if refs := u.computed(n, axis); refs != nil {
 		eachEntry(n, axis, func(i int, to table) {
 			w := write{value: refs[i], table: to}
@@ -208,6 +220,30 @@ func (u *unroller) writes(n *ir.Node) (writes []write) {
 			}
 			writes = append(writes, w)
 		})
+	}
+	return writes
+}
+
+// joinedWrites returns the writes that put each part of the vector n straight in its place, or nil if there are many.
+func (u *unroller) joinedWrites(n *ir.Node, axis int) (writes []write) {
+	const maxParts = 8 // each long one may need a loop of its own
+	if len(n.Args) > maxParts {
+		return nil
+	}
+	at := 0
+	for _, part := range n.Args {
+		place := table{offset: at, stride: 1, length: part.Size()}
+		switch {
+		case place.length < minRows && u.narrow(part, noRows):
+			for i, r := range u.entries(part, noRows) {
+				writes = append(writes, write{value: r, table: table{offset: at + i}})
+			}
+		case u.narrow(part, noRows):
+			writes = append(writes, write{value: u.read(part, axis)[0], table: place, rows: int32(place.length)})
+		default:
+			writes = append(writes, write{value: u.entries(part, axis)[0], table: place, rows: int32(place.length)})
+		}
+		at += part.Size()
 	}
 	return writes
 }

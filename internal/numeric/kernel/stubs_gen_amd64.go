@@ -113,6 +113,12 @@ func scalarSubAVX512(dst *float64, s float64, a *float64, n int)
 func scalarSubAVX2(dst *float64, s float64, a *float64, n int)
 
 //go:noescape
+func scalarDivSumAVX512(dst *float64, s, t float64, a *float64, n int)
+
+//go:noescape
+func scalarDivSumAVX2(dst *float64, s, t float64, a *float64, n int)
+
+//go:noescape
 func scalarDivAVX512(dst *float64, s float64, a *float64, n int)
 
 //go:noescape
@@ -159,6 +165,36 @@ func addSizeAVX512(dst, a, b, c *float64, n int)
 
 //go:noescape
 func addSizeAVX2(dst, a, b, c *float64, n int)
+
+//go:noescape
+func products2AVX512(dst, a, b, c, d *float64, n int)
+
+//go:noescape
+func products2AVX2(dst, a, b, c, d *float64, n int)
+
+//go:noescape
+func products3AVX512(dst, a, b, c, d, e, f *float64, n int)
+
+//go:noescape
+func products3AVX2(dst, a, b, c, d, e, f *float64, n int)
+
+//go:noescape
+func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int)
+
+//go:noescape
+func axpy2AVX2(dst *float64, s float64, a *float64, t float64, b, c *float64, n int)
+
+//go:noescape
+func combine2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+
+//go:noescape
+func combine2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, n int)
+
+//go:noescape
+func combine3AVX512(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
+
+//go:noescape
+func combine3AVX2(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int)
 
 //go:noescape
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int)
@@ -209,6 +245,96 @@ func log1pExpAVX512(dst, a *float64, n int)
 func log1pExpAVX2(dst, a *float64, n int)
 
 //go:noescape
+func log1pMinusWhereAVX512(dst, cond, a, b *float64, n int)
+
+//go:noescape
+func log1pMinusWhereAVX2(dst, cond, a, b *float64, n int)
+
+//go:noescape
+func lgammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func lgammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func digammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func digammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func trigammaAVX512(dst, a *float64, n int)
+
+//go:noescape
+func trigammaAVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling0AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling0AVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling1AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling1AVX2(dst, a *float64, n int)
+
+//go:noescape
+func stirling2AVX512(dst, a *float64, n int)
+
+//go:noescape
+func stirling2AVX2(dst, a *float64, n int)
+
+//go:noescape
+func digammaStepAVX512(dst, a, h *float64, n int)
+
+//go:noescape
+func digammaStepAVX2(dst, a, h *float64, n int)
+
+//go:noescape
+func trigammaStepAVX512(dst, a, h *float64, n int)
+
+//go:noescape
+func trigammaStepAVX2(dst, a, h *float64, n int)
+
+//go:noescape
+func stirlingStep0AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep0AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep1AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep1AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep2AVX512(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func stirlingStep2AVX2(dst, a, h, atA *float64, n int)
+
+//go:noescape
+func logNormalCDFAVX512(dst, a *float64, n int)
+
+//go:noescape
+func logNormalCDFAVX2(dst, a *float64, n int)
+
+//go:noescape
+func invMillsAVX512(dst, a *float64, n int)
+
+//go:noescape
+func invMillsAVX2(dst, a *float64, n int)
+
+//go:noescape
+func invMillsExcessAVX512(dst, a *float64, n int)
+
+//go:noescape
+func invMillsExcessAVX2(dst, a *float64, n int)
+
+//go:noescape
 func sumAVX512(a *float64, n int) float64
 
 //go:noescape
@@ -231,6 +357,9 @@ func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)
 
 //go:noescape
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)
+
+//go:noescape
+func prefetch(a *float64, n int)
 
 //go:noescape
 func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool)

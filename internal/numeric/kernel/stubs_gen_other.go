@@ -42,6 +42,8 @@ func divScalarAVX512(dst, a *float64, s float64, n int)                  { panic
 func divScalarAVX2(dst, a *float64, s float64, n int)                    { panic(noAssembly) }
 func scalarSubAVX512(dst *float64, s float64, a *float64, n int)         { panic(noAssembly) }
 func scalarSubAVX2(dst *float64, s float64, a *float64, n int)           { panic(noAssembly) }
+func scalarDivSumAVX512(dst *float64, s, t float64, a *float64, n int)   { panic(noAssembly) }
+func scalarDivSumAVX2(dst *float64, s, t float64, a *float64, n int)     { panic(noAssembly) }
 func scalarDivAVX512(dst *float64, s float64, a *float64, n int)         { panic(noAssembly) }
 func scalarDivAVX2(dst *float64, s float64, a *float64, n int)           { panic(noAssembly) }
 func mulAddAVX512(dst, a, b, c *float64, n int)                          { panic(noAssembly) }
@@ -58,6 +60,28 @@ func affineAVX512(dst *float64, s float64, a *float64, t float64, n int) { panic
 func affineAVX2(dst *float64, s float64, a *float64, t float64, n int)   { panic(noAssembly) }
 func addSizeAVX512(dst, a, b, c *float64, n int)                         { panic(noAssembly) }
 func addSizeAVX2(dst, a, b, c *float64, n int)                           { panic(noAssembly) }
+func products2AVX512(dst, a, b, c, d *float64, n int)                    { panic(noAssembly) }
+func products2AVX2(dst, a, b, c, d *float64, n int)                      { panic(noAssembly) }
+func products3AVX512(dst, a, b, c, d, e, f *float64, n int)              { panic(noAssembly) }
+func products3AVX2(dst, a, b, c, d, e, f *float64, n int)                { panic(noAssembly) }
+func axpy2AVX512(dst *float64, s float64, a *float64, t float64, b, c *float64, n int) {
+	panic(noAssembly)
+}
+func axpy2AVX2(dst *float64, s float64, a *float64, t float64, b, c *float64, n int) {
+	panic(noAssembly)
+}
+func combine2AVX512(dst *float64, s float64, a *float64, t float64, b *float64, n int) {
+	panic(noAssembly)
+}
+func combine2AVX2(dst *float64, s float64, a *float64, t float64, b *float64, n int) {
+	panic(noAssembly)
+}
+func combine3AVX512(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int) {
+	panic(noAssembly)
+}
+func combine3AVX2(dst *float64, s float64, a *float64, t float64, b *float64, u float64, c *float64, n int) {
+	panic(noAssembly)
+}
 func axpy4AVX512(dst *float64, s0, s1, s2, s3 float64, a0, a1, a2, a3, b *float64, n int) {
 	panic(noAssembly)
 }
@@ -78,6 +102,36 @@ func log1pAVX512(dst, a *float64, n int)                             { panic(noA
 func log1pAVX2(dst, a *float64, n int)                               { panic(noAssembly) }
 func log1pExpAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
 func log1pExpAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func log1pMinusWhereAVX512(dst, cond, a, b *float64, n int)          { panic(noAssembly) }
+func log1pMinusWhereAVX2(dst, cond, a, b *float64, n int)            { panic(noAssembly) }
+func lgammaAVX512(dst, a *float64, n int)                            { panic(noAssembly) }
+func lgammaAVX2(dst, a *float64, n int)                              { panic(noAssembly) }
+func digammaAVX512(dst, a *float64, n int)                           { panic(noAssembly) }
+func digammaAVX2(dst, a *float64, n int)                             { panic(noAssembly) }
+func trigammaAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
+func trigammaAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func stirling0AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling0AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func stirling1AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling1AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func stirling2AVX512(dst, a *float64, n int)                         { panic(noAssembly) }
+func stirling2AVX2(dst, a *float64, n int)                           { panic(noAssembly) }
+func digammaStepAVX512(dst, a, h *float64, n int)                    { panic(noAssembly) }
+func digammaStepAVX2(dst, a, h *float64, n int)                      { panic(noAssembly) }
+func trigammaStepAVX512(dst, a, h *float64, n int)                   { panic(noAssembly) }
+func trigammaStepAVX2(dst, a, h *float64, n int)                     { panic(noAssembly) }
+func stirlingStep0AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep0AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func stirlingStep1AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep1AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func stirlingStep2AVX512(dst, a, h, atA *float64, n int)             { panic(noAssembly) }
+func stirlingStep2AVX2(dst, a, h, atA *float64, n int)               { panic(noAssembly) }
+func logNormalCDFAVX512(dst, a *float64, n int)                      { panic(noAssembly) }
+func logNormalCDFAVX2(dst, a *float64, n int)                        { panic(noAssembly) }
+func invMillsAVX512(dst, a *float64, n int)                          { panic(noAssembly) }
+func invMillsAVX2(dst, a *float64, n int)                            { panic(noAssembly) }
+func invMillsExcessAVX512(dst, a *float64, n int)                    { panic(noAssembly) }
+func invMillsExcessAVX2(dst, a *float64, n int)                      { panic(noAssembly) }
 func sumAVX512(a *float64, n int) float64                            { panic(noAssembly) }
 func sumAVX2(a *float64, n int) float64                              { panic(noAssembly) }
 func dotAVX512(a, b *float64, n int) float64                         { panic(noAssembly) }
@@ -86,6 +140,7 @@ func dot4AVX512(acc *[4]float64, a *float64, b *[4][]float64, n int) { panic(noA
 func dot4AVX2(acc *[4]float64, a *float64, b *[4][]float64, n int)   { panic(noAssembly) }
 func dot4x4AVX512(acc *[16]float64, a, b *[4][]float64, n int)       { panic(noAssembly) }
 func dot4x4AVX2(acc *[16]float64, a, b *[4][]float64, n int)         { panic(noAssembly) }
+func prefetch(a *float64, n int)                                     { panic(noAssembly) }
 func mulTile8AVX512(c *float64, stride int, a, b *float64, n int, sign float64, add bool) {
 	panic(noAssembly)
 }
