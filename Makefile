@@ -15,6 +15,7 @@ generate: ## rewrite the vector kernels from their generator
 bench: ## time paramcook beside TMB, lme4, PyTorch, C and Gorgonia
 	go run ./bench/compare
 	go run ./bench/groups
+	cd cluster && go test -run '^$$' -bench . -benchtime 3x
 
 scale: ## time and memory as rows, parameters and latent variables grow
 	go run ./bench/scale

@@ -41,5 +41,5 @@ func TestThirdDerivativesMatchDifferences(t *testing.T) {
 			}
 		})
 	}
-	require.Len(t, confirmed, len(families))
+	require.Len(t, confirmed, len(families)-len(inTailsJSON)) // those have third derivatives among their references
 }

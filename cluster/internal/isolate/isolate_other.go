@@ -1,0 +1,7 @@
+//go:build !linux
+
+package isolate
+
+import "errors"
+
+func enter() (int, error) { return 0, errors.New("only Linux has them") }

@@ -1,0 +1,111 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
+)
+
+// run does a task on all files, in one job if none fails.
+func (d *driver) run(ctx context.Context, t task) (all partial, err error) {
+	err = d.retry(ctx, func() error {
+		all, err = d.attempt(ctx, t)
+		if ctx.Err() != nil {
+			return err
+		}
+		// A file that has gone may also be why the job failed.
+		if changed := d.checkFiles(ctx); changed != nil {
+			return changed
+		}
+		return err
+	})
+	return all, err
+}
+
+// firstPause is the wait before a second attempt. Each later one is twice as long, up to lastPause.
+const firstPause, lastPause = 100 * time.Millisecond, time.Minute
+
+// retry calls do until it succeeds, its error is lasting, or the attempts are used up.
+func (d *driver) retry(ctx context.Context, do func() error) error {
+	for attempt, pause := 1, firstPause; ctx.Err() == nil; attempt, pause = attempt+1, min(2*pause, lastPause) {
+		switch err := do(); {
+		case err == nil || errors.As(err, new(lasting)):
+			return err
+		case attempt == d.attempts && ctx.Err() == nil:
+			return fmt.Errorf("attempt %d of %[1]d failed: %w", attempt, err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(pause):
+		}
+	}
+	return ctx.Err()
+}
+
+// attempt runs one job. It returns as soon as ctx is done, and tells the workers to stop.
+func (d *driver) attempt(ctx context.Context, t task) (partial, error) {
+	prefix := d.scratch + "/paramcook-" + rand.Text()
+	result, stop := prefix+".sum", prefix+".stop"
+	// The job does not get ctx, since Beam has no way to cancel one but to hang up on it, which crashes an embedded Prism.
+	detached := context.WithoutCancel(ctx)
+	stopping := make(chan struct{})
+	keepGoing := context.AfterFunc(ctx, func() {
+		writeFile(detached, stop, nil) // or else the job runs to its end
+		close(stopping)
+	})
+	var all partial
+	done := make(chan error, 1)
+	go func() {
+		err := submit(detached, newPipeline(t, result, stop))
+		if err == nil {
+			err = d.collect(detached, result, &all)
+		}
+		if !keepGoing() {
+			<-stopping
+			remove(detached, stop)
+		}
+		remove(detached, result)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return all, err
+	case <-stopping:
+		return partial{}, ctx.Err()
+	}
+}
+
+// collect reads the result of a job, and checks that it covers every file.
+func (d *driver) collect(ctx context.Context, result string, all *partial) error {
+	data, err := readFile(ctx, result)
+	if err == nil {
+		err = decode(data, all)
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("the job ended without a result in Options.Scratch, which the driver and the workers must share: %w", err)
+	case all.First != 0 || all.End != len(d.Files):
+		return fmt.Errorf("the job covered files %d to %d of %d", all.First+1, all.End, len(d.Files))
+	case all.Error != "":
+		return lasting{errors.New(all.Error)}
+	}
+	return nil
+}
+
+var firstJob sync.Once
+
+// submit runs a pipeline to its end. The first runs alone, since it may start Prism and store its address in Beam's flags.
+func submit(ctx context.Context, p *beam.Pipeline) (err error) {
+	ran := false
+	firstJob.Do(func() { ran, err = true, beamx.Run(ctx, p) })
+	if ran {
+		return err
+	}
+	return beamx.Run(ctx, p)
+}
