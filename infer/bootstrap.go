@@ -44,7 +44,7 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 		return nil, err
 	}
 	l := f.fit.Likelihood
-	total, err := l.Terms.CompileCounted(l.Weights)
+	total, err := l.Terms.CompileCounted(ctx, l.Weights)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}

@@ -2,13 +2,17 @@ package infer_test
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/param"
 )
 
 func TestCancelAfterTheFit(t *testing.T) {
@@ -39,4 +43,41 @@ func TestCancelAfterTheFit(t *testing.T) {
 	}
 	_, err = robust.Estimates(0.95)
 	assert.NoError(t, err, "a fit made under a context outlives it")
+}
+
+// slowly returns a model on many rows, whose LogLik applies the identity, with a side effect, to what argument gives.
+func slowly(effect func(), argument func(mu, y *graph.Node) *graph.Node) (infer.Model, infer.Data) {
+	identity := graph.Define("identity", 1, func(x []float64) float64 { effect(); return x[0] },
+		func(_ graph.Func, x []*graph.Node) []*graph.Node { return []*graph.Node{graph.Scalar(x[0].Graph(), 1)} })
+	return infer.Model{Params: param.Real(param.Shape(20)), LogLik: func(p param.Nodes, d infer.Columns) *graph.Node {
+		return graph.Neg(graph.Sum(graph.Square(graph.Sub(p.Node(), identity(argument(graph.Sum(p.Node()), graph.Reshape(d.Get("y"), slowRows, 1))))), 1))
+	}}, infer.Data{"y": huntColumn(slowRows, func(i int) float64 { return float64(i) })}
+}
+
+const slowRows = 20_000
+
+func TestCancelDuringTheFirstPlan(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	returned := make(chan struct{})
+	defer close(returned)
+	// A function of data alone is computed while planning.
+	m, data := slowly(func() { cancel(); <-returned }, func(_, y *graph.Node) *graph.Node { return y })
+	fit, err := infer.MLE(ctx, m, data, nil)
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Equal(t, make([]float64, 20), fit.Reals())
+	assert.True(t, math.IsNaN(fit.LogLik()))
+}
+
+func TestCancelInTheMiddleOfTheRows(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	var calls atomic.Int64
+	const last = slowRows + 10 // in the second evaluation
+	m, data := slowly(func() {
+		if calls.Add(1) == last {
+			cancel()
+		}
+	}, graph.Add)
+	_, err := infer.MLE(ctx, m, data, nil)
+	require.ErrorIs(t, err, context.Canceled)
+	assert.Less(t, calls.Load(), int64(2*slowRows))
 }

@@ -104,7 +104,7 @@ func MLESummed(ctx context.Context, m Model, sample Data, sum func(ctx context.C
 	case adam:
 		return nil, errors.New("infer: Options.Method is Adam, whose mini-batches need the data in memory; for sums, use Newton or LBFGS")
 	}
-	l, err := likelihood.Bind(m.internal(), sample, opts.weights())
+	l, err := likelihood.Bind(ctx, m.internal(), sample, opts.weights())
 	if err == nil {
 		l, err = likelihood.BindSummed(l, func(ctx context.Context, reals []float64) (likelihood.Total, error) {
 			total, err := sum(ctx, reals)

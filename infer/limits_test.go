@@ -9,6 +9,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/param"
 )
 
 func TestALongArrayIsAbridged(t *testing.T) {
@@ -32,6 +35,8 @@ func TestGOMEMLIMITLowersTheLimits(t *testing.T) {
 	assert.ErrorContains(t, err, "a Hessian of 6001 reals passes the memory limit of 256 MiB, which follows from GOMEMLIMIT")
 	_, err = fit.Estimates(0.95)
 	assert.NoError(t, err)
+	_, err = infer.MLE(t.Context(), infer.Model{Params: param.Real(param.Shape(1e8)), LogLik: chunksModel.LogLik}, nil, nil)
+	assert.ErrorContains(t, err, "has 100000000 reals, and 16 vectors of them pass the memory limit")
 }
 
 func parsed(t *testing.T, number string) float64 {

@@ -23,7 +23,7 @@ func MLE(ctx context.Context, m Model, data Data, opts *Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, err := likelihood.Bind(m.internal(), data, opts.weights())
+	l, err := likelihood.Bind(ctx, m.internal(), data, opts.weights())
 	if err != nil {
 		return nil, err
 	}

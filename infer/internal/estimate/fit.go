@@ -155,7 +155,7 @@ func (f Fit) best(ctx context.Context, g objective.Function, starts search.Start
 	starts.Columns = func() [][]float64 { return l.Columns(data) }
 	starts.Overflows = func(x []float64) bool { return data != l.Table || l.Fault(ctx, f.Free.Point(x)).Overflow }
 	m, integrated := s.F.(*latent.Marginal)
-	if integrated {
+	if integrated && s.OK() {
 		starts.First = f.improved(m, starts)
 		g, starts.Work = m, m.Work(starts.First, starts.Work)
 	}
@@ -165,7 +165,11 @@ func (f Fit) best(ctx context.Context, g objective.Function, starts search.Start
 		m.PutModes(all, result.X)
 		f.Free.Free = f.Free.Holding(all)
 	} else if s.Err != nil && math.IsNaN(result.Value) { // ctx was done before the first point
-		result.Value, _ = g.Gradient(make([]float64, g.Size()), f.Free.Point(result.X))
+		late, release := guard.WithGrace(ctx)
+		defer release()
+		if value, err := objective.WithContext(late, g).Gradient(make([]float64, g.Size()), f.Free.Point(result.X)); err == nil {
+			result.Value = value
+		}
 	}
 	return f.conclude(ctx, g, result, s.Err)
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/information"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -71,7 +72,9 @@ func (f *Fit) WithScores(m *mat.SymDense, power float64, label string) (*Fit, er
 		return f, nil
 	}
 	var eigen mat.EigenSym
-	if !vector.Finite(mat.Sum(m)) || !eigen.Factorize(m, true) {
+	if ok, err := guard.Await(f.Context(), func() (bool, error) { return vector.Finite(mat.Sum(m)) && eigen.Factorize(m, true), nil }); err != nil {
+		return nil, fmt.Errorf("infer: no covariance (%s): %w", label, err)
+	} else if !ok {
 		return nil, fmt.Errorf("infer: no covariance (%s): its matrix is not finite", label)
 	}
 	values := eigen.Values(nil)

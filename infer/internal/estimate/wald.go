@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -57,13 +59,15 @@ func (f *Fit) Wald(q *Quantities) (statistic float64, df int, err error) {
 	if len(scores) == 0 {
 		return 0, 0, errors.New("infer: the function of the parameters has no variance, so there is nothing to test")
 	}
-	return quadraticForm(mat.NewDense(len(scores), len(rows)/len(scores), rows), scores)
+	return quadraticForm(f.Context(), mat.NewDense(len(scores), len(rows)/len(scores), rows), scores)
 }
 
 // quadraticForm returns the statistic and the rank of scores whose correlation matrix has the given root.
-func quadraticForm(root *mat.Dense, scores []float64) (statistic float64, rank int, err error) {
+func quadraticForm(ctx context.Context, root *mat.Dense, scores []float64) (statistic float64, rank int, err error) {
 	var svd mat.SVD
-	if !svd.Factorize(root, mat.SVDThinU) {
+	if ok, err := guard.Await(ctx, func() (bool, error) { return svd.Factorize(root, mat.SVDThinU), nil }); err != nil {
+		return 0, 0, fmt.Errorf("infer: %w", err)
+	} else if !ok {
 		return 0, 0, errors.New("infer: the covariance of the restrictions could not be factorised")
 	}
 	var u mat.Dense

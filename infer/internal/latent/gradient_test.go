@@ -51,7 +51,7 @@ func TestTheGradientIsThatOfTheValue(t *testing.T) {
 		}},
 		"one real": {effects(1), []int{1, 4}, func(u *Node, d column) *Node { return Mul(u, d("x")) }},
 	} {
-		l, err := likelihood.Bind(likelihood.Model{
+		l, err := likelihood.Bind(t.Context(), likelihood.Model{
 			Params: fields("a", param.Real(), "u", c.latent, "sd", param.RealPositive(), "size", param.RealPositive()),
 			LogLik: func(p param.Nodes, d column, _ []string) *Node {
 				return total(dist.NegativeBinomial(d("y"), Exp(Add(p.Get("a"), c.eta(p.Get("u"), d))), p.Get("size")), dist.StudentsT(p.Get("u"), 0, p.Get("sd"), 9))

@@ -36,7 +36,7 @@ type Integral struct {
 }
 
 // New compiles the joint log-density logDensity of the reals x, of which the leaves tell the latent ones.
-func New(logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
+func New(ctx context.Context, logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
 	in := &Integral{Nodes: 1, leaves: leaves.Where(true)}
 	isLatent := leaves.LatentReals()
 	for i, latent := range isLatent {
@@ -77,7 +77,7 @@ func New(logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
 		groups = min(groups, slices.Max(append([]int{1}, leaf.Shape...)))
 	}
 	var err error
-	in.joint, err = program.NewJoint(split.Rewrite(logDensity).Neg(), u, theta, groups)
+	in.joint, err = program.NewJoint(ctx, split.Rewrite(logDensity).Neg(), u, theta, groups)
 	return in, err
 }
 

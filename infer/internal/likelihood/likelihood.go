@@ -13,6 +13,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -38,8 +39,10 @@ type Likelihood struct {
 	Tally    rowwise.Tally
 }
 
-// Bind checks the data and binds the model to them.
-func Bind(m Model, data map[string]any, weights rowwise.Weights) (*Likelihood, error) {
+// Bind checks the data and binds the model to them. Soon after ctx is done, it no longer waits for the plan.
+func Bind(ctx context.Context, m Model, data map[string]any, weights rowwise.Weights) (*Likelihood, error) {
+	ctx, release := guard.WithGrace(ctx)
+	defer release()
 	t, err := table.Read(data)
 	if err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
@@ -61,12 +64,12 @@ func Bind(m Model, data map[string]any, weights rowwise.Weights) (*Likelihood, e
 	}
 	if len(l.Leaves.Where(true)) > 0 {
 		y, x := l.Terms.Primitives()
-		if l.Latent, err = latent.New(y, x, l.Leaves); err != nil {
+		if l.Latent, err = latent.New(ctx, y, x, l.Leaves); err != nil {
 			return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
 		}
 		return l, nil
 	}
-	total, err := l.Terms.Compile(l.Weights)
+	total, err := l.Terms.Compile(ctx, l.Weights)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
 	}

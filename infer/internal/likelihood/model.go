@@ -15,6 +15,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -62,6 +63,9 @@ func withoutSpareAxes(y *graph.Node, rows int) *graph.Node {
 	return y
 }
 
+// fitVectors is fewer than the vectors of all reals that any fit holds at once.
+const fitVectors = 16
+
 // Layout checks the model and describes its parameters.
 func (m Model) Layout() (layout.Layout, error) {
 	switch {
@@ -69,6 +73,8 @@ func (m Model) Layout() (layout.Layout, error) {
 		return nil, errors.New("infer: Model.Params is nil")
 	case m.LogLik == nil:
 		return nil, errors.New("infer: Model.LogLik is nil")
+	case !memory.Evaluation.Allows(fitVectors, m.Params.Size()):
+		return nil, fmt.Errorf("infer: Model.Params has %d reals, and %d vectors of them pass the memory limit of %v", m.Params.Size(), fitVectors, memory.Evaluation)
 	}
 	leaves, err := layout.Of(m.Params)
 	if err != nil {

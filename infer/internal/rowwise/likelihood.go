@@ -1,6 +1,7 @@
 package rowwise
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -158,17 +159,17 @@ func (l *Likelihood) Work() float64 { return ir.Work(l.first.y) / float64(max(1,
 func (l *Likelihood) Primitives() (y, x *ir.Node) { return l.first.y, l.first.x }
 
 // Compile returns the weighted total of the table's rows. It may be called once only.
-func (l *Likelihood) Compile(weights Weights) (*program.Program, error) {
-	return program.NewObjective(l.total(l.first, weights, nil), l.first.x)
+func (l *Likelihood) Compile(ctx context.Context, weights Weights) (*program.Program, error) {
+	return program.NewObjective(ctx, l.total(l.first, weights, nil), l.first.x)
 }
 
 // CompileCounted returns the total of the table's rows as a program with one
 // data input: how many times each row counts, in place of its frequency weight.
-func (l *Likelihood) CompileCounted(weights Weights) (*program.Program, error) {
+func (l *Likelihood) CompileCounted(ctx context.Context, weights Weights) (*program.Program, error) {
 	w := l.lower(false)
 	counts := w.Graph.Input(l.data.Rows)
 	weights.Frequency = ""
-	return program.NewObjective(l.total(w, weights, counts), w.x, counts)
+	return program.NewObjective(ctx, l.total(w, weights, counts), w.x, counts)
 }
 
 // total adds up the rows of w.y under the weights, times a factor that may be nil.

@@ -35,7 +35,7 @@ func constant(v float64) func([]float64) float64 { return func([]float64) float6
 // searcher returns that of a negative log-likelihood of two locations, or one if size is 1.
 func searcher(t *testing.T, size int, rounding func([]float64) float64, f func(x, y node) node) *search.Searcher {
 	reals := new(ir.Graph).Input(size)
-	p, err := program.NewObjective(ir.Total(f(ir.Slice(reals, -1, 0, 1), ir.Slice(reals, -1, size-1, size))), reals)
+	p, err := program.NewObjective(t.Context(), ir.Total(f(ir.Slice(reals, -1, 0, 1), ir.Slice(reals, -1, size-1, size))), reals)
 	require.NoError(t, err)
 	e := objective.Evaluator{Guard: &guard.Guard{Ctx: t.Context()}, F: noisy{p, rounding}}
 	return &search.Searcher{Judge: verdict.Judge{Evaluator: e, Kinds: func() []objective.Kind { return make([]objective.Kind, size) }}}

@@ -163,7 +163,9 @@ func (w *worker) runChunk(i int) (err error) {
 		acc[at] = math.Inf(-1)
 	}
 	for start, end := i*l.chunk, min((i+1)*l.chunk, l.rows); start < end && err == nil; start += l.tile {
-		err = w.runTile(start, min(l.tile, end-start), acc)
+		if err = w.machine.ctx.Err(); err == nil {
+			err = w.runTile(start, min(l.tile, end-start), acc)
+		}
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 // Machine is the memory in which a plan runs. It serves one goroutine at a
 // time, and allocates nothing after its first run.
 type Machine struct {
+	ctx     context.Context // of the current run
 	plan    *Plan
 	numbers []float64
 	arrays  [][]float64
@@ -42,8 +43,10 @@ func (m *Machine) Bind(i int, value []float64) {
 // Run computes the outputs from the bound inputs.
 func (m *Machine) Run() error { return m.RunContext(context.Background()) }
 
-// RunContext is Run, but stops between two steps if the context is done.
+// RunContext is Run, but stops between two steps, or two tiles of rows, if the context is done.
 func (m *Machine) RunContext(ctx context.Context) error {
+	m.ctx = ctx
+	defer func() { m.ctx = nil }()
 	for _, run := range m.steps {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -38,11 +38,11 @@ type curvature struct {
 const maxBatchEntries = 1 << 22
 
 // NewJoint compiles f as a function of the vectors u and theta. It takes over their graph.
-// groups is the least number of groups in a part of u; it affects only the speed.
-func NewJoint(f, u, theta *ir.Node, groups int) (*Joint, error) {
+// groups is the least number of groups in a part of u; it affects only the speed. ctx is as for [NewObjective].
+func NewJoint(ctx context.Context, f, u, theta *ir.Node, groups int) (*Joint, error) {
 	c, r := newCompiler(f, u, []*ir.Node{theta}), new(jointRoutines)
 	c.groups = groups
-	p, err := c.checked(c.gradient)
+	p, err := c.checked(ctx, c.gradient)
 	if err != nil {
 		return nil, err
 	}

@@ -26,7 +26,7 @@ func requireJoint(t *testing.T, y, x *ir.Node, at, along []float64) {
 	traced := f.Add(ir.Total(product.Mul(v)).Scale(0.5)) // with S = v·vᵀ
 	wantProduct, wantU, wantTheta, gradient := plain(product), plain(ir.Gradient(traced, x)), plain(ir.Gradient(traced, theta)), plain(ir.Gradient(y, x))
 
-	joint, err := program.NewJoint(f, x, theta, 40)
+	joint, err := program.NewJoint(t.Context(), f, x, theta, 40)
 	require.NoError(t, err)
 	joint = joint.At(t.Context(), inputs[theta])
 	h, err := joint.SparseHessian(at)

@@ -21,18 +21,19 @@ type Program struct {
 // The program takes over the graph, to which it adds the derivatives.
 func New(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 	c := newCompiler(y, x, data)
-	return c.checked(c.value)
+	return c.checked(context.Background(), c.value)
 }
 
 // NewObjective is New for a scalar y that is never wanted without its gradient, and so saves a plan.
-func NewObjective(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
+// If ctx is done before that is ready, any error in it is left to the first evaluation.
+func NewObjective(ctx context.Context, y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 	c := newCompiler(y, x, data)
-	return c.checked(c.gradient)
+	return c.checked(ctx, c.gradient)
 }
 
 // checked returns the program, unless its first routine cannot be planned.
-func (c *compiler) checked(first lazy) (*Program, error) {
-	if _, err := first.get(); err != nil {
+func (c *compiler) checked(ctx context.Context, first lazy) (*Program, error) {
+	if _, err := first.in(&Program{compiler: c, ctx: ctx}); err != nil && err != ctx.Err() {
 		return nil, err
 	}
 	return &Program{compiler: c, ctx: context.Background()}, nil

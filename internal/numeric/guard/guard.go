@@ -4,6 +4,7 @@ package guard
 import (
 	"context"
 	"math"
+	"time"
 
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
@@ -71,4 +72,18 @@ func Long[T any](g *Guard, long bool, compute func() T) (result T) {
 		result, g.Err = Await(g.Ctx, func() (T, error) { return compute(), nil })
 	}
 	return result
+}
+
+// grace is long enough to plan and evaluate a small model, and twice that still counts as a prompt return.
+const grace = 40 * time.Millisecond
+
+// WithGrace returns a context that is done a moment after ctx is, or after the call if that
+// is later. It is for work that should be finished if it is quick, even after cancellation.
+func WithGrace(ctx context.Context) (_ context.Context, release func()) {
+	if ctx.Done() == nil {
+		return ctx, func() {}
+	}
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return late, func() { stop(); cancel() }
 }

@@ -31,7 +31,7 @@ func Check(t testing.TB, f func(x *gorgonia.Node) *gorgonia.Node, x, direction [
 	input, l := expr.Input(gorgonia.NewGraph(), "x", len(x)), expr.NewLowering(new(ir.Graph))
 	l.Nodes[input] = l.Graph.Input(len(x))
 	unused := l.Graph.Input(1)
-	joint, err := program.NewJoint(ir.Total(l.Lower(f(input))), l.Nodes[input], unused, math.MaxInt)
+	joint, err := program.NewJoint(t.Context(), ir.Total(l.Lower(f(input))), l.Nodes[input], unused, math.MaxInt)
 	require.NoError(t, err)
 	joint = joint.At(t.Context(), []float64{0})
 
