@@ -15,6 +15,7 @@ import (
 //
 // Any Param that has a [param.LogDetJacobian] can be latent, as the whole of Model.Params or within its tuples.
 // One that has no density of its own is integrated against a flat one: marking the coefficients of a linear mixed model gives REML.
+// Laplace's approximation depends on the map: give a positive variable a [param.Scale] far above its values, such as 1e6 times, and it is integrated in its logarithm.
 // In all other respects the result is the same Param as p.
 func Latent(p param.Param) param.Param { return layout.Latent(p) }
 

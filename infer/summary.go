@@ -65,9 +65,12 @@ func (f *Fit) String() string {
 	return b.String()
 }
 
+// visibleRounding is the least error that shows in a printed log-likelihood.
+const visibleRounding = 5e-4
+
 // heading says what was fitted to what, and how well.
 func (f *Fit) heading() string {
-	l, title := f.fit.Likelihood, "Log-likelihood"
+	l, title, doubt := f.fit.Likelihood, "Log-likelihood", ""
 	text := "Maximum-likelihood fit of " + printing.Plural(len(f.fit.X), "free parameter")
 	if l.RowCount > 0 {
 		text += " to " + printing.Plural(l.RowCount, "row")
@@ -78,6 +81,12 @@ func (f *Fit) heading() string {
 			method = fmt.Sprintf("adaptive Gauss–Hermite quadrature with %d nodes", m.Nodes)
 		}
 		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s", l.LatentNames(), printing.Plural(len(m.Reals), "real"), method)
+		if names := f.fit.LatentInUnits(); names != nil {
+			text += fmt.Sprintf("\nCaution: that depends on the unit of %s. A param.Scale far above its values integrates its logarithm instead", printing.List(names))
+		}
+		if f.fit.Rounding > visibleRounding {
+			doubt = fmt.Sprintf(", with a rounding error of up to %.1g", f.fit.Rounding)
+		}
 	}
 	if name := l.Weights.Frequency; name != "" {
 		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, printing.Given(l.Observations()))
@@ -86,7 +95,7 @@ func (f *Fit) heading() string {
 		text += fmt.Sprintf("\nSampling weights: %q", name)
 		title = "Pseudo-log-likelihood"
 	}
-	return text + "\n" + title + ": " + printing.LogLik(f.LogLik()) + "\n"
+	return text + "\n" + title + ": " + printing.LogLik(f.LogLik()) + doubt + "\n"
 }
 
 // inWords turns an error into a clause.

@@ -159,6 +159,9 @@ func (f Fit) best(ctx context.Context, g objective.Function, starts search.Start
 		starts.First = f.improved(m, starts)
 		g, starts.Work = m, m.Work(starts.First, starts.Work)
 	}
+	if integrated && f.edgeHidesMode(s.Evaluator, starts.First) {
+		return f.conclude(ctx, g, search.Result{Point: s.At(starts.First)}, s.Err)
+	}
 	result := s.Best(starts)
 	if integrated {
 		all := f.Free.Point(result.X)

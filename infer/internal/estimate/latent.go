@@ -3,6 +3,7 @@ package estimate
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"sync"
 
@@ -34,6 +35,19 @@ func (f *Fit) at(e objective.Evaluator, all []float64) objective.Point {
 	return e.At(all)
 }
 
+// edgeHidesMode reports whether the latent variables have no mode at the free reals x only because a parameter is fixed at
+// an edge. Their density is then narrower than float64 resolves, and another start would find a mode only by chance.
+func (f *Fit) edgeHidesMode(e objective.Evaluator, x []float64) bool {
+	if f.Free.Edges == nil || e.At(x).Finite() {
+		return false
+	}
+	inside, defaults := f.Free.Point(x), f.Likelihood.Leaves.Start()
+	for _, edge := range f.Free.Edges {
+		inside[edge.Real] = defaults[edge.Real]
+	}
+	return f.at(e, inside).Finite()
+}
+
 // improved returns the first start with its locations moved towards the data, and then its scales, except those that the user
 // gave. The latent variables would otherwise make up for the distance, and the variances stretch to let them.
 func (f *Fit) improved(m *latent.Marginal, starts search.Starts) []float64 {
@@ -53,6 +67,21 @@ func (f *Fit) improved(m *latent.Marginal, starts search.Starts) []float64 {
 		}
 	}
 	return m.Rescaled(m.StepIn(starts.First, locations), scales, starts.Observations)
+}
+
+// exponentialBelow is the real under which a softplus is an exponential to three digits.
+const exponentialBelow = -7
+
+// LatentInUnits names the latent leaves that have one bound, and a mode where their softplus is not
+// an exponential. A change of unit does not just shift their reals, and so changes Laplace's approximation.
+func (f *Fit) LatentInUnits() (names []string) {
+	for _, leaf := range f.Likelihood.Leaves.Where(true) {
+		lower, upper := leaf.Range(0)
+		if math.IsInf(lower, 0) != math.IsInf(upper, 0) && slices.Max(f.Reals()[leaf.Offset:][:leaf.Size]) > exponentialBelow {
+			names = append(names, layout.Leaf{Path: leaf.Path}.Name(0))
+		}
+	}
+	return names
 }
 
 // jointFit keeps the result of Joint.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/formula"
 	. "github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -147,4 +148,30 @@ func TestACovariateMeasuredWithError(t *testing.T) {
 		x, pair := p.Get("x"), d.Get("pair")
 		return total(dist.Normal(x, p.Get("mean"), p.Get("sd")), dist.Normal(Index(pair, 1, 0), x, 1), dist.Normal(Index(pair, 1, 1), Add(p.Get("a"), Mul(p.Get("b"), x)), p.Get("sigma")))
 	}}, data, nil), 1e-6)
+}
+
+func TestALargeScaleIntegratesInTheLogarithm(t *testing.T) {
+	const n = 40
+	rng := rand.New(rand.NewPCG(1, 1))
+	data := infer.Data{"y": column(n, func(int) float64 { return 1000 * math.Exp(rng.NormFloat64()) })}
+	own := []any{"mu", param.Real(), "sd", param.RealPositive()}
+	withScale := func(scale float64) *infer.Fit {
+		return mustFit(t, infer.Model{
+			Params: fields(append(own, "z", infer.Latent(param.RealPositive(param.Shape(n), param.Scale(scale))))...),
+			LogLik: formula.LogLik("LogNormal(y, Log(z), 0.5) + LogNormal(z, mu, sd)"),
+		}, data, nil)
+	}
+	fit := withScale(1e13)
+	assertSameFit(t, mustFit(t, infer.Model{Params: fields(own...), LogLik: formula.LogLik("LogNormal(y, mu, Sqrt(0.25 + sd*sd))")}, data, nil), fit, 1e-6)
+	assert.NotContains(t, fit.String(), "Caution")
+	assert.Contains(t, withScale(1).String(), "depends on the unit of z")
+}
+
+func TestANonlinearChainFixedAtNoNoiseIsRefused(t *testing.T) {
+	const n = 30
+	_, err := infer.MLE(t.Context(), infer.Model{
+		Params: fields("r", param.Real(), "sd", param.RealPositive(), "u", effects(n)),
+		LogLik: formula.LogLik("Sum(Normal(y, u, 1)) + Normal(u[0], 1, sd) + Sum(Normal(u[1:], u[:-1] + r + Sin(u[:-1]), sd))"),
+	}, infer.Data{"y": normals(rand.New(rand.NewPCG(1, 1)), n, 1)}, &infer.Options{Fixed: map[string]any{"sd": 0}})
+	assert.ErrorContains(t, err, "write them standardised")
 }

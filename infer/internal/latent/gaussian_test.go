@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/formula"
 	. "github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/param"
@@ -256,4 +257,18 @@ func TestATrendWhoseVariancesMayBeZero(t *testing.T) {
 			})
 		}
 	})
+}
+
+// Rounding error swamps the likelihood long before the noise is 0, where it is all but as high as at the estimate.
+func TestAProfileFadesOutTowardsNoNoise(t *testing.T) {
+	const n = 60
+	rng, level := rand.New(rand.NewPCG(1, 1)), 0.0
+	y := column(n, func(int) float64 { level += rng.NormFloat64(); return level + rng.NormFloat64()/4 })
+	fit := mustFit(t, infer.Model{
+		Params: fields("noise", param.RealPositive(), "sd", param.RealPositive(), "level", effects(n), "other", effects(n)),
+		LogLik: formula.LogLik("Sum(Normal(y, level + other, noise)) + Sum(Normal(level[1:], level[:-1], sd)) + Sum(Normal(other, 0, 0.1))"),
+	}, infer.Data{"y": y}, nil)
+	e, err := fit.Profile(t.Context(), field("noise"), 0.95)
+	require.NoError(t, err)
+	assert.Zero(t, e.Lower)
 }

@@ -49,6 +49,8 @@ type Follower struct {
 	Gain float64
 	// Step is the length of the first step, MaxStep that of the longest, and Limit the last position.
 	Step, MaxStep, Limit float64
+	// Enough, if not nil, may end the path at its newest point, as if it could be followed no farther.
+	Enough func(Path) bool
 }
 
 // Path is the result of following a profile.
@@ -129,6 +131,8 @@ func (f *Follower) Follow(points ...Point) Path {
 		switch {
 		case last.Position >= f.Limit:
 			return path.ended(Levelled)
+		case kind == below && f.Enough != nil && f.Enough(path):
+			return path.ended(LeftDomain)
 		case fellShort && gained < Resolution*f.Level && step < Resolution*max(travelled, f.Step),
 			gap < Resolution*min(max(travelled, Resolution*f.Step), cmp.Or(math.Abs(last.Position), f.Step)), gap <= 2*vector.Eps*math.Abs(last.Position),
 			path.Outer.X == nil && gap < coarse*max(travelled, coarse*f.Step) && !(last.Slope*gap > coarse*f.Level):

@@ -50,7 +50,7 @@ func (s *side) conclude() (next path.Point, verified bool) {
 	heading := s.heading()
 	limit, verified := s.limit(heading), s.atEdge(heading, uncertainty)
 	room := negligible * (s.level - last.Rise)
-	levelled := !verified && !math.IsNaN(limit) && s.lastRise() < room
+	levelled := !verified && !math.IsNaN(limit) && (s.lastRise() < room || s.fadesOut())
 	if way := limit - s.end; vector.Finite(limit) && (levelled || last.Slope*way < room) {
 		s.end, verified = limit, true
 	}
@@ -70,6 +70,23 @@ func (s *side) conclude() (next path.Point, verified bool) {
 		}
 	}
 	return next, true
+}
+
+// fadesOut reports whether the path is running into rounding error on its way to a finite limit, as that of a latent variable's
+// variance does near 0, while the profile is so level that a thousand more halvings of the distance would not bring it to the cut-off.
+func (s *side) fadesOut() bool {
+	last := s.path.Last()
+	if last.Rounding < max(verdict.LeastDrop, stiffness*s.origin.Rounding) {
+		return false
+	}
+	heading := s.heading()
+	limit := s.limit(heading)
+	if !vector.Finite(limit) {
+		return false
+	}
+	earlier := s.at(vector.Added(last.X, -0.5, heading))
+	return limit-earlier.Position > 2*(limit-last.Position) && last.Rise+last.Rounding < s.level &&
+		math.Abs(last.Rise-earlier.Rise)-last.Rounding < negligible*(s.level-last.Rise)
 }
 
 // lastRise returns how much the profile has certainly risen over the second half of the path, or NaN if there is none.

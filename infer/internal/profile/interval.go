@@ -107,6 +107,7 @@ func (s *side) find() error {
 	follower := path.Follower{
 		Solve: s.solve, Level: s.level, Tolerance: tolerance, Gain: verdict.LeastDrop,
 		Step: s.scale, MaxStep: math.Inf(1), Limit: max(s.origin.Position, 0) + verdict.Huge*min(s.scale, 1),
+		Enough: func(p path.Path) bool { s.path = p; return s.fadesOut() },
 	}
 	for range maxBranches {
 		s.path = follower.Follow(points...)
