@@ -103,41 +103,57 @@ func logBesselK[T number[T]](in args[T]) T {
 	return besselTrapezoid(nu, x).Sub(x)
 }
 
-// besselTrapezoid returns log(Kᵥ(x)·eˣ) = log ∫ exp(−x·(cosh t − 1))·cosh νt dt over t > 0, by the trapezoidal rule.
-// The integrand dies out by t = 750 even for the least x, which bounds the number of points.
+// besselTrapezoid returns log(Kᵥ(x)·eˣ) = log ½∫ exp(νt − x·(cosh t − 1)) dt over all t, by the trapezoidal rule.
+// The integrand dies out by |t| = 750 even for the least x, which bounds the number of points.
+//
+// A covariance matrix needs this at every entry, so the sum runs on plain numbers. It collects the moments
+// of the two terms of the exponent, which are the derivatives in ν and in the relative change of x.
 func besselTrapezoid[T number[T]](nu, x T) T {
-	v, radius := nu.Value(), math.Hypot(nu.Value(), x.Value())
+	v, z := nu.Value(), x.Value()
+	radius := math.Hypot(v, z)
 	// The error is the integrand's Fourier transform at 2π/step, which this keeps near e⁻⁴⁵.
 	step := 2 * math.Pi / math.Sqrt(1000+100*radius)
-	decay := func(t float64) T {
-		s := math.Sinh(t / 2)
-		return x.Scale(s).Scale(2 * s)
+	// Both terms are taken from their values at the peak, so that the moments do not grow large.
+	peak := math.Log(v+radius) - logOf(z)
+	centre, atPeak := peak, v*(v/(radius+z))
+	if v*peak < 1 { // then the odd derivatives in ν need the symmetry about 0
+		centre = 0
 	}
-	// Terms are taken relative to the one at the peak, so that neither they nor their derivatives grow large.
-	peak := math.Log(v+radius) - logOf(x.Value())
-	atPeak := decay(peak)
-	flat := v*peak < 1 // then the derivatives in ν need the symmetry of cosh
-	shift := nu.Scale(peak)
-	if flat {
-		shift = constant[T](0)
-	}
-	point := func(t float64) T {
-		fallen, angle := atPeak.Sub(decay(t)), nu.Scale(t)
-		if flat {
-			e := math.Expm1(angle.Value())
-			sinh := (e + e/(e+1)) / 2
-			return exp(fallen).Mul(angle.Compose(derivatives{e + 1 - sinh, sinh, e + 1 - sinh, sinh}))
+	inNu, inX := nu.Order(), x.Order()
+	var moments [taylor.MaxOrder + 1]derivatives
+	// From one point to the next, these follow by their addition theorems.
+	sinh, cosh, sinhStep, coshStep := 0.0, 1.0, math.Sinh(step/2), math.Cosh(step/2) // of t/2
+	mirror, lack, lackStep := 1.0, 0.0, -math.Expm1(-2*v*step)                       // exp(−2νt), and 1 minus that
+	mirrorStep := math.Exp(-2 * v * step)
+	for k, share := 0.0, 0.5; ; k, share = k+1, 1 {
+		t, fallen := k*step, atPeak-z*sinh*(2*sinh)
+		exponent := fallen + v*(t-centre)
+		if t > peak && !(exponent > -fall) {
+			break
 		}
-		rising := exp(fallen.Add(nu.Scale(t - peak)).Shift(-math.Ln2))
-		return rising.Mul(exp(angle.Scale(-2)).Shift(1))
-	}
-	sum := point(0).Scale(0.5)
-	for k := 1.0; ; k++ {
-		term := point(k * step)
-		if sum = sum.Add(term); k*step > peak && term.Negligible(sum) {
-			return log(sum.Scale(step)).Add(shift).Sub(atPeak)
+		right := share * math.Exp(exponent)
+		left := right * mirror // at −t
+		for i := 0; i <= inNu; i++ {
+			term := right + left
+			if centre == 0 && i%2 == 1 {
+				term = right * lack
+			}
+			for j := 0; j <= inX; j++ {
+				moments[i][j] += term
+				term *= fallen
+			}
+			right, left = right*(t-centre), left*(-t-centre)
 		}
+		sinh, cosh = sinh*coshStep+cosh*sinhStep, cosh*coshStep+sinh*sinhStep
+		mirror, lack = mirror*mirrorStep, lack+mirror*lackStep
 	}
+	var sum T
+	relative, power := x.Div(constant[T](z)), constant[T](1)
+	for i := 0; i <= inNu; i++ {
+		sum = sum.Add(relative.Compose(moments[i]).Mul(power))
+		power = power.Mul(nu.WithValue(0)).Scale(1 / float64(i+1))
+	}
+	return log(sum.Scale(step / 2)).Add(nu.Scale(centre)).Sub(relative.Scale(atPeak))
 }
 
 // debye returns log(Iᵥ(x)·e⁻ˣ) for sign = 1, and log(Kᵥ(x)·eˣ/π) for sign = −1, by Debye's uniform
@@ -160,12 +176,8 @@ func debye[T number[T]](nu, x T, sign float64) T {
 	square, power := p.Mul(p), constant[T](1)
 	var sum T
 	for _, coefficients := range debyePolynomials[:min(debyeTerms, 4+int(60/math.Log(radius.Value())))] {
-		var polynomial T
-		for _, c := range coefficients {
-			polynomial = polynomial.Mul(square).Shift(c)
-		}
 		power = power.Mul(over)
-		sum = sum.Add(polynomial.Mul(power))
+		sum = sum.Add(polynomial(coefficients, square).Mul(power))
 	}
 	exponent := nu.Mul(p.Div(x.Div(radius).Shift(1)).Sub(angle)) // radius − x − ν·angle
 	return exponent.Scale(sign).Sub(log(radius).Scale(0.5)).Add(log1p(sum)).Shift(-logSqrt2Pi)

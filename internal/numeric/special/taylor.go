@@ -112,6 +112,16 @@ func sin[T number[T]](x T) T {
 	return x.Compose(derivatives{s, c, -s, -c})
 }
 
+// polynomial takes the coefficients in falling powers of x. Horner's rule gives the derivatives too, on plain numbers.
+func polynomial[T number[T]](coefficients []float64, x T) T {
+	var f0, f1, f2, f3 float64
+	v := x.Value()
+	for _, c := range coefficients {
+		f0, f1, f2, f3 = f0*v+c, f1*v+f0, f2*v+f1, f3*v+f2
+	}
+	return x.Compose(derivatives{f0, f1, 2 * f2, 6 * f3})
+}
+
 // apply returns the function of x whose derivative n is f(n, x).
 func apply[T number[T]](f func(n int, x float64) float64, x T) T {
 	var d derivatives

@@ -53,7 +53,7 @@ func negligible(term, sum float64) bool {
 	return !(size > share*math.Abs(sum) && size > floor)
 }
 
-// first is v + d·ε. It is written out, since gradients spend their time here and Go does not inline the methods of a type parameter.
+// first is v + d·ε. Each order has a type of its own, since Go does not inline the methods of a type parameter.
 type first struct{ v, d float64 }
 
 func (x first) Add(y first) first         { return first{x.v + y.v, x.d + y.d} }
@@ -82,48 +82,4 @@ func (x first) Order() int {
 		return 0
 	}
 	return 1
-}
-
-// higher is v + d·ε, where v and d are numbers of one order less.
-type higher[T Number[T]] struct{ v, d T }
-
-type (
-	second = higher[first]
-	third  = higher[second]
-)
-
-func (x higher[T]) Add(y higher[T]) higher[T]     { return higher[T]{x.v.Add(y.v), x.d.Add(y.d)} }
-func (x higher[T]) Sub(y higher[T]) higher[T]     { return higher[T]{x.v.Sub(y.v), x.d.Sub(y.d)} }
-func (x higher[T]) Scale(c float64) higher[T]     { return higher[T]{x.v.Scale(c), x.d.Scale(c)} }
-func (x higher[T]) Shift(c float64) higher[T]     { return higher[T]{x.v.Shift(c), x.d} }
-func (x higher[T]) Value() float64                { return x.v.Value() }
-func (x higher[T]) WithValue(v float64) higher[T] { return higher[T]{x.v.WithValue(v), x.d} }
-
-func (x higher[T]) Mul(y higher[T]) higher[T] {
-	return higher[T]{x.v.Mul(y.v), x.d.Mul(y.v).Add(x.v.Mul(y.d))}
-}
-
-func (x higher[T]) Div(y higher[T]) higher[T] {
-	q := x.v.Div(y.v)
-	return higher[T]{q, x.d.Sub(q.Mul(y.d)).Div(y.v)}
-}
-
-func (x higher[T]) Compose(f Derivatives) higher[T] {
-	y := higher[T]{v: x.v.Compose(f)}
-	if x.d != y.d {
-		y.d = x.v.Compose(Derivatives{f[1], f[2], f[3]}).Mul(x.d)
-	}
-	return y
-}
-
-func (x higher[T]) Order() int {
-	var zero T
-	if x.d == zero {
-		return x.v.Order()
-	}
-	return x.v.Order() + 1
-}
-
-func (x higher[T]) Negligible(sum higher[T]) bool {
-	return x.v.Negligible(sum.v) && x.d.Negligible(sum.d)
 }
