@@ -49,8 +49,8 @@
 // tends to another. The square of a standardised value, (x − mu)/sigma, must not
 // overflow: beyond 1e154 the result is −Inf.
 //
-// The logarithms of both tails keep 12 digits, apart from the effect of rounding their
-// arguments, and have derivatives up to the third in every real argument. A derivative
-// that is far smaller than the terms it is made of has their absolute error instead, as
-// does that in the size of a negative binomial tail that is nearly Poisson's.
+// The logarithms of both tails keep 12 digits, apart from the effect of rounding their arguments,
+// and have derivatives up to the third in every real argument. A derivative that is far smaller than the
+// terms it is made of has their absolute error instead, as does that in the size of a nearly Poisson
+// negative binomial at counts above 1e5.
 package dist

@@ -45,6 +45,12 @@ func betaTailsOfLogit[T number[T]](in args[T]) (lower, upper T) {
 
 func betaTailsOfMean[T number[T]](in args[T]) (lower, upper T) {
 	m, a, b := in[0], in[1], in[2]
+	switch moderate := func(v float64) bool { return v > 1e-50 && v < 1e50 }; { // so that third derivatives stay in range
+	case a == constant[T](1) && moderate(m.Value()) && moderate(b.Value()):
+		return zeroCountTails(m, b)
+	case nearlyPoisson(m, a, b):
+		return nearlyPoissonTails(m, a, b)
+	}
 	p := oddsPoint(a, b, m, b, func() T { return log(m).Sub(log(b)) })
 	p.gap = p.y.Mul(a.Sub(m))
 	return p.tails()
