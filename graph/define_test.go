@@ -4,6 +4,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -254,5 +255,39 @@ func TestAPanicOnAnyThreadReachesTheCaller(t *testing.T) {
 		y, err := p.Eval([]float64{1})
 		require.NoError(t, err)
 		assert.Equal(t, 4.0*rows, y[0])
+	}
+}
+
+func TestRepeatedArgumentsAreComputedOnce(t *testing.T) {
+	const rows = 3000
+	for _, arity := range []int{1, 3, 4, 5} {
+		var calls atomic.Int64
+		value := func(x []float64) float64 { return math.Copysign(1, x[0]) + x[0] + 10*x[len(x)-1] }
+		f := graph.Define("Counted", arity, func(x []float64) float64 { calls.Add(1); return value(x) },
+			func(graph.Func, []*graph.Node) []*graph.Node { return make([]*graph.Node, arity) })
+		p, err := graph.Compile(rows+arity-1, func(x *graph.Node) *graph.Node {
+			var args []*graph.Node
+			for i := range arity {
+				args = append(args, graph.Slice(x, 0, i, i+rows))
+			}
+			return f(args...)
+		})
+		require.NoError(t, err)
+		distinct := make([]float64, rows+arity-1)
+		for i := range distinct {
+			distinct[i] = float64(i % 997)
+		}
+		repeated := slices.Repeat([]float64{0, math.Copysign(0, -1), 2}, rows)[:len(distinct)]
+		for _, x := range [][]float64{distinct, repeated} {
+			calls.Store(0)
+			got, err := p.Eval(x)
+			require.NoError(t, err)
+			for i := range rows {
+				require.Equal(t, value(x[i:i+arity]), got[i], "arity %d, row %d", arity, i)
+			}
+		}
+		if arity <= 4 {
+			assert.Less(t, calls.Load(), int64(rows/10), "arity %d", arity)
+		}
 	}
 }

@@ -19,6 +19,9 @@ type Elementwise struct {
 	// Partial returns g times the derivative of y with respect to args[i].
 	// It is nil for a piecewise constant function.
 	Partial func(args []*Node, y *Node, i int, g *Node) *Node
+
+	// slowMap, if not nil, does the work of Map for a primitive that still counts as slow.
+	slowMap func(dst, a, b, c []float64)
 }
 
 // Unary returns the primitive y = f(x) with derivative slope(x, y).
@@ -127,6 +130,10 @@ func (e *Elementwise) apply(shape Shape, args []*Node) *Node {
 func (e *Elementwise) Map(dst, a, b, c []float64) {
 	if e.Vector != nil {
 		e.Vector(dst, a, b, c)
+		return
+	}
+	if e.slowMap != nil {
+		e.slowMap(dst, a, b, c)
 		return
 	}
 	for i := range dst {

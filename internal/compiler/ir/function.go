@@ -2,6 +2,7 @@ package ir
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"sync"
 )
@@ -18,6 +19,11 @@ type Function struct {
 func NewFunction(name string, arity int, value func(x []float64) float64, partial func(args []*Node, y *Node, i int) *Node) *Function {
 	return &Function{value: value, rule: Elementwise{
 		Name: name,
+		slowMap: func(dst, a, b, c []float64) {
+			x := triples.Get().(*[3]float64)
+			mapDistinct(dst, [][]float64{a, b, c}[:arity], x[:arity:arity], value)
+			triples.Put(x)
+		},
 		Scalar: func(a, b, c float64) float64 {
 			x := triples.Get().(*[3]float64)
 			x[0], x[1], x[2] = a, b, c
@@ -45,14 +51,37 @@ func (f *Function) Of(args ...*Node) *Node {
 func (f *Function) Kernel(n *Node) Kernel {
 	spread, x := spreader(n), make([]float64, len(n.Args))
 	return func(dst []float64, args [][]float64) error {
-		args = spread(args)
-		for k := range dst {
-			for i, a := range args {
-				x[i] = a[k]
-			}
-			dst[k] = f.value(x)
-		}
+		mapDistinct(dst, spread(args), x, f.value)
 		return nil
+	}
+}
+
+// mapDistinct sets dst, which may be one of args, to f of each entry's arguments, which it passes in x.
+// Counts, grouped data and censoring at one bound repeat them, so recent results are looked up in a small hash table.
+func mapDistinct(dst []float64, args [][]float64, x []float64, f func(x []float64) float64) {
+	const (
+		slotBits   = 7                  // the table fits the fastest cache, and takes less time to clear than most f
+		multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
+	)
+	type key [4]uint64 // the bits of the arguments; a function that has more is always called
+	var recent [1 << slotBits]struct {
+		args  key
+		value float64
+		known bool
+	}
+	for k := range dst {
+		var bits key
+		var hash uint64
+		for i, a := range args {
+			x[i] = a[k]
+			bits[i%len(bits)] = math.Float64bits(a[k])
+			hash = (hash ^ hash>>32 ^ bits[i%len(bits)]) * multiplier
+		}
+		slot := &recent[(hash^hash>>32)*multiplier>>(64-slotBits)]
+		if !slot.known || slot.args != bits {
+			slot.args, slot.value, slot.known = bits, f(x), len(args) <= len(bits)
+		}
+		dst[k] = slot.value
 	}
 }
 
