@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"go/ast"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
 
 	"gorgonia.org/gorgonia"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 )
 
 // function is an entry of the table.
@@ -16,6 +19,9 @@ type function struct {
 	of     any    // takes nodes, ints and lists of numbers, perhaps after a graph, and returns a node
 	params string // their names, without the graph's
 }
+
+// extremes tells apart functions that are easily confused.
+const extremes = "Maximum(a, b) and Minimum(a, b) compare entry by entry, and Max(x, axis) and Min(x, axis) reduce an axis"
 
 func (b *builder) call(e *ast.CallExpr) value {
 	name := b.spelling(e.Fun)
@@ -29,8 +35,10 @@ func (b *builder) call(e *ast.CallExpr) value {
 	switch {
 	case name == "Scan":
 		b.fail(e.Pos(), "a recursion is written in Go, where the step of graph.Scan can use formula.Over")
+	case name == "max" || name == "min":
+		b.fail(e.Pos(), "unknown function %s; %s", name, extremes)
 	case !ok:
-		hint := nearest(name, append(slices.Collect(maps.Keys(table)), "len"))
+		hint := nearest(strings.TrimPrefix(name, "math."), append(slices.Collect(maps.Keys(table)), "len"))
 		if slices.Contains(b.names(), name) {
 			hint += "; a product needs *, and an index square brackets"
 		}
@@ -49,11 +57,23 @@ func (b *builder) call(e *ast.CallExpr) value {
 	if len(e.Args) < last || len(e.Args) != len(kinds) && !f.Type().IsVariadic() {
 		b.fail(e.Pos(), "%s(%s) takes %s, got %d%s", name, entry.params, wanted, len(e.Args), alternatives(name, len(e.Args)))
 	}
+	if (name == "Max" || name == "Min") && len(e.Args) == 2 {
+		return b.extreme(e, f)
+	}
 	for i, arg := range e.Args {
 		role := strings.TrimSuffix(params[min(i, last)], "...") + " of " + name
 		args = append(args, reflect.ValueOf(b.argument(arg, kinds[min(i, last)], role)))
 	}
 	return b.apply(e, e.Pos(), func() node { return f.Call(args)[0].Interface().(node) })
+}
+
+// extreme applies f, which is Max or Min, to two arguments. If the second is no axis of the first, Maximum or Minimum was probably meant.
+func (b *builder) extreme(e *ast.CallExpr, f reflect.Value) value {
+	x, axis := b.nodeOf(e.Args[0]), b.eval(e.Args[1])
+	if dims := float64(x.Dims()); !axis.isNumber() || axis.number != math.Trunc(axis.number) || axis.number < -dims || axis.number >= dims {
+		b.fail(e.Args[1].Pos(), "in %s: %s is no axis of shape %v; %s", b.quote(e), b.quote(e.Args[1]), ir.Shape(x.Shape()), extremes)
+	}
+	return b.apply(e, e.Pos(), func() node { return f.Interface().(func(node, ...int) node)(x, int(axis.number)) })
 }
 
 // argument returns the value of e as the given kind of argument.

@@ -29,8 +29,8 @@
 // # Names
 //
 // A name is a definition, a parameter or a column. A definition hides the others, and using a
-// name that is both a parameter and a column is an error. Pi and Inf have their usual values
-// unless they name something else. The parts of a nested parameter are noise.sd or pair[0],
+// name that is both a parameter and a column is an error. Pi, Inf, true and false have their
+// usual values unless they name something else. The parts of a nested parameter are noise.sd or pair[0],
 // and a Param that is not a NamedTuple is called value. Any name may be put in double
 // quotes, as "body mass" must be.
 //

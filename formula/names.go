@@ -14,7 +14,7 @@ import (
 	"github.com/paramcook/paramcook/param"
 )
 
-var constants = map[string]float64{"Pi": math.Pi, "Inf": math.Inf(1)}
+var constants = map[string]float64{"Pi": math.Pi, "Inf": math.Inf(1), "true": 1, "false": 0}
 
 // parts returns every tuple and leaf in p, by its path.
 func parts(p param.Nodes) map[string]param.Nodes {
@@ -88,8 +88,10 @@ func (b *builder) named(e ast.Expr) (value, bool) {
 		return value{node: b.columns.Get(name)}, true
 	case !isConstant:
 		known := b.names()
-		if strings.EqualFold(name, "Pi") || strings.EqualFold(name, "Inf") {
-			known = slices.AppendSeq(known, maps.Keys(constants))
+		for constant := range constants {
+			if strings.EqualFold(strings.TrimPrefix(name, "math."), constant) {
+				name, known = constant, append(known, constant)
+			}
 		}
 		b.fail(e.Pos(), "unknown name %s; %s", b.quote(e), nearest(name, known))
 	}

@@ -75,7 +75,12 @@ func (s *source) parse() []ast.Stmt {
 func (s *source) asGo() []byte {
 	var scan scanner.Scanner
 	file := token.NewFileSet().AddFile("", -1, len(s.text))
-	scan.Init(file, []byte(s.text), func(at token.Position, reason string) { s.failAt(at.Offset, "%s", reason) }, 0)
+	scan.Init(file, []byte(s.text), func(at token.Position, reason string) {
+		if strings.HasPrefix(s.text[at.Offset:], "#") {
+			reason += "; a comment starts with //"
+		}
+		s.failAt(at.Offset, "%s", reason)
+	}, 0)
 	type bracket struct {
 		closer token.Token
 		at     int

@@ -18,8 +18,9 @@ type Func func(x ...*Node) *Node
 // The name appears in errors only: each call makes another function, so define it once, outside any likelihood.
 //
 // value computes one entry from one entry of each argument. It must depend on nothing else, be safe for
-// concurrent use, and not keep x. It is also called on entries that [Where] passes over, and at whatever point a
-// fit tries, so it should return NaN outside its domain. If it panics, so does the call that was evaluating it.
+// concurrent use, and not keep x. It may be called only once for repeated arguments. It is also called on entries
+// that [Where] passes over, and at whatever point a fit tries, so it should return NaN outside its domain.
+// If it panics, so does the call that was evaluating it.
 //
 // partials returns the derivative in each argument, as a formula in the scalars x. The formula may use f, which
 // is the new function itself, and other defined functions; higher derivatives follow from it. It is called once, when a
