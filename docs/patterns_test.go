@@ -7,7 +7,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
+	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/formula"
 	"github.com/paramcook/paramcook/graph"
@@ -74,4 +77,18 @@ func TestAFixedNumberOfSteps(t *testing.T) {
 	assert.InEpsilon(t, 1/math.Sqrt(information), estimates[0].StdErr, 1e-7)
 	_, err = fit.Sandwich()
 	assert.NoError(t, err, "the rows are independent")
+}
+
+// The search first merges two of the variances. Their axes are then free to turn, and at another angle they part again.
+func TestPrincipalComponents(t *testing.T) {
+	data := read(t, "mtcars.csv", dataset.Selection{"y": dataset.Matrix("mpg", "disp", "hp", "drat", "wt", "qsec")})
+	fit, err := infer.MLE(t.Context(), infer.Model{
+		Params: param.NamedTuple(param.Field("mu", param.Real(param.Shape(6))), param.Field("U", param.MatrixOrthonormal(6, 6)), param.Field("l", param.VectorOrderedPositive(6))),
+		LogLik: formula.LogLik(`MultiNormal(y, mu, MatMul(U*Flip(l, 0), Transpose(U)))`),
+	}, data, nil)
+	require.NoError(t, err)
+	var covariance mat.SymDense
+	stat.CovarianceMatrix(&covariance, data["y"].(*mat.Dense), nil)
+	covariance.ScaleSym(31.0/32, &covariance)
+	require.InDelta(t, -16*(6*(1+math.Log(2*math.Pi))+math.Log(mat.Det(&covariance))), fit.LogLik(), 1e-6)
 }

@@ -67,8 +67,10 @@ func (f *Fit) describe() error {
 			// A matrix can turn singular, or ordered values meet, while every entry stays in its range.
 			if runsOff && len(limits) == shown && !(leaf.Custom && f.showsElsewhere(leaf, q)) {
 				limits = append(limits, f.blockLimits(leaf, block, q.Values[first:])...)
+				// Latent variables with a singular covariance matrix are just fewer, and its entries are estimated as usual.
+				lowerRank := leaf.Symmetric && f.Likelihood.Latent != nil && f.Kind == verdict.Boundary
 				for _, k := range f.freeIn(leaf, block) {
-					f.withheld[k] = true
+					f.withheld[k] = f.withheld[k] || !lowerRank
 				}
 			}
 		}

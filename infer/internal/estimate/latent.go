@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/search"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/compiler/expr"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/param"
@@ -170,6 +172,8 @@ func (f *Fit) LaplaceError(nodes int) (logLik, stdErrs float64, err error) {
 	integral, err := f.Likelihood.Latent.WithQuadrature(f.Context(), nodes)
 	if err != nil {
 		return 0, 0, err
+	} else if f.Kind == verdict.Boundary || f.Kind == verdict.Unbounded {
+		return 0, 0, errors.New("at a boundary, such as a variance of 0, the two may agree although quadrature has its maximum elsewhere; fit with Options.Quadrature to see")
 	}
 	s := f.Searcher(f.Context(), integral.Marginal(f.Free.Free, f.Likelihood.Kinds))
 	p := s.At(f.X)

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/paramcook/paramcook/dist"
+	"github.com/paramcook/paramcook/formula"
 	. "github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
 	"github.com/paramcook/paramcook/optim"
@@ -225,4 +226,25 @@ func TestARidgeLeavesWhatIsEstimable(t *testing.T) {
 		require.NoError(t, err)
 		assert.True(t, math.IsNaN(modes[0].StdErr), "%v", modes[0])
 	}
+}
+
+func TestASingularCovarianceKeepsItsStandardErrors(t *testing.T) {
+	const subjects, n = 12, 60
+	rng := rand.New(rand.NewPCG(1, 7))
+	a, days := normals(rng, subjects, 1), column(n, func(i int) float64 { return float64(i / subjects) })
+	data := infer.Data{"days": days, "subject": column(n, func(i int) float64 { return float64(i % subjects) }),
+		"reaction": column(n, func(i int) float64 { return 10 + a[i%subjects] + (1+a[i%subjects]/2)*days[i] + rng.NormFloat64() })}
+	fit, err := infer.MLE(t.Context(), covariances(subjects)["covariance"], data, nil)
+	require.ErrorIs(t, err, infer.ErrBoundary)
+	rankOne := mustFit(t, infer.Model{
+		Params: fields("beta", param.Real(param.Shape(2)), "l", param.Real(param.Shape(2)), "sigma", param.RealPositive(), "z", effects(subjects)),
+		LogLik: formula.LogLik("line := beta + l*Reshape(z[subject], -1, 1); Sum(Normal(reaction, line[:, 0] + line[:, 1]*days, sigma)) + Sum(Normal(z, 0, 1))"),
+	}, data, &infer.Options{Start: map[string]any{"l": []float64{1, 1}}})
+	want, err := rankOne.Delta(formula.Of("l[0]*l[1]"), 0.95)
+	require.NoError(t, err)
+	assert.InEpsilon(t, want[0].StdErr, estimatesOf(t, fit)["m[0,1]"].StdErr, 1e-4)
+	_, err = fit.Delta(formula.Of("Det(m)"), 0.95)
+	assert.ErrorIs(t, err, infer.ErrBoundary)
+	_, _, err = fit.LaplaceError(9)
+	assert.ErrorContains(t, err, "at a boundary")
 }

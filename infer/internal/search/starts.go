@@ -94,7 +94,7 @@ func (s *Searcher) Best(starts Starts) Result {
 			}
 		case k == 1 && doubtful && !keep && slices.Contains(starts.Given, true):
 			x = starts.Default
-		case dear && best.Kind == verdict.Boundary && k%3 != 0:
+		case (dear || best.Ridges > 0) && best.Kind == verdict.Boundary && k%3 != 0:
 			x = d.redraw(best)
 		default:
 			x, drawn = d.draw(best, keep || starts.Count <= 1 && drawn%2 == 0), drawn+1
