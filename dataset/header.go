@@ -99,10 +99,16 @@ func (s *reading) bestNames(above []*record, row *record) *record {
 	return header
 }
 
+// year returns the number in a cell if that can pass for a year, or else 0.
+func year(cell []byte) int {
+	y, _ := strconv.Atoi(string(cell))
+	return y * count(1800 <= y && y <= 2100)
+}
+
 // years returns the numbers of r if all of them are years.
 func years(r *record) (list []int) {
 	for _, cell := range r.fields {
-		if y, _ := strconv.Atoi(string(cell)); 1800 <= y && y <= 2100 {
+		if y := year(cell); y > 0 {
 			list = append(list, y)
 		} else if isNumber(cell) {
 			return nil

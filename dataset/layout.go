@@ -112,18 +112,18 @@ func (s *reading) split(text *spool, start int) {
 // line and another heading, so that a longer table cannot outvote the first.
 func (s *reading) keepFirstTable(headerGiven bool) {
 	var names *record
-	rows, width := 0, s.usual((*record).width)
+	rows, first, width := 0, 0, s.usual((*record).width)
 	for i, r := range s.rows {
 		switch {
-		case rows >= 2 && isHeading(r) && r.line > s.rows[i-1].last+1:
+		case rows >= 2 && r.line > s.rows[i-1].last+1 && isNextHeading(r, names, s.rows[first:i]):
 			s.rows = s.rows[:i]
 			return
-		case rows < 2 && (isHeading(r) || headerGiven && i == 0) && !isRemark(r):
-			names, rows = r, 0
+		case rows < 2 && (isHeading(r) || i == 0 && (headerGiven || years(r) != nil)) && !isRemark(r):
+			names, rows, first = r, 0, i+1
 		case names != nil && r.hasNumber() && len(r.fields) >= max(2, names.width()) && r.width() <= names.width()+1:
 			// Keys and values above a wider table describe it, unless both have the same name.
 			describes := r.width() == 2 && width > 2 && !slices.ContainsFunc(s.rows[i:], func(r *record) bool { return bytes.Equal(r.cell(1), names.cell(1)) })
-			rows += count(headerGiven || !describes || isNumber(r.fields[0]))
+			rows += count(headerGiven || !describes || s.kindOf(r.fields[0]) != word)
 		}
 	}
 }

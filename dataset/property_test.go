@@ -137,10 +137,11 @@ func (s style) table() (f savedTable) {
 		nil, nil, {"", "Source: a survey"}, {padded(), padded("Last updated: in June")},
 		{s.line(append([]string{"Total"}, ones[1:]...)...)},
 		{"", "By year", s.line(names...), s.line(ones...), s.line(ones...)},
+		{"", padded("region", "2020"), s.line(ones...), s.line(ones...)},
 		append([]string{"", s.line("a", "b", "c", "d", "e", "f", "g")}, slices.Repeat([]string{s.line("1", "2", "3", "4", "5", "6", "7")}, 20)...),
 	}
 	// Rows without a header, above a table that has one, are notes to that table.
-	f.lines = append(f.lines, endings[s.IntN(5+2*f.header)]...)
+	f.lines = append(f.lines, endings[s.IntN(5+3*f.header)]...)
 	return f
 }
 
