@@ -13,6 +13,7 @@ import (
 
 	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/dataset/parquet"
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // lasting is an error that another attempt would meet again, such as a bad row.
@@ -93,19 +94,23 @@ func withLocal(ctx context.Context, name string, use func(*os.File, int64) error
 	return err
 }
 
-// namedReader reads a file anew, and gives its name to errors.
+// namedReader reads a file anew, gives its name to errors, and keeps its decimal marks.
 type namedReader struct {
 	*io.SectionReader
-	name string
+	name  string
+	marks *[]decimalmark.Column
 }
+
+func (r namedReader) RecordMarks(marks []decimalmark.Column) { *r.marks = marks }
 
 func (r namedReader) Name() string { return r.name }
 func (r namedReader) Close() error { return nil }
 
-// withTable calls use with the table in a file. Any error is lasting, unless reading failed or ctx is done.
-func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Table) error) error {
-	return withLocal(ctx, name, func(file *os.File, size int64) error {
-		open := func() namedReader { return namedReader{io.NewSectionReader(file, 0, size), name} }
+// withTable calls use with the table in a file, and returns the decimal marks of the columns
+// that it has read. Any error is lasting, unless reading failed or ctx is done.
+func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Table) error) (marks []decimalmark.Column, err error) {
+	err = withLocal(ctx, name, func(file *os.File, size int64) error {
+		open := func() namedReader { return namedReader{io.NewSectionReader(file, 0, size), name, &marks} }
 		var table *dataset.Table
 		var err error
 		if magic, _ := io.ReadAll(io.LimitReader(open(), 4)); string(magic) == "PAR1" {
@@ -124,4 +129,5 @@ func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Tab
 		}
 		return lasting{err}
 	})
+	return marks, err
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
+
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // run does a task on all files, in one job if none fails.
@@ -94,6 +96,9 @@ func (d *driver) collect(ctx context.Context, result string, all *partial) error
 		return fmt.Errorf("the job covered files %d to %d of %d", all.First+1, all.End, len(d.Files))
 	case all.Error != "":
 		return lasting{errors.New(all.Error)}
+	}
+	if err := decimalmark.Check(all.Marks); err != nil {
+		return lasting{err}
 	}
 	return nil
 }

@@ -111,10 +111,11 @@ func newDriver(ctx context.Context, name, pattern string, opts *Options) (d *dri
 // findLevels runs a job to collect the levels, if the selection leaves any open.
 func (d *driver) findLevels(ctx context.Context) error {
 	sorted := func(known map[string][]string) error {
-		return d.withTable(ctx, d.Files[0], func(t *dataset.Table) (err error) {
+		_, err := d.withTable(ctx, d.Files[0], func(t *dataset.Table) (err error) {
 			d.Levels, err = t.Levels(d.model.selection, known)
 			return err
 		})
+		return err
 	}
 	if err := sorted(nil); err != nil || len(d.Levels) == 0 || len(d.Files) == 1 {
 		return err

@@ -128,6 +128,18 @@ func TestABadFileIsNamedWithItsLine(t *testing.T) {
 	assert.EqualValues(t, 1, passes.Load(), "it is not tried again")
 }
 
+func TestADecimalMarkThatAnotherFileContradictsIsAnError(t *testing.T) {
+	pattern, paths := writeCounts(t)
+	for _, path := range paths {
+		require.NoError(t, os.WriteFile(path, []byte("y,g,f,w\n1,9,1,1.250\n3,10,1,2\n2,11,1,3\n"), 0o600))
+	}
+	require.NoError(t, os.WriteFile(paths[5], []byte("y;g;f;w\n2;9;1;0,5\n"), 0o600))
+	_, _, err := cluster.MLE(t.Context(), "counts", pattern, nil)
+	assert.ErrorContains(t, err, paths[0]+`: line 2, column "w": "1.250" could have a decimal mark or a thousands separator; set Options.Decimal to ','`)
+	_, _, err = cluster.MLE(t.Context(), "counts", pattern, &cluster.Options{Read: dataset.Options{Decimal: ','}})
+	assert.NoError(t, err)
+}
+
 func TestFilesThatChangeAreAnError(t *testing.T) {
 	for message, change := range map[string]func(dir string) error{
 		"part-00003.parquet has changed": func(dir string) error {

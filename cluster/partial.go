@@ -7,6 +7,7 @@ import (
 
 	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // partial is what a job has found in the files numbered from First up to End.
@@ -15,6 +16,7 @@ type partial struct {
 	Error      string // about the first bad file; the rest is then void
 
 	Levels map[string][]string // of a job that collects them
+	Marks  []decimalmark.Column
 
 	Sum                  infer.Contribution
 	Observations, Weight float64        // the rows as the weights count them, and the sum of their sampling weights
@@ -40,6 +42,7 @@ func merge(parts []partial) (all partial, err error) {
 		if all.Sum, err = all.Sum.Add(p.Sum); err != nil {
 			return all, err
 		}
+		all.Marks = decimalmark.Join(all.Marks, p.Marks)
 		all.Observations += p.Observations
 		all.Weight += p.Weight
 		all.Digests = append(all.Digests, p.Digests...)

@@ -25,10 +25,11 @@ func (d *driver) sample(ctx context.Context) (infer.Data, error) {
 		for _, name := range d.Files[k*len(d.Files)/shares : (k+1)*len(d.Files)/shares] {
 			var parts []infer.Data
 			err := d.retry(ctx, func() error {
-				return d.withTable(ctx, name, func(t *dataset.Table) (err error) {
+				_, err := d.withTable(ctx, name, func(t *dataset.Table) (err error) {
 					parts, err = d.sampleOf(ctx, t, shares)
 					return err
 				})
+				return err
 			})
 			if err != nil {
 				return nil, err

@@ -31,7 +31,7 @@ func (t *task) do(ctx context.Context, i int, name string) (partial, error) {
 		p.Error = "in a worker, " + err.Error()
 		return p, nil
 	}
-	err = t.withTable(ctx, name, func(table *dataset.Table) (err error) {
+	p.Marks, err = t.withTable(ctx, name, func(table *dataset.Table) (err error) {
 		if t.Reals == nil {
 			p.Levels, err = table.Levels(m.selection, nil)
 			return err

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // witness is a cell kept for a message. Its line is 0 if there was none.
@@ -86,6 +88,19 @@ func (f *file) decimalMark(j int, e *evidence, profiles func() ([]profile, error
 		return point, nil
 	}
 	return 0, f.unsureError(j, e, likely)
+}
+
+// marks returns what the survey has proved or guessed of each column of numbers.
+func (q *part) marks() []decimalmark.Column {
+	columns := make([]decimalmark.Column, len(q.numbers))
+	for i, c := range q.numbers {
+		if c.proves(c.mark) {
+			columns[i].Proved[c.mark] = true
+		} else if q.opts.Decimal == 0 && (c.shows(point) || c.shows(comma)) {
+			columns[i].Guessed[c.mark] = q.wrap(q.unsureError(c.index, &c.evidence, 1-c.mark)).Error()
+		}
+	}
+	return columns
 }
 
 func (f *file) unsureError(j int, e *evidence, likely mark) error {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/dataset/internal/columnar"
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // file is a text, or a file of typed columns, whose header has been read.
@@ -19,6 +20,8 @@ type file struct {
 	path    string            // for messages; it may be empty
 	open    func() (io.ReadCloser, error)
 	opts    Options
+
+	recorder decimalmark.Recorder // nil, but for a file that a cluster reads apart from the others
 }
 
 // table reads the header, and returns a Table of this file alone.
@@ -51,6 +54,7 @@ func (f *file) readHeader() error {
 	if named, ok := in.(interface{ Name() string }); ok && f.path == "" {
 		f.path = named.Name()
 	}
+	f.recorder, _ = in.(decimalmark.Recorder)
 	f.notation = newNotation(f.opts)
 	if source, ok := in.(columnar.Source); ok {
 		typed, err := source.Decode()

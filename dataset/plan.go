@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/paramcook/paramcook/internal/decimalmark"
 )
 
 // plan is a Selection bound to a table. After the survey it no longer changes.
@@ -14,6 +16,7 @@ type plan struct {
 	numbers []string // the names of those columns
 	texts   []*textColumn
 	parts   []*part
+	marks   []decimalmark.Column // of the numbers, in all parts
 	rows    int
 }
 
@@ -108,6 +111,10 @@ func (p *plan) surveyFiles(files []*file, log *skipLog) (firstBad, err error) {
 		if err != nil {
 			return nil, f.wrap(err)
 		}
+		marks := q.marks()
+		if p.marks = decimalmark.Join(p.marks, marks); f.recorder != nil {
+			f.recorder.RecordMarks(marks)
+		}
 		p.rows, firstBad = p.rows+q.rows, cmp.Or(firstBad, bad)
 	}
 	return firstBad, nil
@@ -129,7 +136,7 @@ func (t *Table) survey(selection Selection, log skipLog) (*plan, Report, error) 
 	} else if p.rows == 0 {
 		return nil, Report{}, t.wrap(t.files[0].noRows(firstBad))
 	}
-	if err := p.compareMarks(); err != nil {
+	if err := decimalmark.Check(p.marks); err != nil {
 		return nil, Report{}, err
 	}
 	for i, out := range p.outputs {
@@ -145,21 +152,4 @@ func (t *Table) survey(selection Selection, log skipLog) (*plan, Report, error) 
 		}
 	}
 	return p, report, nil
-}
-
-// compareMarks refuses a decimal mark that one file leaves open, if another has the other mark in that column.
-func (p *plan) compareMarks() error {
-	for i := range p.numbers {
-		var proved [2]bool
-		for _, q := range p.parts {
-			c := &q.numbers[i]
-			proved[c.mark] = proved[c.mark] || c.proves(c.mark)
-		}
-		for _, q := range p.parts {
-			if c := &q.numbers[i]; q.opts.Decimal == 0 && (c.shows(point) || c.shows(comma)) && !c.proves(c.mark) && proved[1-c.mark] {
-				return q.wrap(q.unsureError(c.index, &c.evidence, 1-c.mark))
-			}
-		}
-	}
-	return nil
 }

@@ -39,7 +39,7 @@ var layers = [][]string{
 	{"internal/compiler/expr"},
 	{"internal/compiler/program"},
 	{"internal/compiler/plan"},
-	{"internal/compiler/ir/...", "internal/numbers", "internal/reuse"},
+	{"internal/compiler/ir/...", "internal/numbers", "internal/reuse", "internal/decimalmark"},
 	{"internal/numeric/..."},
 }
 
