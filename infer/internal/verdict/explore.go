@@ -37,6 +37,7 @@ const (
 // side is the result of following a profile one way.
 type side struct {
 	end       end
+	crossed   bool      // whether the profile of the lead was seen to fall by twice the drop
 	lead      int       // the real that was moved
 	witnesses []Witness // in order along the path
 }
@@ -82,9 +83,13 @@ func (e *explorer) follow(r route) side {
 		}
 		crossing := e.witness(p.Outer, OnRidge)
 		if turns == 0 {
-			s.end, s.witnesses = kink, []Witness{crossing}
+			s.end, s.crossed, s.witnesses = kink, true, []Witness{crossing}
 			middle := e.predict(r, e.natural(r.lead).line(from.X[r.lead], p.Outer.X[r.lead], 0.5), p.Outer.X, from.X)
-			if middle, _ = e.correct(middle, r.held, r.tangent != nil); middle.Value-from.Value < halfway*p.Outer.Rise {
+			middle, _ = e.correct(middle, r.held, r.tangent != nil)
+			if e.improves(middle) { // a long stride has passed over the part of a tail that rounding does not yet blur
+				e.better = []objective.Point{middle}
+				return s
+			} else if middle.Value-from.Value < halfway*p.Outer.Rise {
 				s.end = tail
 			} else if move := p.Outer.X[r.lead] - from.X[r.lead]; math.Abs(r.curvature*move*move/2/p.Outer.Rise-1) < agreement {
 				s.end = quadratic
@@ -99,6 +104,11 @@ func (e *explorer) follow(r route) side {
 		from = e.At(p.Last().X)
 		r = e.coordinate(from.X, next, math.Copysign(1, cmp.Or(crossing.X[next]-from.X[next], crossing.X[next]-e.origin.X[next])), held)
 	}
+}
+
+// improves reports whether p is surely better than the origin, or as good with much less rounding error.
+func (e *explorer) improves(p objective.Point) bool {
+	return p.Worst() < e.origin.Worst()-max(LeastGain, e.origin.Rounding/2)
 }
 
 // uncrossed returns the end of a path that has stayed below the level.

@@ -52,7 +52,7 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 	}
 	e.stdErrs = e.Covariance.StdErrsOfReals(len(p.X))
 	q, _ := e.correct(p, e.held(), true)
-	if q.Worst() < p.Worst()-max(LeastGain, p.Rounding/2) {
+	if e.improves(q) {
 		e.origin = q
 	}
 
@@ -64,7 +64,11 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 		if e.better != nil {
 			return Verdict{}, e.improveOthers(k + 1)
 		}
-		switch decide(up, down) {
+		kind := decide(up, down)
+		if kind == NotConverged && up.crossed && down.crossed && e.smooth(k) {
+			kind = Regular
+		}
+		switch kind {
 		case Regular:
 			if e.origin.Value == p.Value && !identified[i] {
 				identified[i] = true
@@ -134,10 +138,28 @@ func (e *explorer) confirms(step []float64) bool {
 	// Far from the maximum the search goes on anyway, and at a large drop no curvature need hold.
 	first := min(max(margin*remaining, math.Sqrt(2*e.drop)), longestDemand)
 	_, miss := curvatureTest(first, func(length float64) float64 {
-		return max(math.Abs(floats.Dot(e.gradientChange(e.origin, length, step), step)-1),
-			math.Abs(floats.Dot(e.gradientChange(e.origin, -length, step), step)-1))
+		return max(math.Abs(e.curvatureOver(length, step)-1), math.Abs(e.curvatureOver(-length, step)-1))
 	})
 	return miss < agreement
+}
+
+// smooth reports whether the curvature of weak real number k holds over the short step on which a regular
+// maximum is tested. That is enough once its profile has been seen to fall both ways, however skewed
+// it is, as that of a standard deviation far below its standard error is.
+func (e *explorer) smooth(k int) bool {
+	step := vector.Scaled(1/math.Sqrt(e.Curvature[k]), e.Tangent[k])
+	if !vector.Finite(step...) {
+		return false
+	}
+	_, miss := curvatureTest(firstStep(e.origin, math.Abs(floats.Dot(step, e.origin.Gradient))), func(length float64) float64 {
+		return math.Abs((e.curvatureOver(length, step)+e.curvatureOver(-length, step))/2 - 1)
+	})
+	return miss < agreement
+}
+
+// curvatureOver returns the mean curvature from the origin to a multiple of a step.
+func (e *explorer) curvatureOver(length float64, step []float64) float64 {
+	return floats.Dot(e.gradientChange(e.origin, length, step), step)
 }
 
 // improveOthers goes on from the better point with the weak reals from place k
@@ -192,8 +214,9 @@ func (e *explorer) followRay(v *Verdict, enclosed [][2]side) {
 	}
 }
 
-// settleKinks settles the reals that seem to be at a kink only because another is at a boundary, as a skew
-// normal's location does when its shape is infinite. Back where the likelihood begins to fall, their maximum is regular.
+// settleKinks settles the reals that seem to be at a kink only because another is at a boundary. Back where the
+// likelihood begins to fall, their maximum is regular. One that has moved since then runs off with the boundary, as a
+// skew normal's location does. One that has not is estimable, and the covariance is taken there.
 func (e *explorer) settleKinks(v *Verdict) {
 	held := e.held()
 	for i, unsettled := range v.Unsettled {
@@ -209,16 +232,23 @@ func (e *explorer) settleKinks(v *Verdict) {
 		}
 		crossing, free := in.witnesses[0], objective.Hold(in.witnesses[0].X, held)
 		rest := Judge{Evaluator: e.With(free.Restrict(e.F))}
-		if _, there, _ := rest.Regular(rest.At(free.Pick(crossing.X)), rest.Hessian(free.Pick(crossing.X))); there.Kind == Regular {
-			for k, unsettled := range v.Unsettled {
-				if unsettled {
-					v.Unsettled[k], v.Direction[k] = false, math.Copysign(1, e.origin.X[k]-crossing.X[k])
-				}
-			}
-			crossing.Role = Inward
-			v.Witnesses = append(v.Witnesses, crossing)
-			return
+		_, there, _ := rest.Regular(rest.At(free.Pick(crossing.X)), rest.Hessian(free.Pick(crossing.X)))
+		if there.Kind != Regular {
+			continue
 		}
+		for place, stdErr := range there.Covariance.StdErrsOfReals(len(free.Index)) {
+			k := free.Index[place]
+			switch move := e.origin.X[k] - crossing.X[k]; {
+			case !v.Unsettled[k]:
+			case math.Abs(move) > crossing.Slack*stdErr:
+				v.Unsettled[k], v.Direction[k] = false, math.Copysign(1, move)
+			default:
+				v.Unsettled[k], v.Covariance = false, there.Covariance.Embed(free)
+			}
+		}
+		crossing.Role = Inward
+		v.Witnesses = append(v.Witnesses, crossing)
+		return
 	}
 }
 
