@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -24,8 +25,12 @@ import (
 
 var seeds = flag.Int("seeds", 3, "the number of samples from each model")
 
-func forSeeds(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
-	for seed := range *seeds {
+// forSeeds runs a test on the first seeds, and on any others that are known to be hard.
+func forSeeds(t *testing.T, test func(t *testing.T, rng *rand.Rand), hard ...int) {
+	for seed := range slices.Max(append(hard, *seeds-1)) + 1 {
+		if seed >= *seeds && !slices.Contains(hard, seed) {
+			continue
+		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { test(t, rand.New(rand.NewPCG(uint64(seed), 7))) })
 	}
 }
@@ -254,9 +259,10 @@ func TestATrendWhoseVariancesMayBeZero(t *testing.T) {
 				}
 				logLik, theta := exact.maximum(t, []float64{ratio("sdLevel"), n * ratio("sdSlope")})
 				requireMaximum(t, trend(n), infer.Data{"y": y}, logLik, theta...)
+				assert.NotContains(t, fit.String(), "do not determine")
 			})
 		}
-	})
+	}, 8) // both variances are 0, and a further start runs into the spike where the first row is fitted exactly
 }
 
 // Rounding error swamps the likelihood long before the noise is 0, where it is all but as high as at the estimate.

@@ -105,9 +105,12 @@ func (s *Searcher) Best(starts Starts) Result {
 				tolerance *= rough
 			}
 			end := s.Minimize(x, optim.Settings{MaxIterations: iterationsPerCheck, Tolerance: tolerance})
-			if x, budget = end.X, budget-float64(end.Iterations); s.OK() && !(end.Value < best.Value-tie(best)) {
+			if budget -= float64(end.Iterations); s.OK() && !(end.Value < best.Value-tie(best)) {
 				unchanged, budget = unchanged+1, budget-candidates
 				continue
+			}
+			if s.Resolves(end.X) { // or else search anew, since a spike is told by the way into it
+				x = end.X
 			}
 		}
 		// To judge a lower point is a waste, unless there is no verdict yet and the budget allows.

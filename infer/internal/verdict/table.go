@@ -59,11 +59,15 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 	v = Verdict{Information: h, Covariance: e.Covariance, Direction: make([]float64, len(p.X))}
 	v.Undetermined, v.Unsettled = make([]bool, len(p.X)), make([]bool, len(p.X))
 	var enclosed [][2]side // of the weak reals whose profile crosses both ways
-	for k, i := range e.Weak {
-		up, down := e.follow(e.alone(k, 1)), e.follow(e.alone(k, -1))
-		if e.better != nil {
+	profiles := make([][2]side, len(e.Weak))
+	for k := range e.Weak {
+		if profiles[k] = [2]side{e.follow(e.alone(k, 1)), e.follow(e.alone(k, -1))}; e.better != nil {
 			return Verdict{}, e.improveOthers(k + 1)
 		}
+	}
+	e.unblock(profiles)
+	for k, i := range e.Weak {
+		up, down := profiles[k][0], profiles[k][1]
 		kind := decide(up, down)
 		if kind == NotConverged && up.crossed && down.crossed && e.smooth(k) {
 			kind = Regular
@@ -130,6 +134,33 @@ func decide(a, b side) Kind {
 		return NotIdentified // a maximum with no curvature, unless several reals run off together
 	}
 	return NotConverged
+}
+
+// unblock follows again each blocked side of what would be a ridge, from halfway out of the tails of the reals that
+// are at a boundary. The depth of those may be all that blocks it, as when two variances of a trend are 0.
+func (e *explorer) unblock(profiles [][2]side) {
+	x := slices.Clone(e.origin.X)
+	for _, p := range profiles {
+		for _, s := range p {
+			if s.end == tail && decide(p[0], p[1]) == Boundary {
+				x[s.lead] = e.natural(s.lead).line(x[s.lead], s.witnesses[0].X[s.lead], 0.5)
+			}
+		}
+	}
+	for k, p := range profiles {
+		for way, s := range p {
+			if s.end != blocked || p[1-way].end > blocked || slices.Equal(x, e.origin.X) {
+				continue
+			}
+			nearer := *e
+			if nearer.origin = e.At(x); nearer.origin.Worst() < e.origin.Value+e.drop {
+				if s = nearer.follow(nearer.alone(k, float64(1-2*way))); s.end == tail {
+					profiles[k][way] = s
+					break
+				}
+			}
+		}
+	}
 }
 
 // confirms reports whether the curvature along a step is 1 on both sides of the origin, until the likelihood has dropped.
