@@ -1,10 +1,12 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"time"
 
@@ -17,7 +19,7 @@ import (
 // run does a task on all files, in one job if none fails.
 func (d *driver) run(ctx context.Context, t task) (all partial, err error) {
 	err = d.retry(ctx, func() error {
-		all, err = d.attempt(ctx, t)
+		all, err = d.timedAttempt(ctx, t)
 		if ctx.Err() != nil {
 			return err
 		}
@@ -48,6 +50,29 @@ func (d *driver) retry(ctx context.Context, do func() error) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// Every pass does the same work, so one that takes slowdown times as long as any before it, and
+// then a further grace, has hung. Prism, for one, may wait for good for a worker that has died.
+const slowdown, grace = 10, 10 * time.Second
+
+// timedAttempt is attempt with a time limit.
+func (d *driver) timedAttempt(ctx context.Context, t task) (partial, error) {
+	limit, begun := d.timeout, time.Now()
+	if limit == 0 && d.longest > 0 {
+		limit = slowdown*d.longest + grace
+	}
+	limited, cancel := context.WithTimeout(ctx, cmp.Or(limit, math.MaxInt64))
+	defer cancel()
+	all, err := d.attempt(limited, t)
+	late := err != nil && limited.Err() != nil && ctx.Err() == nil
+	if t.Reals != nil && (err == nil || late) { // so a cluster that has become slow gets more time
+		d.longest = max(d.longest, time.Since(begun))
+	}
+	if late {
+		err = fmt.Errorf("the job did not end within %v; if it needs longer, set Options.Timeout", limit.Round(time.Millisecond))
+	}
+	return all, err
 }
 
 // attempt runs one job. It returns as soon as ctx is done, and tells the workers to stop.

@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"gonum.org/v1/gonum/floats"
@@ -31,6 +32,9 @@ type Options struct {
 	Scratch string
 	// Attempts is how often a job is tried before the fit gives up. The default is 3.
 	Attempts int
+	// Timeout is the time after which a job counts as failed. By default the first
+	// pass has no limit, and each later one has ten times the longest so far, plus 10 s.
+	Timeout time.Duration
 }
 
 const defaultAttempts = 3
@@ -66,6 +70,7 @@ type driver struct {
 	model            *registered
 	pattern, scratch string
 	attempts         int
+	timeout, longest time.Duration // Options.Timeout, and the longest pass so far
 
 	sampled []string // files
 	begun   bool     // the passes
@@ -85,10 +90,12 @@ func newDriver(ctx context.Context, name, pattern string, opts *Options) (d *dri
 		return nil, errors.New("the program must call flag.Parse and beam.Init first")
 	case opts.Attempts < 0:
 		return nil, fmt.Errorf("Options.Attempts is %d, want at least 0", opts.Attempts)
+	case opts.Timeout < 0:
+		return nil, fmt.Errorf("Options.Timeout is %v, want at least 0", opts.Timeout)
 	}
 	d = &driver{
 		task:    task{Model: name, Fit: rand.Text(), Read: opts.Read, Frequency: opts.Fit.FrequencyWeights, Sampling: opts.Fit.SamplingWeights},
-		pattern: pattern, scratch: opts.Scratch, attempts: cmp.Or(opts.Attempts, defaultAttempts),
+		pattern: pattern, scratch: opts.Scratch, attempts: cmp.Or(opts.Attempts, defaultAttempts), timeout: opts.Timeout,
 	}
 	if location := flag.Lookup("temp_location"); location != nil {
 		d.scratch = cmp.Or(d.scratch, location.Value.String())
