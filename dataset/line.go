@@ -57,8 +57,9 @@ func isHeading(r *record) bool { return !r.hasNumber() || isTimeAxis(r) }
 // isNextHeading is isHeading for a line that follows a break in the rows. There
 // a header also shows by the first name of the last one, or by a year where the rows have none.
 func isNextHeading(r, header *record, rows []*record) bool {
+	onlyYears := years(r) != nil
 	for j, cell := range r.fields {
-		if year(cell) > 0 && years(r) != nil && !slices.ContainsFunc(rows, func(r *record) bool { return year(r.cell(j)) > 0 }) {
+		if onlyYears && year(cell) > 0 && !slices.ContainsFunc(rows, func(r *record) bool { return year(r.cell(j)) > 0 }) {
 			return true
 		}
 	}

@@ -147,9 +147,12 @@ func (e *explorer) unblock(profiles [][2]side) {
 			}
 		}
 	}
+	if slices.Equal(x, e.origin.X) { // no real is at a boundary
+		return
+	}
 	for k, p := range profiles {
 		for way, s := range p {
-			if s.end != blocked || p[1-way].end > blocked || slices.Equal(x, e.origin.X) {
+			if s.end != blocked || p[1-way].end > blocked {
 				continue
 			}
 			nearer := *e
