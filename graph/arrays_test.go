@@ -55,7 +55,7 @@ func TestArrayOperationsMatchMpmath(t *testing.T) {
 				y := l.Lower(ofVectors[c.Name](graph.Reshape(input, batch, -1), batch, len(c.X)))
 				along := l.Graph.Const(slices.Repeat(c.Along, batch), x.Size())
 				eval := func(y *ir.Node) []float64 {
-					p, err := program.New(y, x)
+					p, err := program.New(t.Context(), y, x)
 					require.NoError(t, err)
 					value, err := p.Eval(slices.Repeat(c.X, batch))
 					require.NoError(t, err)

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -43,7 +44,7 @@ func compile(caller string, output *Node, inputs ...*Node) (*Program, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", caller, err)
 	}
-	p, err := program.New(y, x)
+	p, err := program.New(context.Background(), y, x)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", caller, err)
 	}

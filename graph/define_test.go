@@ -162,7 +162,7 @@ func TestDefinedAndSpecialFunctionsKeepHessiansSparseAndBoundTheirRounding(t *te
 				}
 			}
 		}
-		p, err := program.New(y, x)
+		p, err := program.New(t.Context(), y, x)
 		require.NoError(t, err)
 		var want mat.SymDense
 		require.NoError(t, p.Hessian(&want, at))
@@ -176,7 +176,7 @@ func TestAFourthDerivativeOfASpecialFunctionIsAnError(t *testing.T) {
 	for range 3 {
 		y = ir.Gradient(ir.Reshape(y), x)
 	}
-	p, err := program.New(y, x)
+	p, err := program.New(t.Context(), y, x)
 	require.NoError(t, err)
 	_, err = p.Gradient(make([]float64, 1), []float64{2})
 	assert.ErrorContains(t, err, "logBesselK has derivatives up to order 3, but one of order 4 is needed")

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/paramcook/paramcook/internal/numeric/memory"
@@ -33,8 +34,8 @@ func newEvaluator(y *Node, visit func(*Node, []float64)) *evaluator {
 
 // CheckStored returns an error if keeping size entries, the last of them for n, passes the memory limit.
 func CheckStored(n *Node, size int) error {
-	if !memory.Evaluation.Allows(size, 1) {
-		return fmt.Errorf("storing an array of shape %v passes the limit of %v for one evaluation", n.Shape, memory.Evaluation)
+	if err := memory.Check(context.Background(), size, 1); err != nil {
+		return fmt.Errorf("storing an array of shape %v %w for one evaluation", n.Shape, memory.Reword(err, "passes the limit"))
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/memory"
@@ -70,7 +71,7 @@ func (m *columnMap) spread(shape Shape) []int32 {
 	if shape.Size() == len(m.entries) {
 		return m.entries
 	}
-	if !memory.Matrix.Allows(shape.Size(), 1) {
+	if memory.CheckMatrix(context.Background(), shape.Size(), 1) != nil {
 		fail("the Jacobian is too large")
 	}
 	entries := make([]int32, shape.Size())
@@ -186,7 +187,7 @@ func (f *sparseForward) selected(m *columnMap, n *Node, i int) *columnMap {
 	shape := m.shape.padded(len(n.Shape)).With(axis, n.Args[i].Shape.Len(axis))
 	outer, length, inner := shape.Split(axis)
 	old, from := m.spread(shape), sources(n, i)
-	if !memory.Matrix.Allows(outer*inner, len(from)) {
+	if memory.CheckMatrix(context.Background(), outer*inner, len(from)) != nil {
 		fail("the Jacobian is too large")
 	}
 	entries := make([]int32, 0, outer*len(from)*inner)

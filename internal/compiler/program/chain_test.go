@@ -15,7 +15,7 @@ import (
 
 // chained returns the program of y, made to take its Hessian through the intermediates, or nil if it has none or very many.
 func chained(t *testing.T, y, x *ir.Node) (*Program, *chain) {
-	p, err := New(y, x)
+	p, err := New(t.Context(), y, x)
 	require.NoError(t, err)
 	u, err := p.intermediates()
 	require.NoError(t, err)
@@ -69,7 +69,7 @@ func TestChainIsChosenForATriangularInverseButNotForARegression(t *testing.T) {
 	x, data := g.Input(dim*dim), g.Const(normals(rows*dim), rows, dim)
 	factor := ir.Triangle(ir.Tanh.Of(ir.Reshape(x, dim, dim)).Scale(0.2), false).Add(g.Identity(dim))
 	z := ir.MatMul(data, ir.TriSolve(factor, g.Identity(dim), false).T())
-	p, err := New(ir.Total(ir.Log1p.Of(ir.Sum(z.Mul(z), -1))), x)
+	p, err := New(t.Context(), ir.Total(ir.Log1p.Of(ir.Sum(z.Mul(z), -1))), x)
 	require.NoError(t, err)
 	c, err := p.hessian.chain.get()
 	require.NoError(t, err)
@@ -78,7 +78,7 @@ func TestChainIsChosenForATriangularInverseButNotForARegression(t *testing.T) {
 	checkHessian(t, p, normals(x.Size()), normals(2 * x.Size())[x.Size():])
 
 	design := g.Const(normals(rows*x.Size()), rows, x.Size())
-	p, err = New(ir.Total(ir.Log1pExp.Of(ir.MatMul(design, ir.Reshape(x, x.Size(), 1)))), x)
+	p, err = New(t.Context(), ir.Total(ir.Log1pExp.Of(ir.MatMul(design, ir.Reshape(x, x.Size(), 1)))), x)
 	require.NoError(t, err)
 	c, err = p.hessian.chain.get()
 	require.NoError(t, err)

@@ -82,8 +82,8 @@ func (c *compiler) newCurvature() (*curvature, error) {
 	c.mu.Unlock()
 	if err != nil {
 		return nil, err
-	} else if !memory.Matrix.Allows(len(border), n) {
-		return nil, fmt.Errorf("%d of the %d latent reals are each coupled with all others, and their Hessian passes the memory limit of %v", len(border), n, memory.Matrix)
+	} else if err := memory.CheckMatrix(context.Background(), len(border), n); err != nil {
+		return nil, fmt.Errorf("%d of the %d latent reals are each coupled with all others, and their Hessian %w", len(border), n, err)
 	}
 	h.hessianLayout = newHessianLayout(n, parts, border)
 	units := h.batch * n

@@ -16,9 +16,9 @@ const inParts = "compile a part of the output at a time"
 
 var errNilDst = errors.New("dst is nil; pass an empty matrix to have it sized")
 
-func checkDense(rows, cols int, instead string) error {
-	if !memory.Matrix.Allows(rows, cols) {
-		return fmt.Errorf("a %d×%d matrix passes the limit of %v; %s", rows, cols, memory.Matrix, instead)
+func (p *Program) checkDense(rows, cols int, instead string) error {
+	if err := memory.CheckMatrix(p.ctx, rows, cols); err != nil {
+		return fmt.Errorf("a %d×%d matrix %w; %s", rows, cols, memory.Reword(err, "passes the limit"), instead)
 	}
 	return nil
 }
@@ -36,7 +36,7 @@ func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
 	if dst == nil {
 		return errNilDst
 	}
-	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x), checkDense(n, n, "use HessianVec, which needs no matrix")); err != nil {
+	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x), p.checkDense(n, n, "use HessianVec, which needs no matrix")); err != nil {
 		return err
 	}
 	if dst.IsEmpty() {
@@ -80,7 +80,7 @@ func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
 	if dst == nil {
 		return errNilDst
 	}
-	if err := cmp.Or(p.checkLen("x", x), checkDense(rows, cols, inParts)); err != nil {
+	if err := cmp.Or(p.checkLen("x", x), p.checkDense(rows, cols, inParts)); err != nil {
 		return err
 	}
 	if dst.IsEmpty() {

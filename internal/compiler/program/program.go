@@ -19,13 +19,13 @@ type Program struct {
 // New compiles y as a function of the vector x. Any other inputs beneath y must
 // be listed in data, and given their values by [Program.With].
 // The program takes over the graph, to which it adds the derivatives.
-func New(y, x *ir.Node, data ...*ir.Node) (*Program, error) {
+// If ctx is done before its first plan is ready, any error in that is left to the first evaluation.
+func New(ctx context.Context, y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 	c := newCompiler(y, x, data)
-	return c.checked(context.Background(), c.value)
+	return c.checked(ctx, c.value)
 }
 
 // NewObjective is New for a scalar y that is never wanted without its gradient, and so saves a plan.
-// If ctx is done before that is ready, any error in it is left to the first evaluation.
 func NewObjective(ctx context.Context, y, x *ir.Node, data ...*ir.Node) (*Program, error) {
 	c := newCompiler(y, x, data)
 	return c.checked(ctx, c.gradient)

@@ -28,13 +28,13 @@ func TestMatricesMatchThePlainEvaluator(t *testing.T) {
 				irtest.Agree(t, want, got.RawVector().Data, what)
 			}
 
-			p, err := program.New(c.Scalar, c.X)
+			p, err := program.New(t.Context(), c.Scalar, c.X)
 			require.NoError(t, err)
 			var hessian mat.SymDense
 			require.NoError(t, p.Hessian(&hessian, c.At))
 			check(&hessian, ir.Gradient(c.Scalar, c.X), "Hessian times a vector")
 
-			p, err = program.New(c.Array, c.X)
+			p, err = program.New(t.Context(), c.Array, c.X)
 			require.NoError(t, err)
 			var jacobian mat.Dense
 			require.NoError(t, p.Jacobian(&jacobian, c.At))
@@ -46,7 +46,7 @@ func TestMatricesMatchThePlainEvaluator(t *testing.T) {
 func TestWithChangesTheDataOfACopy(t *testing.T) {
 	g := new(ir.Graph)
 	x, data := g.Input(1), g.Input(2)
-	p, err := program.New(ir.Total(x.Mul(data)), x, data)
+	p, err := program.New(t.Context(), ir.Total(x.Mul(data)), x, data)
 	require.NoError(t, err)
 	_, err = p.Eval([]float64{1})
 	require.ErrorContains(t, err, "not been given its data")
@@ -67,7 +67,7 @@ func TestWithChangesTheDataOfACopy(t *testing.T) {
 func TestIdleWorkspacesAreCollected(t *testing.T) {
 	const entries = 5 << 20
 	x := new(ir.Graph).Input(1)
-	p, err := program.New(ir.Total(ir.Exp.Of(ir.CumSum(ir.Broadcast(x, ir.Shape{entries}), -1, false))), x)
+	p, err := program.New(t.Context(), ir.Total(ir.Exp.Of(ir.CumSum(ir.Broadcast(x, ir.Shape{entries}), -1, false))), x)
 	require.NoError(t, err)
 	inUse := func() int64 {
 		var stats runtime.MemStats
@@ -86,7 +86,7 @@ func TestIdleWorkspacesAreCollected(t *testing.T) {
 
 func TestCancelledProgramsStopAndTheOriginalGoesOn(t *testing.T) {
 	s := newStructured(1)
-	p, err := program.New(ir.Total(ir.Exp.Of(s.x)), s.x)
+	p, err := program.New(t.Context(), ir.Total(ir.Exp.Of(s.x)), s.x)
 	require.NoError(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -2,6 +2,7 @@ package program
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -45,7 +46,7 @@ func (c *compiler) newSparseHessian(gradient func() *ir.Node) *sparseHessian {
 	}
 	border := borderOf(j)
 	base, err := c.gradient.get()
-	if err != nil || ir.MaxBorder*len(border) > n || !memory.Matrix.Allows(len(border), n) {
+	if err != nil || ir.MaxBorder*len(border) > n || memory.CheckMatrix(context.Background(), len(border), n) != nil {
 		return nil
 	}
 	h := &sparseHessian{hessianLayout: newHessianLayout(n, j.Parts, border)}
@@ -127,7 +128,7 @@ func (p *Program) JacobianRows(x []float64) ([]sparse.Vector, error) {
 		return rows, nil
 	}
 	denseRows, denseColumns := marked(j.DenseRows), marked(j.DenseColumns)
-	if err := cmp.Or(checkDense(len(denseRows), p.Size(), inParts), checkDense(len(denseColumns), p.y.Size(), inParts)); err != nil {
+	if err := cmp.Or(p.checkDense(len(denseRows), p.Size(), inParts), p.checkDense(len(denseColumns), p.y.Size(), inParts)); err != nil {
 		return nil, err
 	}
 	rows := make([]sparse.Vector, p.y.Size())

@@ -70,7 +70,7 @@ func (s structured) requireDerivatives(t *testing.T, y *ir.Node) int {
 		require.NoError(t, err)
 		return want
 	}
-	p, err := program.New(y, s.x)
+	p, err := program.New(t.Context(), y, s.x)
 	require.NoError(t, err)
 	jacobian, err := p.JacobianRows(at)
 	require.NoError(t, err)
@@ -80,7 +80,7 @@ func (s structured) requireDerivatives(t *testing.T, y *ir.Node) int {
 	}
 	irtest.Agree(t, plain(y), product, "Jacobian times a vector")
 
-	p, err = program.New(total, s.x)
+	p, err = program.New(t.Context(), total, s.x)
 	require.NoError(t, err)
 	requireJoint(t, total, s.x, at, along)
 	h, err := p.SparseHessian(at)

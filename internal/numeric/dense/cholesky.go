@@ -21,6 +21,9 @@ func Cholesky(a Matrix) (positive bool) {
 	if a.order() <= smallOrder {
 		return a.choleskyByRows()
 	}
+	if a.stopped() {
+		return false
+	}
 	a = a.whole()
 	a11, _, a21, a22 := a.quarters()
 	if !Cholesky(a11) {

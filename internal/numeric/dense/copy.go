@@ -18,12 +18,12 @@ func Copy(dst, src Matrix) {
 		src.transpose()
 	}
 	if src.right == 1 {
-		for i := range dst.Rows {
+		for i := 0; i < dst.Rows && !dst.stoppedAt(i); i++ {
 			from, to := src.span(i, 1)
 			copy(dst.row(i)[from:to], src.row(i)[from:to])
 		}
 	} else {
-		for i := 0; i < dst.Rows; i += copyBlock {
+		for i := 0; i < dst.Rows && !dst.stoppedAt(i+copyBlock-1); i += copyBlock {
 			rows := min(copyBlock, dst.Rows-i)
 			if from, to := src.span(i, rows); from < to {
 				kernel.Transpose(dst.data[i*dst.down+from:], dst.down, src.data[i+from*src.right:], src.right, to-from, rows)
@@ -31,7 +31,7 @@ func Copy(dst, src Matrix) {
 		}
 	}
 	if !src.isWhole() {
-		for i := range dst.Rows {
+		for i := 0; i < dst.Rows && !dst.stoppedAt(i); i++ {
 			from, to := src.span(i, 1)
 			clear(dst.row(i)[:from])
 			clear(dst.row(i)[to:])
@@ -42,7 +42,7 @@ func Copy(dst, src Matrix) {
 // Mirror makes a square matrix symmetric, by copying its lower triangle to the upper.
 func Mirror(a Matrix) {
 	a = a.whole()
-	for top := 0; top < a.order(); top += copyBlock {
+	for top := 0; top < a.order() && !a.stoppedAt(top+copyBlock-1); top += copyBlock {
 		end := min(top+copyBlock, a.Rows)
 		Copy(a.Block(0, top, top, end-top), a.Block(top, 0, end-top, top).T())
 		for i := top; i < end; i++ {

@@ -8,6 +8,9 @@
 // result tile by tile in registers (the scheme of GotoBLAS). Everything else
 // halves its matrix recursively, so that nearly all its work is in products.
 //
+// An operation stops early if its result is a view from [Matrix.Until]. [Product], [Gram], [InverseCholesky]
+// and [SymEigen] work on gonum's matrices, under the limits of a context on time and memory.
+//
 // The order of the operations on an entry depends on the sizes and layouts alone,
 // so results have the same bits for any processor and number of threads. Large
 // operations use all threads. The others allocate nothing once their scratch

@@ -25,13 +25,16 @@ func InvertTriangle(t Matrix) {
 		}
 		return
 	}
+	if t.stopped() {
+		return
+	}
 	t11, _, t21, t22 := t.quarters() // the inverse has −T₂₂⁻¹·T₂₁·T₁₁⁻¹ in place of T₂₁
 	Solve(t11.T(), t21.T())
 	Solve(t22, t21)
 	if !t21.byRows() {
 		t21.transpose()
 	}
-	for i := range t21.Rows {
+	for i := 0; i < t21.Rows && !t21.stoppedAt(i); i++ {
 		kernel.Neg(t21.row(i), t21.row(i))
 	}
 	InvertTriangle(t11)
@@ -54,6 +57,9 @@ func (a *Matrix) gramOfLower() {
 		x := New(memory, n, n)
 		Copy(x, a.Lower())
 		Mul(a.Upper(), x.Lower().T(), x.Lower())
+		return
+	}
+	if a.stopped() {
 		return
 	}
 	a11, a12, a21, a22 := a.quarters()

@@ -50,6 +50,9 @@ func (a *Matrix) factorByRows(swaps []float64) {
 
 // factorColumns eliminates count columns from column k on, which those before have been taken out of.
 func (a *Matrix) factorColumns(swaps []float64, k, count int) {
+	if a.stopped() {
+		return
+	}
 	if count <= kernel.TileCols {
 		a.factorPanel(swaps, k, count)
 		return
@@ -111,7 +114,7 @@ func SolveLU(lu Matrix, swaps []float64, b Matrix, transposed bool) {
 		b.unswapRows(swaps)
 		return
 	}
-	for k := range b.Rows {
+	for k := 0; k < b.Rows && !b.stoppedAt(k); k++ {
 		b.swapRows(k, int(swaps[k]))
 	}
 	Solve(lu.strictlyLower(), b)
@@ -120,7 +123,7 @@ func SolveLU(lu Matrix, swaps []float64, b Matrix, transposed bool) {
 
 // unswapRows multiplies by Pᵀ.
 func (m *Matrix) unswapRows(swaps []float64) {
-	for k := m.Rows - 1; k >= 0; k-- {
+	for k := m.Rows - 1; k >= 0 && !m.stoppedAt(k); k-- {
 		m.swapRows(k, int(swaps[k]))
 	}
 }
@@ -133,7 +136,7 @@ func InvertLU(dst, lu Matrix, swaps []float64) {
 		*dst.at(i, i) = 1
 	}
 	Solve(lu.Upper(), dst)
-	for i := 0; i < dst.Rows; i += kernel.TileRows { // a few rows at a time, which stay in the cache
+	for i := 0; i < dst.Rows && !dst.stopped(); i += kernel.TileRows { // a few rows at a time, which stay in the cache
 		strip := dst.Block(i, 0, min(kernel.TileRows, dst.Rows-i), dst.Cols).T()
 		strip.unswapRows(swaps)
 	}

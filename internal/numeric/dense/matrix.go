@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"context"
 	"math"
 
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
@@ -11,8 +12,9 @@ import (
 type Matrix struct {
 	Rows, Cols  int
 	data        []float64
-	down, right int // the steps to the next row and column, of which one is 1
-	low, high   int // entry (i, j) is in the view if low ≤ j − i ≤ high
+	down, right int             // the steps to the next row and column, of which one is 1
+	low, high   int             // entry (i, j) is in the view if low ≤ j − i ≤ high
+	ctx         context.Context // ends the work on a result; nil if nothing does
 }
 
 // unbounded is further from the diagonal than any entry, and far from overflow.

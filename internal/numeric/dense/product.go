@@ -79,6 +79,9 @@ func (p *product) runBlocks() {
 	tile, strip, panels := memory[:tileSize], memory[tileSize:][:depth*kernel.TileRows], memory[tileSize+depth*kernel.TileRows:]
 	for j := 0; j < p.c.Cols; j += cols {
 		for k := 0; k < max(p.a.Cols, 1); k += depth {
+			if (j > 0 || k > 0) && p.c.stopped() {
+				return
+			}
 			width, length := min(cols, p.c.Cols-j), min(depth, p.a.Cols-k)
 			block := product{p.c.Block(0, j, p.c.Rows, width), p.a.Block(0, k, p.c.Rows, length), p.b.Block(k, j, length, width), p.sign, p.add || k > 0}
 			block.runTiles(tile, strip, panels)
@@ -107,7 +110,7 @@ func (p *product) runTiles(tile, strip, panels []float64) {
 		}
 	}
 	bFrom, bTo := bT.span(0, p.c.Cols)
-	for i := 0; i < p.c.Rows; i += kernel.TileRows {
+	for i := 0; i < p.c.Rows && !p.c.stoppedAt(i+kernel.TileRows-1); i += kernel.TileRows {
 		rows := min(kernel.TileRows, p.c.Rows-i)
 		left, right := p.c.span(i, rows)
 		aFrom, aTo := p.a.span(i, rows)

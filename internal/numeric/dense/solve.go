@@ -18,7 +18,7 @@ func Solve(t, b Matrix) {
 	case isTiny(b.Rows, b.Cols, b.Rows/2):
 		t.substituteTiny(&b)
 	case b.Cols == 1 && b.byColumns():
-		t.substituteVector(b.column(0))
+		t.substituteVector(&b)
 	case b.Rows < kernel.TileRows && b.byRows():
 		t.substituteRows(&b)
 	default:
@@ -55,8 +55,9 @@ func (t *Matrix) solvedAt(step, n int) (row, from, to int) {
 	return step, 0, step
 }
 
-func (t *Matrix) substituteVector(x []float64) {
-	for step := range x {
+func (t *Matrix) substituteVector(b *Matrix) {
+	x := b.column(0)
+	for step := 0; step < len(x) && !b.stoppedAt(step); step++ {
 		i, from, to := t.solvedAt(step, len(x))
 		if t.byRows() {
 			x[i] = (x[i] - kernel.Dot(t.row(i)[from:to], x[from:])) / t.pivot(i)
@@ -82,6 +83,9 @@ func (t *Matrix) substituteRows(b *Matrix) {
 func (t *Matrix) solveHalves(b Matrix) {
 	if t.Rows <= solveBlock {
 		t.solveTiles(&b)
+		return
+	}
+	if b.stopped() {
 		return
 	}
 	t11, t12, t21, t22 := t.quarters()
@@ -117,7 +121,7 @@ func (t *Matrix) solveTiles(b *Matrix) {
 			}
 		}
 	}
-	for j := 0; j < b.Cols; j += kernel.TileCols {
+	for j := 0; j < b.Cols && !b.stoppedAt(j+kernel.TileCols-1); j += kernel.TileCols {
 		cols := min(kernel.TileCols, b.Cols-j)
 		width := roundUp(cols, kernel.TileStep)
 		b.pack(panel, width, 0, j, n, cols)

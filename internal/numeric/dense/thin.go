@@ -18,7 +18,7 @@ func (p *product) runThin() bool {
 	}
 	switch {
 	case narrow && a.byRows() && b.byColumns() && (a.Cols > 1 || c.Cols == 1):
-		for j := range c.Cols {
+		for j := 0; j < c.Cols && !c.stoppedAt(j); j++ {
 			for i := range c.Rows {
 				sum := kernel.Dot(a.row(i), b.column(j))
 				if sum = float64(p.sign * sum); p.add {
@@ -28,11 +28,13 @@ func (p *product) runThin() bool {
 			}
 		}
 	case c.byRows() && b.byRows():
-		for i := range c.Rows {
+		for i := 0; i < c.Rows && !c.stoppedAt(i); i++ {
 			if !p.add {
 				clear(c.row(i))
 			}
-			addRows(c.row(i), p.sign, a, i, b, 0, b.Rows)
+			for from := 0; from < b.Rows && (from == 0 || !c.stopped()); from += stopEvery {
+				addRows(c.row(i), p.sign, a, i, b, from, min(from+stopEvery, b.Rows))
+			}
 		}
 	default:
 		return false

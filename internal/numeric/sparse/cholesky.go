@@ -3,11 +3,13 @@ package sparse
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
-	"sync"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Factoring says which matrix to factorise: D⁻¹AD⁻¹ + Shift·I, for the diagonal matrix D of Scale.
@@ -23,11 +25,11 @@ type Factoring struct {
 // Factor is the Cholesky factor of A + Shift·D², on the rows that were not left out. It is safe for concurrent use.
 type Factor struct {
 	*symbolic
-	values  []float64 // of L, with the reciprocals on its diagonal; a column that is left out is 0
-	unscale []float64 // by column: 1/D, or 0 if it is left out
-	rowOf   []int     // by column: the row of A, if it is not left out
-	size    int       // of A
-	inverse func() []float64
+	values  []float64              // of L, with the reciprocals on its diagonal; a column that is left out is 0
+	unscale []float64              // by column: 1/D, or 0 if it is left out
+	rowOf   []int                  // by column: the row of A, if it is not left out
+	size    int                    // of A
+	inverse *guard.Lazy[[]float64] // the selected inverse
 	// Kept lists the rows that were not left out, in the order of their elimination.
 	Kept []int
 }
@@ -39,8 +41,12 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 		return nil, err
 	}
 	n := len(s.order)
-	f := &Factor{symbolic: s, values: make([]float64, s.entries), unscale: make([]float64, n), rowOf: make([]int, n), size: a.SymmetricDim()}
-	f.Kept, f.inverse = make([]int, 0, f.size), sync.OnceValue(f.selectedInverse)
+	values, err := memory.Matrix(ctx, s.entries, 1)
+	if err != nil {
+		return nil, factorTooLarge(n, err)
+	}
+	f := &Factor{symbolic: s, values: values, unscale: make([]float64, n), rowOf: make([]int, n), size: a.SymmetricDim()}
+	f.Kept, f.inverse = make([]int, 0, f.size), new(guard.Lazy[[]float64])
 	for i, d := range how.Scale {
 		if j := s.position[a.inPattern(i)]; d > 0 {
 			f.unscale[j], f.rowOf[j] = 1/d, i
@@ -103,6 +109,10 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 		return nil, ctx.Err()
 	}
 	return f, nil
+}
+
+func factorTooLarge(order int, refusal error) error {
+	return fmt.Errorf("the Cholesky factor of a sparse matrix of order %d %w", order, refusal)
 }
 
 // updateListed subtracts the lower triangle of B·Bᵀ from the listed places of values. B has w columns.

@@ -1,31 +1,48 @@
 package sparse
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // selectedInverse returns the entries of (L·Lᵀ)⁻¹ at the places of L, by the recurrence of
 // Takahashi, Fagan and Chin (1973). For a supernode J with the rows R below it, and Y = L_RJ·L_JJ⁻¹,
 //
 //	S_RJ = −S_RR·Y,   S_JJ = L_JJ⁻ᵀ·L_JJ⁻¹ − Yᵀ·S_RJ.
-func (f *Factor) selectedInverse() []float64 {
-	inverse := make([]float64, f.entries)
-	var memory []float64
+func (f *Factor) selectedInverse(ctx context.Context) ([]float64, error) {
+	inverse, err := memory.Matrix(ctx, f.entries, 1)
+	if err != nil {
+		return nil, f.inverseTooLarge(err)
+	}
+	var scratch []float64
 	var offsets []int
 	for k := len(f.nodes) - 1; k >= 0; k-- {
 		node := &f.nodes[k]
 		w, m := int(node.width), len(node.below)
 		if node.updates >= 0 {
-			memory = resized(memory, m)
-			f.invertListed(inverse, node, memory)
+			if (k%checkEvery == 0 || m > fewRows) && ctx.Err() != nil {
+				break
+			}
+			scratch = resized(scratch, m)
+			f.invertListed(inverse, node, scratch)
 			continue
 		}
-		memory, offsets = resized(memory, m*m+w*(m+w)), resized(offsets, m)
+		if ctx.Err() != nil {
+			break
+		}
+		if size := m*m + w*(m+w); size > cap(scratch) {
+			if scratch, err = memory.Floats(ctx, size+size/scratchGrowth); err != nil {
+				return nil, f.inverseTooLarge(err)
+			}
+		}
+		scratch, offsets = scratch[:cap(scratch)], resized(offsets, m)
 		l, s := node.panel(f.values), node.panel(inverse)
-		root, square := triangle(memory[:w*w], l, w, w), dense.New(s[:w*w], w, w)
+		root, square := triangle(scratch[:w*w], l, w, w), dense.New(s[:w*w], w, w)
 		dense.Copy(square, root)
 		dense.InvertCholesky(square)
 		for c := range w {
@@ -36,8 +53,11 @@ func (f *Factor) selectedInverse() []float64 {
 		if m == 0 {
 			continue
 		}
-		entries, ys := memory[w*w:][:m*m], memory[w*w+m*m:]
+		entries, ys := scratch[w*w:][:m*m], scratch[w*w+m*m:][:m*w]
 		f.eachTarget(node, offsets, func(target *supernode, from, to int, offsets []int) {
+			if ctx.Err() != nil {
+				return
+			}
 			for r, offset := range offsets {
 				row := entries[(from+r)*m+from:]
 				for c, j := range node.below[from:min(to, from+r+1)] {
@@ -51,13 +71,20 @@ func (f *Factor) selectedInverse() []float64 {
 				clear(ys[r*w:][:w])
 			}
 		}
-		rr, y, below := dense.New(entries, m, m), dense.New(ys, m, w), dense.New(s[w*w:], m, w)
+		rr, y, below := dense.New(entries, m, m).Until(ctx), dense.New(ys, m, w).Until(ctx), dense.New(s[w*w:], m, w).Until(ctx)
 		dense.Mirror(rr)
 		dense.Solve(root.T(), y.T())
 		dense.SubMul(below, rr, y)
-		dense.SubMul(square.Lower(), y.T(), below)
+		dense.SubMul(square.Lower().Until(ctx), y.T(), below)
 	}
-	return inverse
+	return inverse, ctx.Err()
+}
+
+// Scratch memory for the inverse is larger than needed by one part in scratchGrowth, so that it is seldom replaced.
+const scratchGrowth = 2
+
+func (f *Factor) inverseTooLarge(refusal error) error {
+	return fmt.Errorf("the selected inverse of a sparse matrix of order %d %w", len(f.order), refusal)
 }
 
 // invertListed is the step for a narrow supernode, one column at a time. y is scratch, with an entry for each row below.
@@ -101,12 +128,16 @@ func (f *Factor) invertListed(inverse []float64, node *supernode, y []float64) {
 }
 
 // InverseOn returns the entries of the inverse at the places of a, which is the matrix that was factorised, and no Subset.
-func (f *Factor) InverseOn(a *Symmetric) *Symmetric {
-	s, inverse := a.pattern.Matrix(), f.inverse()
+func (f *Factor) InverseOn(ctx context.Context, a *Symmetric) (*Symmetric, error) {
+	inverse, err := f.inverse.Get(ctx, f.selectedInverse)
+	if err != nil {
+		return nil, err
+	}
+	s := a.pattern.Matrix()
 	a.pattern.each(func(k, i, j int) {
 		s.Values[k] = inverse[f.places[k]] * f.unscale[f.position[i]] * f.unscale[f.position[j]]
 	})
-	return s
+	return s, nil
 }
 
 const (
@@ -117,7 +148,7 @@ const (
 )
 
 // Norms returns √(vᵀ·A⁻¹·v) for each vector.
-func (f *Factor) Norms(vectors []Vector) []float64 {
+func (f *Factor) Norms(ctx context.Context, vectors []Vector) ([]float64, error) {
 	columnOf := slices.Repeat([]int{-1}, f.size)
 	for j, u := range f.unscale {
 		if u != 0 {
@@ -127,6 +158,9 @@ func (f *Factor) Norms(vectors []Vector) []float64 {
 	norms, y := make([]float64, len(vectors)), make([]float64, len(f.order))
 	var scaled Vector
 	for k, v := range vectors {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		var largest float64
 		scaled = scaled[:0]
 		for _, t := range v {
@@ -143,18 +177,22 @@ func (f *Factor) Norms(vectors []Vector) []float64 {
 		}
 		square, ok := 0.0, len(vectors) > fewTerms && len(scaled) <= fewTerms // a few solutions cost less than the inverse
 		if ok {
-			square, ok = f.lookUp(scaled)
+			inverse, err := f.inverse.Get(ctx, f.selectedInverse)
+			if err != nil {
+				return nil, err
+			}
+			square, ok = f.lookUp(inverse, scaled)
 		}
 		if !ok {
 			square = f.substitute(scaled, y)
 		}
 		norms[k] *= math.Sqrt(square)
 	}
-	return norms
+	return norms, nil
 }
 
 // lookUp returns vᵀ·(L·Lᵀ)⁻¹·v if the selected inverse has all its terms, and they do not cancel.
-func (f *Factor) lookUp(v Vector) (sum float64, ok bool) {
+func (f *Factor) lookUp(inverse []float64, v Vector) (sum float64, ok bool) {
 	var size float64
 	for _, a := range v {
 		for _, b := range v {
@@ -162,7 +200,7 @@ func (f *Factor) lookUp(v Vector) (sum float64, ok bool) {
 			if place < 0 {
 				return 0, false
 			}
-			term := float64(a.Value * b.Value * f.inverse()[place])
+			term := float64(a.Value * b.Value * inverse[place])
 			sum, size = sum+term, size+math.Abs(term)
 		}
 	}

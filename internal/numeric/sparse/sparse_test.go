@@ -82,7 +82,9 @@ func TestAgainstTheDenseInverse(t *testing.T) {
 				}
 				assert.InDeltaSlice(t, v, a.Times(f.Solve(v)), 1e-11)
 				vectors = append(vectors, Compress(v))
-				for k, norm := range f.Norms(vectors) {
+				norms, err := f.Norms(t.Context(), vectors)
+				require.NoError(t, err)
+				for k, norm := range norms {
 					x := mat.NewVecDense(m, vectors[k].Dense(m))
 					require.InEpsilon(t, mat.Inner(x, &inverse, x), norm*norm, 1e-10, "%v", vectors[k])
 				}
@@ -104,7 +106,9 @@ func TestDeterminantAndSelectedInverse(t *testing.T) {
 			f, err := a.Cholesky(t.Context(), Factoring{Scale: a.Scale(), Definite: true})
 			require.NoError(t, err)
 			assert.InEpsilon(t, want.LogDet(), f.LogDet(), 1e-12, name)
-			assert.InDeltaSlice(t, a.Like(inverse.At).Values, f.InverseOn(a).Values, 1e-12, name)
+			selected, err := f.InverseOn(t.Context(), a)
+			require.NoError(t, err)
+			assert.InDeltaSlice(t, a.Like(inverse.At).Values, selected.Values, 1e-12, name)
 		}
 	}
 }
@@ -130,7 +134,9 @@ func TestASingularMatrixLosesOneRow(t *testing.T) {
 		for i := range units {
 			units[i] = Vector{{i, 1}}
 		}
-		for i, norm := range f.Norms(units) {
+		norms, err := f.Norms(t.Context(), units)
+		require.NoError(t, err)
+		for i, norm := range norms {
 			if k := slices.Index(f.Kept, i); k >= 0 {
 				require.InEpsilon(t, inverse.At(k, k), norm*norm, 1e-9, name)
 			} else {

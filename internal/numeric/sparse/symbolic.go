@@ -2,7 +2,6 @@ package sparse
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/memory"
@@ -100,11 +99,14 @@ func (s *symbolic) listUpdates(ctx context.Context) error {
 	count := 0
 	for k := range s.nodes {
 		node, m := &s.nodes[k], len(s.nodes[k].below)
-		if node.updates = -1; (node.width == 1 || node.width < short && m < fewRows) && count+m*(m+1)/2 <= maxListed && memory.Matrix.Allows(count+m*m, 1) {
+		if node.updates = -1; (node.width == 1 || node.width < short && m < fewRows) && count+m*(m+1)/2 <= maxListed {
 			node.updates, count = count, count+m*(m+1)/2
 		}
 	}
-	s.updates = make([]int32, count)
+	var err error
+	if s.updates, err = memory.Make[int32](ctx, count); err != nil {
+		return factorTooLarge(len(s.order), err)
+	}
 	scratch := make([]int, len(s.order))
 	for k := range s.nodes {
 		if k%checkEvery == 0 && ctx.Err() != nil {
@@ -132,8 +134,10 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 	seen, zeros := make([]int32, n), 0
 	var rows, spare []int32
 	for j := range int32(n) {
-		if j%checkEvery == 0 && ctx.Err() != nil {
-			return ctx.Err()
+		if j%checkEvery == 0 || len(rows) > crowded {
+			if err := s.checkLimits(ctx); err != nil {
+				return err
+			}
 		}
 		rows = rows[:0]
 		add := func(i int32) {
@@ -171,14 +175,20 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 			node.below, spare = spare[:0:len(rows)], spare[len(rows):]
 		}
 		node.width, node.below, s.nodeOf[j] = node.width+1, append(node.below[:0], rows...), int32(last)
-		if s.entries = node.offset + (int(node.width)+len(rows))*int(node.width); (j%checkEvery == 0 || len(rows) > crowded) && !memory.Matrix.Allows(s.entries, 1) {
-			return fmt.Errorf("the Cholesky factor of a sparse matrix of order %d passes the memory limit of %v", n, memory.Matrix)
-		}
+		s.entries = node.offset + (int(node.width)+len(rows))*int(node.width)
 		if len(rows) > 0 {
 			sibling[last], child[rows[0]] = child[rows[0]], int32(last)
 		}
 	}
-	return nil
+	return s.checkLimits(ctx)
+}
+
+// checkLimits returns an error if ctx is done, or leaves no room for the entries found so far.
+func (s *symbolic) checkLimits(ctx context.Context) error {
+	if err := memory.CheckMatrix(ctx, s.entries, 1); err != nil {
+		return factorTooLarge(len(s.order), err)
+	}
+	return ctx.Err()
 }
 
 // eachTarget divides the rows below a supernode by the supernodes that have them as columns. It calls f for each

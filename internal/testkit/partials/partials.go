@@ -40,7 +40,7 @@ func Compile(t *testing.T, n int, f Formula) Compiled {
 	l.Nodes[in] = x
 	y := l.Lower(f(args))
 	compile := func(y *ir.Node) *program.Program {
-		p, err := program.New(y, x)
+		p, err := program.New(t.Context(), y, x)
 		require.NoError(t, err)
 		return p
 	}
