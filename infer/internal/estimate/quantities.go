@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -177,7 +178,7 @@ func compileOver(p param.Param, of func(param.Nodes) *graph.Node) (compiled *pro
 			err = errors.New("the result belongs to another graph than the parameters")
 		default:
 			l.Nodes[x] = l.Graph.Input(p.Size())
-			compiled, err = program.New(l.Lower(y), l.Nodes[x])
+			compiled, err = program.New(context.Background(), l.Lower(y), l.Nodes[x])
 		}
 	}); failure != nil {
 		return nil, failure
@@ -187,8 +188,8 @@ func compileOver(p param.Param, of func(param.Nodes) *graph.Node) (compiled *pro
 
 // RootOf returns a root of the covariance of q, by the covariance in use. f must be factored.
 func (f *Fit) RootOf(q *Quantities) (*mat.Dense, error) {
-	if n := len(q.Values); !memory.Matrix.Allows(n, max(n, len(f.X))) {
-		return nil, fmt.Errorf("infer: the covariance of %d quantities of %d reals passes the memory limit of %v; take fewer at a time", n, len(f.X), memory.Matrix)
+	if n := len(q.Values); memory.CheckMatrix(context.Background(), n, max(n, len(f.X))) != nil {
+		return nil, fmt.Errorf("infer: the covariance of %d quantities of %d reals %v; take fewer at a time", n, len(f.X), memory.CheckMatrix(context.Background(), n, max(n, len(f.X))))
 	}
 	return f.InUse().RootOf(q.Jacobian), nil
 }

@@ -3,6 +3,7 @@
 package information
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -166,7 +167,7 @@ func (c *Covariance) addRoot(dst []float64, row sparse.Vector) {
 func (c *Covariance) StdErrs(jacobian []sparse.Vector) []float64 {
 	stdErrs := make([]float64, len(jacobian))
 	if c.Sparse != nil {
-		stdErrs = c.Sparse.Norms(jacobian)
+		stdErrs, _ = c.Sparse.Norms(context.Background(), jacobian)
 	}
 	var whitened []float64
 	if c.Root != nil {

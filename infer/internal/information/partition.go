@@ -1,6 +1,7 @@
 package information
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -56,7 +57,7 @@ func Leading(e objective.Evaluator, h mat.Symmetric, marked []bool) (factor *spa
 }
 
 // room reports whether there is memory for some steps of n reals, their images, and the root that they make.
-func room(steps, n int) bool { return memory.Matrix.Allows(3*steps, n) }
+func room(steps, n int) bool { return memory.CheckMatrix(context.Background(), 3*steps, n) == nil }
 
 // Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
 // product H. A real is identified if its curvature, given those before it, is positive
@@ -79,7 +80,7 @@ func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *spa
 			open[i] = -1
 		}
 		if open = slices.DeleteFunc(open, func(i int) bool { return i < 0 }); !room(len(open), n) && e.OK() {
-			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, and to follow them passes the memory limit of %v", n, len(open), memory.Matrix)
+			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, and to follow them %v", n, len(open), memory.CheckMatrix(context.Background(), 3*len(open), n))
 		}
 	}
 	var p Partition

@@ -108,7 +108,7 @@ func (s *modeSearch) curvatureAt(u []float64, old *curvature) *curvature {
 	if c.factor, s.Err = c.h.Cholesky(s.Ctx, sparse.Factoring{Scale: c.h.Scale(), LeastPivot: leastPivot, Definite: true}); c.factor != nil && len(c.factor.Kept) < len(u) {
 		c.factor = nil
 	}
-	c.inverse = sync.OnceValue(func() *sparse.Symmetric { return c.factor.InverseOn(c.h) })
+	c.inverse = sync.OnceValue(func() *sparse.Symmetric { s, _ := c.factor.InverseOn(context.Background(), c.h); return s })
 	return c
 }
 

@@ -2,6 +2,7 @@ package latent
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -77,8 +78,8 @@ func (m *Marginal) JointCovariance(x []float64, v *information.Covariance, reals
 	} else if e.failure != nil {
 		return nil, errors.New(cmp.Or(e.failure.reason, "the density is not finite at the estimate"))
 	}
-	if !memory.Matrix.Allows(len(reals), v.Rank()) {
-		return nil, fmt.Errorf("the derivatives of %d modes in %d parameters pass the memory limit of %v", len(m.Reals), v.Rank(), memory.Matrix)
+	if err := memory.CheckMatrix(context.Background(), len(reals), v.Rank()); err != nil {
+		return nil, fmt.Errorf("the derivatives of %d modes in %d parameters %v", len(m.Reals), v.Rank(), err)
 	}
 	rows := make([]int, len(m.Reals))
 	for k, i := range m.Reals {

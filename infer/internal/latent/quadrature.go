@@ -60,8 +60,8 @@ func (in *Integral) newRule(ctx context.Context) (*rule, error) {
 		return nil, fmt.Errorf("quadrature needs small independent blocks of latent variables, but the density links %d reals, those of %s, "+
 			"and %d^%d nodes pass the limit of %d; crossed effects and chains have only Laplace's approximation", r.dimension, in.names(members), in.Nodes, r.dimension, maxGrid)
 	}
-	if r.grid = int(math.Round(grid)); !memory.Matrix.Allows(r.grid, r.blocks) {
-		return nil, fmt.Errorf("%d nodes for each of %d blocks pass the memory limit of %v", r.grid, r.blocks, memory.Matrix)
+	if r.grid = int(math.Round(grid)); memory.CheckMatrix(context.Background(), r.grid, r.blocks) != nil {
+		return nil, fmt.Errorf("%d nodes for each of %d blocks %v", r.grid, r.blocks, memory.CheckMatrix(context.Background(), r.grid, r.blocks))
 	}
 	if _, err := joint.BlockTerms(make([]float64, len(in.Reals))); err != nil {
 		return nil, fmt.Errorf("quadrature needs independent blocks of latent variables, but %w", err)

@@ -1,6 +1,7 @@
 package likelihood
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -73,8 +74,8 @@ func (m Model) Layout() (layout.Layout, error) {
 		return nil, errors.New("infer: Model.Params is nil")
 	case m.LogLik == nil:
 		return nil, errors.New("infer: Model.LogLik is nil")
-	case !memory.Evaluation.Allows(fitVectors, m.Params.Size()):
-		return nil, fmt.Errorf("infer: Model.Params has %d reals, and %d vectors of them pass the memory limit of %v", m.Params.Size(), fitVectors, memory.Evaluation)
+	case memory.Check(context.Background(), fitVectors, m.Params.Size()) != nil:
+		return nil, fmt.Errorf("infer: Model.Params has %d reals, and %d vectors of them %v", m.Params.Size(), fitVectors, memory.Reword(memory.Check(context.Background(), fitVectors, m.Params.Size()), "pass the memory limit"))
 	}
 	leaves, err := layout.Of(m.Params)
 	if err != nil {

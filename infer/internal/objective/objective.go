@@ -38,8 +38,8 @@ const (
 
 // CheckHessianSize refuses a matrix that would take too much memory, and says what to do instead.
 func CheckHessianSize(reals int, instead string) error {
-	if !memory.Matrix.Allows(reals, reals) {
-		return fmt.Errorf("a Hessian of %d reals passes the memory limit of %v; %s", reals, memory.Matrix, instead)
+	if err := memory.CheckMatrix(context.Background(), reals, reals); err != nil {
+		return fmt.Errorf("a Hessian of %d reals %v; %s", reals, err, instead)
 	}
 	return nil
 }

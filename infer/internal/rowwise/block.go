@@ -1,6 +1,7 @@
 package rowwise
 
 import (
+	"context"
 	"fmt"
 	"iter"
 	"slices"
@@ -112,7 +113,7 @@ func (l *Likelihood) Evaluator(size int) *Evaluator {
 			s := l.resize(size)
 			weight := s.x.Graph.Input(size)
 			inputs := slices.DeleteFunc(s.columns, func(n *ir.Node) bool { return n == nil })
-			return program.New(result(weight, s.y), s.x, append(inputs, weight)...)
+			return program.New(context.Background(), result(weight, s.y), s.x, append(inputs, weight)...)
 		})
 	}
 	if l.evaluators == nil {
