@@ -11,5 +11,6 @@
 // Where numbers differ by orders of magnitude, the axis is logarithmic on both
 // sides of 0 and linear next to it. Finite numbers must be within ±1e300.
 // The font covers Latin, Greek and Cyrillic letters. Names are never markup, in
-// any format, and a character with no glyph is drawn as its escape, such as \x1b.
+// any format. A control character is drawn as its escape, such as \x1b. So is one that the font
+// lacks, such as \u65e5 for 日, except in SVG and TeX, whose readers bring their own fonts.
 package chart

@@ -31,7 +31,7 @@ func Estimates(estimates []infer.Estimate) (*plot.Plot, error) {
 		if err := checkEstimate(fmt.Sprintf("estimates[%d] (%s)", i, printable(e.Name)), e); err != nil {
 			return nil, err
 		}
-		rows[i] = row{e, shorten(e.Name), describe(e)}
+		rows[i] = row{e, printable(strings.Join(strings.Fields(e.Name), " ")), describe(e)}
 		size := 0.0
 		for _, v := range []float64{e.Value, e.Lower, e.Upper} {
 			if finite(v) {
@@ -62,7 +62,7 @@ func Estimates(estimates []infer.Estimate) (*plot.Plot, error) {
 }
 
 func shorten(name string) string {
-	letters := []rune(printable(strings.Join(strings.Fields(name), " ")))
+	letters := []rune(name)
 	if len(letters) > 30 {
 		letters = slices.Concat(letters[:12], []rune("…"), letters[len(letters)-17:])
 	}
@@ -100,7 +100,8 @@ func (f forest) Plot(c draw.Canvas, p *plot.Plot) {
 	for i, r := range f {
 		if level := -float64(i); axes.Shows(p.Y, level) && i%stride == 0 {
 			c.StrokeLine2(rule, c.Min.X, y(level), c.Max.X, y(level))
-			names.Handler.Draw(verbatim(c), r.name, names, vg.Point{X: c.Min.X - gutter, Y: y(level) + drop})
+			name := shorten(legible(r.name, c, names))
+			names.Handler.Draw(verbatim(c), name, names, vg.Point{X: c.Min.X - gutter, Y: y(level) + drop})
 			c.FillText(numbers, vg.Point{X: c.Max.X + gutter, Y: y(level) + drop}, r.numbers)
 		}
 	}
@@ -154,7 +155,8 @@ func (f forest) margins(p *plot.Plot) (left, right vg.Length) {
 	names, numbers := textStyles(p)
 	left = 7 * digitWidth // half of the longest tick label
 	for _, r := range f {
-		left, right = max(left, names.Width(r.name)), max(right, numbers.Width(r.numbers))
+		left = max(left, names.Width(shorten(r.name)), names.Width(shorten(inFont(r.name, names.Handler, names.Font))))
+		right = max(right, numbers.Width(r.numbers))
 	}
 	return left + 1.5*gutter, right + 1.5*gutter
 }

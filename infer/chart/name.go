@@ -11,10 +11,11 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgeps"
+	"gonum.org/v1/plot/vg/vgsvg"
 	"gonum.org/v1/plot/vg/vgtex"
 )
 
-// printable writes what has no glyph, line breaks aside, as Go does in a string:
+// printable writes what is not graphic, line breaks aside, as Go does in a string:
 // "\x1b". XML has no way to hold most control characters, or bytes that are not UTF-8.
 func printable(name string) string {
 	var b strings.Builder
@@ -40,22 +41,52 @@ var (
 		`{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`)
 )
 
+// pageOf returns the canvas of the file that c draws in.
+func pageOf(c vg.Canvas) vg.Canvas {
+	switch inner := c.(type) {
+	case draw.Canvas:
+		return pageOf(inner.Canvas)
+	case *draw.Canvas:
+		return pageOf(inner.Canvas)
+	}
+	return c
+}
+
 // verbatim returns a canvas that draws on c, and shows text as it is in every format.
 func verbatim(c vg.Canvas) vg.Canvas {
-	for page := c; ; {
-		switch inner := page.(type) {
-		case draw.Canvas:
-			page = inner.Canvas
-		case *draw.Canvas:
-			page = inner.Canvas
-		case *vgeps.Canvas:
-			return escaping{c, postScript}
-		case *vgtex.Canvas:
-			return escaping{c, teX}
-		default:
-			return c
+	switch pageOf(c).(type) {
+	case *vgeps.Canvas:
+		return escaping{c, postScript}
+	case *vgtex.Canvas:
+		return escaping{c, teX}
+	}
+	return c
+}
+
+// inFont writes the characters that a font lacks as their escapes, such as \u65e5. They would be left blank.
+func inFont(name string, h text.Handler, f font.Font) string {
+	face := h.Cache().Lookup(f, f.Size).Face
+	if face == nil {
+		return name
+	}
+	var b strings.Builder
+	for _, r := range name {
+		if glyph, _ := face.GlyphIndex(nil, r); glyph == 0 && r != '\n' {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
 		}
 	}
+	return b.String()
+}
+
+// legible is [inFont], except in the formats whose readers bring their own fonts.
+func legible(name string, c vg.Canvas, style text.Style) string {
+	switch pageOf(c).(type) {
+	case *vgsvg.Canvas, *vgtex.Canvas:
+		return name
+	}
+	return inFont(name, style.Handler, style.Font)
 }
 
 type escaping struct {
@@ -77,7 +108,7 @@ type nameHandler struct {
 // Draw implements text.Handler.
 func (h nameHandler) Draw(c vg.Canvas, s string, style text.Style, at vg.Point) {
 	if s == h.label {
-		c = verbatim(c)
+		c, s = verbatim(c), legible(s, c, style)
 	}
 	h.Handler.Draw(c, s, style, at)
 }

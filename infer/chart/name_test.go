@@ -52,6 +52,15 @@ func TestAnyNameGivesWellFormedSVG(t *testing.T) {
 	}
 }
 
+func TestLettersThatTheFontLacksAreEscaped(t *testing.T) {
+	escaped, blank := named(t, `β\u65e5\u672c\u8a9e`), named(t, "β")
+	for i, p := range named(t, "β日本語") {
+		assert.Contains(t, render(t, p, "svg"), "β日本語")
+		assert.True(t, render(t, p, "png") == render(t, escaped[i], "png"), "the picture is that of the escapes")
+		assert.False(t, render(t, p, "png") == render(t, blank[i], "png"))
+	}
+}
+
 func TestNamesAreNotCode(t *testing.T) {
 	for _, p := range named(t, `a) \b_{1} 5% $&#^~`) {
 		assert.Contains(t, render(t, p, "eps"), `(a\) \\b_{1} 5% $&#^~) show`)
