@@ -13,6 +13,7 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/param"
 )
@@ -37,10 +38,16 @@ type builder struct {
 	columns infer.Columns
 	locals  map[string]value
 	unused  *ast.Ident // the latest definition, until it is used
+
+	allowance *expr.Allowance
+	inputs    map[node]bool // the parameters and columns that it includes
 }
 
-func build(text string, params map[string]param.Nodes, columns infer.Columns) node {
-	b := &builder{source: source{text: text}, params: params, columns: columns, locals: make(map[string]value)}
+func build(text string, params map[string]param.Nodes, columns infer.Columns) (result node) {
+	b := &builder{
+		source: source{text: text}, params: params, columns: columns,
+		locals: make(map[string]value), allowance: newAllowance(), inputs: make(map[node]bool),
+	}
 	for _, name := range slices.Sorted(maps.Keys(params)) {
 		if p := params[name]; p.Len() == 0 && p.Node() == nil {
 			ir.Fail("formula", "the node %q is nil", name)
@@ -51,6 +58,12 @@ func build(text string, params map[string]param.Nodes, columns infer.Columns) no
 	if b.graph == nil {
 		ir.Fail("formula", "at least one name must stand for a node of a graph")
 	}
+	expr.Within(b.allowance, b.graph, func() { result = b.result() })
+	return result
+}
+
+// result builds all statements, and returns the value of the last.
+func (b *builder) result() node {
 	statements := slices.DeleteFunc(b.parse(), func(s ast.Stmt) bool { _, empty := s.(*ast.EmptyStmt); return empty })
 	for i, statement := range statements {
 		switch s := statement.(type) {
@@ -70,7 +83,7 @@ func build(text string, params map[string]param.Nodes, columns infer.Columns) no
 			b.fail(s.Pos(), "want name := value, or the result, got %s", b.quote(s))
 		}
 	}
-	b.failAt(len(text), "the formula has no result; its last line must be a value")
+	b.failAt(len(b.text), "the formula has no result; its last line must be a value")
 	return nil
 }
 
@@ -150,6 +163,7 @@ func (b *builder) apply(e ast.Expr, pos token.Pos, operation func() node) (v val
 	if err := graph.Try(func() { v.node = operation() }); err != nil {
 		b.fail(pos, "in %s: %v", b.quote(e), err)
 	}
+	b.checkAxes(e, v.node)
 	return v
 }
 

@@ -83,9 +83,9 @@ func (b *builder) named(e ast.Expr) (value, bool) {
 	case isParam && p.Len() > 0:
 		b.fail(e.Pos(), "%s is a tuple; use one of its parts, such as %s", name, layout.Join(name, layout.Step(p.Names(), 0)))
 	case isParam:
-		return value{node: p.Node()}, true
+		return b.input(p.Node()), true
 	case slices.Contains(columns, name):
-		return value{node: b.columns.Get(name)}, true
+		return b.input(b.columns.Get(name)), true
 	case !isConstant:
 		known := b.names()
 		for constant := range constants {

@@ -53,12 +53,9 @@ func SPDCholeskyToReals(l *graph.Node) *graph.Node {
 
 // rowDivisors returns √(i+1) for the row i of each real.
 func rowDivisors(x *graph.Node, n int) *graph.Node {
-	divisors := make([]float64, n, mapparts.Triangular(n))
-	for i := range n {
-		divisors[i] = math.Sqrt(float64(i + 1))
+	diagonal := mapparts.Table(x, n, func(i int) float64 { return math.Sqrt(float64(i + 1)) })
+	if n == 1 {
+		return diagonal
 	}
-	for i := range mapparts.StrictLower(n) {
-		divisors = append(divisors, divisors[i])
-	}
-	return graph.Const(x.Graph(), divisors)
+	return graph.Concat(0, diagonal, mapparts.StrictTable(x, n, func(i, _ int) float64 { return math.Sqrt(float64(i + 1)) }))
 }

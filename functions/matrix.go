@@ -39,10 +39,7 @@ func RealsToSymMatrix(x *graph.Node) *graph.Node {
 // SymMatrixToReals inverts RealsToSymMatrix. It reads only the lower triangle.
 func SymMatrixToReals(m *graph.Node) *graph.Node {
 	n := order("SymMatrixToReals", m, 1)
-	index := make([]int, 0, mapparts.Triangular(n))
-	for i, j := range mapparts.StrictLower(n + 1) {
-		index = append(index, (i-1)*n+j)
-	}
+	index := mapparts.StrictTable(m, n+1, func(i, j int) float64 { return float64((i-1)*n + j) })
 	return graph.Gather(mapparts.Flat(m), -1, index)
 }
 

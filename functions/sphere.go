@@ -32,11 +32,12 @@ func RealsToSphere(x *graph.Node) *graph.Node {
 	// The sine of the doubled angle is 2·sin θ·cos θ, which does not cancel near ±π.
 	twice := mapparts.Table(x, n, func(k int) float64 { return float64(1 + (k+1)/n) })
 	factors := graph.Concat(-1, graph.Mul(twice, graph.Sin(angle)), graph.Cos(graph.Mul(2, mapparts.Last(angle))))
-	swapLast := make([]int, n+1)
-	for k := range n - 1 {
-		swapLast[k] = k
-	}
-	swapLast[n-1], swapLast[n] = n, n-1
+	swapLast := mapparts.Table(x, n+1, func(k int) float64 {
+		if k < n-1 {
+			return float64(k)
+		}
+		return float64(2*n - 1 - k)
+	})
 	return graph.Mul(factors, graph.Gather(cosineProducts(t), -1, swapLast))
 }
 

@@ -1,6 +1,8 @@
 package functions
 
 import (
+	"slices"
+
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/mapparts"
 )
@@ -24,12 +26,13 @@ func RealsToStationary(x *graph.Node) *graph.Node {
 // StationaryToReals inverts RealsToStationary. Coefficients that are not
 // stationary give at least one real that is not finite.
 func StationaryToReals(phi *graph.Node) *graph.Node {
-	partial := make([]*graph.Node, length("StationaryToReals", phi, 1))
-	for k := len(partial) - 1; k > 0; k-- {
+	var partial []*graph.Node // from the last lag to the first
+	for range length("StationaryToReals", phi, 1) - 1 {
 		r, rest := mapparts.Last(phi), mapparts.Init(phi)
-		partial[k] = r
+		partial = append(partial, r)
 		phi = graph.Div(graph.Add(rest, graph.Mul(r, graph.Flip(rest, -1))), graph.Mul(graph.Sub(1, r), graph.Add(1, r)))
 	}
-	partial[0] = phi
+	partial = append(partial, phi)
+	slices.Reverse(partial)
 	return graph.Mul(2, Arctanh(graph.Concat(-1, partial...)))
 }

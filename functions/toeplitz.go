@@ -1,6 +1,8 @@
 package functions
 
 import (
+	"cmp"
+
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/mapparts"
 )
@@ -41,21 +43,29 @@ func autocorrelations(x *graph.Node) *graph.Node {
 	sines := mapparts.Append(graph.Mul(2, graph.Exp(graph.Mul(0.5, mapparts.LogLogistic(x)))), 0)
 	// layer reflects the coordinates k and k+1 for every k of the given parity.
 	layer := func(v *graph.Node, parity int) *graph.Node {
-		angles, partners, signs := make([]int, p+1), make([]int, p+1), make([]float64, p+1)
-		for i := range p + 1 {
+		// side is 1 for the first coordinate of a pair, −1 for the second, and 0 for one with no partner.
+		side := func(i int) int {
 			switch {
 			case i%2 == parity && i < p:
-				angles[i], partners[i], signs[i] = i, i+1, 1
+				return 1
 			case i%2 != parity && i > 0:
-				angles[i], partners[i], signs[i] = i-1, i-1, -1
-			default:
-				angles[i], partners[i], signs[i] = p, i, 1
+				return -1
 			}
+			return 0
 		}
-		own := graph.Mul(graph.Const(x.Graph(), signs), graph.Gather(cosines, -1, angles))
+		angles := mapparts.Table(x, p+1, func(i int) float64 {
+			if side(i) == 0 {
+				return float64(p)
+			}
+			return float64(min(i, i+side(i)))
+		})
+		partners := mapparts.Table(x, p+1, func(i int) float64 { return float64(i + side(i)) })
+		signs := mapparts.Table(x, p+1, func(i int) float64 { return float64(cmp.Or(side(i), 1)) })
+		own := graph.Mul(signs, graph.Gather(cosines, -1, angles))
 		return graph.Add(graph.Mul(own, v), graph.Mul(graph.Gather(sines, -1, angles), graph.Gather(v, -1, partners)))
 	}
-	start, lags := graph.BroadcastTo(firstUnit(x, p+1), append(batch, p+1)...), graph.Const(x.Graph(), make([]float64, p))
+	start := graph.BroadcastTo(firstUnit(x, p+1), append(batch, p+1)...)
+	lags := mapparts.Table(x, p, func(int) float64 { return 0 })
 	powers := graph.Scan([]*graph.Node{start}, []*graph.Node{lags}, func(v, _ []*graph.Node) []*graph.Node {
 		return []*graph.Node{layer(layer(v[0], 1), 0)}
 	})[0]

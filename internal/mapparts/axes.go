@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
 )
 
 // Split returns the leading axes of x and the length of its last.
@@ -14,11 +15,13 @@ func Split(x *graph.Node) (batch []int, n int) {
 
 // Table returns the constant vector f(0) … f(n−1) in the graph of x.
 func Table(x *graph.Node, n int, f func(k int) float64) *graph.Node {
-	data := make([]float64, n)
-	for k := range data {
-		data[k] = f(k)
-	}
-	return graph.Const(x.Graph(), data)
+	return expr.Table(x.Graph(), n, func(yield func(float64) bool) {
+		for k := range n {
+			if !yield(f(k)) {
+				return
+			}
+		}
+	})
 }
 
 // Prepend puts v before the first entry of each vector.

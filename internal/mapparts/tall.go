@@ -1,6 +1,10 @@
 package mapparts
 
-import "github.com/paramcook/paramcook/graph"
+import (
+	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
 
 // TallIndex returns the place of entry (i, j) among those below the diagonal of a matrix with cols columns, row by row.
 func TallIndex(i, j, cols int) int { return Triangular(min(i, cols)-1) + max(i-cols, 0)*cols + j }
@@ -8,22 +12,24 @@ func TallIndex(i, j, cols int) int { return Triangular(min(i, cols)-1) + max(i-c
 // UnpackTall is Unpack for rows×cols matrices.
 func UnpackTall(x *graph.Node, rows, cols int, from func(i, j int) int) *graph.Node {
 	batch, _ := Split(x)
-	index := make([]int, rows*cols)
-	for k := range index {
-		index[k] = from(k/cols, k%cols)
-	}
+	ir.Shape{rows, cols}.Check()
+	index := Table(x, rows*cols, func(k int) float64 { return float64(from(k/cols, k%cols)) })
 	return graph.Reshape(graph.Gather(x, -1, index), append(batch, rows, cols)...)
 }
 
 // PackTall returns the entries below the diagonal of each matrix, in the order of TallIndex.
 func PackTall(m *graph.Node) *graph.Node {
 	leading, cols := Split(m)
-	var index []int
-	for i := range leading[len(leading)-1] {
-		for j := range min(i, cols) {
-			index = append(index, i*cols+j)
+	rows := leading[len(leading)-1]
+	index := expr.Table(m.Graph(), TallIndex(rows, 0, cols), func(yield func(float64) bool) {
+		for i := range rows {
+			for j := range min(i, cols) {
+				if !yield(float64(i*cols + j)) {
+					return
+				}
+			}
 		}
-	}
+	})
 	return graph.Gather(Flat(m), -1, index)
 }
 

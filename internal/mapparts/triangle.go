@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/paramcook/paramcook/graph"
+	"github.com/paramcook/paramcook/internal/compiler/expr"
 )
 
 // Triangular returns 1 + 2 + … + n.
@@ -27,11 +28,13 @@ func StrictIndex(i, j int) int { return Triangular(i-1) + j }
 
 // StrictTable returns the constant vector of f(i, j) over StrictLower(n), in the graph of x.
 func StrictTable(x *graph.Node, n int, f func(i, j int) float64) *graph.Node {
-	data := make([]float64, 0, Triangular(n-1))
-	for i, j := range StrictLower(n) {
-		data = append(data, f(i, j))
-	}
-	return graph.Const(x.Graph(), data)
+	return expr.Table(x.Graph(), Triangular(n-1), func(yield func(float64) bool) {
+		for i, j := range StrictLower(n) {
+			if !yield(f(i, j)) {
+				return
+			}
+		}
+	})
 }
 
 // Unpack returns n×n matrices whose entry (i, j) is entry from(i, j) of each vector.
@@ -49,9 +52,6 @@ func Flat(m *graph.Node) *graph.Node {
 // PackStrict returns the entries of each matrix that lie shift columns to the right of those of StrictLower.
 func PackStrict(m *graph.Node, shift int) *graph.Node {
 	_, n := Split(m)
-	index := make([]int, 0, Triangular(n-1))
-	for i, j := range StrictLower(n) {
-		index = append(index, i*n+j+shift)
-	}
+	index := StrictTable(m, n, func(i, j int) float64 { return float64(i*n + j + shift) })
 	return graph.Gather(Flat(m), -1, index)
 }

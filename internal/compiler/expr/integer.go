@@ -23,8 +23,9 @@ func checkInteger(dtype tensor.Dtype, divides bool, y *ir.Node) {
 	if !y.Static { // the inputs of a program are reals, whatever their type
 		return
 	}
-	values, err := ir.Eval(y, nil)
+	values, err := ir.EvalContext(y.Graph.Context(), y, nil)
 	if err != nil {
+		ir.Interrupt(y.Graph.Context().Err())
 		ir.Fail("", "%v", err)
 	}
 	lower, upper := 0.0, math.Ldexp(1, dtype.Bits())

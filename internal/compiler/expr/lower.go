@@ -29,6 +29,7 @@ func NewLowering(g *ir.Graph) *Lowering {
 }
 
 // Lower returns n in primitives. It panics with an [*ir.Error] at an operation that it does not know.
+// Under [ir.Graph.Under], it ends with its context.
 func (l *Lowering) Lower(n *gorgonia.Node) *ir.Node {
 	if m, ok := l.Nodes[n]; ok {
 		return m

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -78,7 +79,9 @@ func newNode(g *gorgonia.ExprGraph, o *op, args []*gorgonia.Node) *gorgonia.Node
 			ir.Fail(o.name, "operand %d has type float32, but must be float64", i+1)
 		}
 	}
-	if err := ir.Try(func() { o.shape = o.instance().Result.Shape }); err != nil {
+	l, scratch := limitsOf(g), new(ir.Graph)
+	l.admit(o.name)
+	if err := l.try(scratch, func() { o.shape = o.instance(scratch).Result.Shape }); err != nil {
 		ir.Fail(o.describe(), "%v", err)
 	}
 	o.takeSerial(g, args)
@@ -124,9 +127,8 @@ func (o *op) describe() string {
 	return o.name + " of shapes " + strings.Join(shapes, " and ")
 }
 
-// instance builds the formula on inputs, in a graph of its own.
-func (o *op) instance() ir.Func {
-	g := new(ir.Graph)
+// instance builds the formula on inputs, in the empty graph g.
+func (o *op) instance(g *ir.Graph) ir.Func {
 	params := make([]*ir.Node, len(o.args))
 	for i, shape := range o.args {
 		params[i] = g.Input(shape...)
@@ -154,7 +156,7 @@ func (o *op) InferShape(...gorgonia.DimSizer) (tensor.Shape, error) {
 
 // Do returns fresh memory, since Gorgonia's operations may overwrite their operands.
 func (o *op) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
-	f, inputs := o.instance(), make(map[*ir.Node][]float64)
+	f, inputs := o.instance(new(ir.Graph)), make(map[*ir.Node][]float64)
 	for i, v := range values {
 		data, err := numbers.Entries(v)
 		if err != nil {
@@ -165,7 +167,7 @@ func (o *op) Do(values ...gorgonia.Value) (gorgonia.Value, error) {
 		}
 		inputs[f.Params[i]] = data
 	}
-	result, err := ir.Eval(f.Result, inputs)
+	result, err := ir.EvalContext(context.Background(), f.Result, inputs)
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ func (o *op) DiffWRT(int) []bool { return o.variable }
 // SymDiff gives Gorgonia's Grad one node per argument, whose formula is the pullback of o's.
 func (o *op) SymDiff(args gorgonia.Nodes, _, grad *gorgonia.Node) (grads gorgonia.Nodes, err error) {
 	selected := selective(grad, make(map[*gorgonia.Node]bool))
-	selects := slices.ContainsFunc(ir.Sorted(o.instance().Result), func(n *ir.Node) bool {
+	selects := slices.ContainsFunc(ir.Sorted(o.instance(new(ir.Graph)).Result), func(n *ir.Node) bool {
 		switch n.Op.(type) {
 		case ir.SliceOp, ir.GatherOp, ir.ReduceMaxOp:
 			return true

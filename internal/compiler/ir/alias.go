@@ -1,5 +1,11 @@
 package ir
 
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+)
+
 // Alias is an Op whose value is that of its first argument. The other arguments
 // serve only its derivative rules.
 type Alias interface {
@@ -14,9 +20,20 @@ func (passthrough) alias()               {}
 func (passthrough) ignores(arg int) bool { return arg == 0 }
 func (passthrough) Kernel(*Node) Kernel  { return copyKernel }
 
-func copyKernel(dst []float64, args [][]float64) error {
-	copy(dst, args[0])
+func copyKernel(ctx context.Context, dst []float64, args [][]float64) error {
+	copyUntil(ctx, dst, args[0])
 	return nil
+}
+
+// copyUntil and clearUntil stop early if ctx is done, as kernels may.
+func copyUntil(ctx context.Context, dst, src []float64) {
+	pace := guard.NewPace(ctx)
+	guard.Copy(&pace, dst, src)
+}
+
+func clearUntil(ctx context.Context, dst []float64) {
+	pace := guard.NewPace(ctx)
+	guard.Clear(&pace, dst)
 }
 
 // surrogateOp takes its derivatives from its second argument, if it has one.

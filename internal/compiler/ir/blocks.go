@@ -55,6 +55,7 @@ func blocksOfEntries(n, x *Node, blockOf []int32) []int32 {
 		single, blocks[row] = single && (blocks[row] < 0 || blocks[row] == blockOf[column]), blockOf[column]
 	}
 	for column, dense := range j.DenseColumns {
+		n.Graph.poll()
 		for row := 0; dense && single && row < len(blocks); row++ {
 			link(int32(row), int32(column))
 		}

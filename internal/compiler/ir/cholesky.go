@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"math"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
@@ -24,11 +25,11 @@ func isFactor(l *Node) bool { return l.Op == CholeskyOp{} }
 func (CholeskyOp) Kernel(n *Node) Kernel {
 	size := order(n)
 	factor, lower := dense.Unbound(size, size), dense.Unbound(size, size).Lower()
-	return matrixKernel(n, func(l, a, _ []float64) {
+	return matrixKernel(n, func(ctx context.Context, l, a, _ []float64) {
 		factor.Rebind(l)
 		lower.Rebind(a)
-		dense.Copy(factor, lower)
-		if !dense.Cholesky(factor) {
+		dense.Copy(factor.Until(ctx), lower)
+		if !dense.Cholesky(factor.Until(ctx)) && ctx.Err() == nil {
 			for i := range size {
 				kernel.Fill(l[i*size:][:i+1], math.NaN())
 			}

@@ -84,8 +84,9 @@ func settled(live *Node, limit int) *Node {
 	if live == nil || !live.Static || Largest(compact(live)) > limit {
 		return live
 	}
-	mask, err := Eval(compact(live), nil)
+	mask, err := EvalContext(live.Graph.Context(), compact(live), nil)
 	if err != nil {
+		live.Graph.poll()
 		return live // the evaluation proper reports it
 	}
 	if !slices.Contains(mask, 0) {

@@ -1,6 +1,10 @@
 package ir
 
-import "github.com/paramcook/paramcook/internal/numeric/dense"
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/numeric/dense"
+)
 
 // Solves and inverses of a positive definite A = L·Lᵀ have derivatives in A that
 // are much cheaper than those through L (Giles, 2008). As for [Cholesky], A is
@@ -48,9 +52,9 @@ func (factorInverseOp) follow(_ *Node, _, axis int) (int, bool) { return axis, a
 
 func (factorInverseOp) Kernel(n *Node) Kernel {
 	size := order(n)
-	return matrixKernel(n, func(dst, l, _ []float64) {
-		copy(dst, l)
-		dense.InvertCholesky(dense.New(dst, size, size))
+	return matrixKernel(n, func(ctx context.Context, dst, l, _ []float64) {
+		copyUntil(ctx, dst, l)
+		dense.InvertCholesky(dense.New(dst, size, size).Until(ctx))
 	})
 }
 

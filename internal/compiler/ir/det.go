@@ -1,8 +1,10 @@
 package ir
 
 import (
+	"context"
 	"math"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -63,28 +65,39 @@ func (o detOp) adjoint(n *Node, g cotangent) func(int) cotangent {
 	}
 }
 
+// A derivative holds the factors, two directions and the result.
+func (o detOp) scratch(node *Node) int {
+	n := order(node.Args[0])
+	if o.degree == 0 {
+		return n * n
+	}
+	return 4 * n * n
+}
+
 func (o detOp) Kernel(node *Node) Kernel {
 	n := order(node.Args[0])
-	f := ldu{n: n, a: make([]float64, n*n), rows: make([]int, n), cols: make([]int, n)}
+	room := ldu{n: n, a: make([]float64, n*n), rows: make([]int, n), cols: make([]int, n)}
 	if o.degree == 0 {
-		return matrixKernel(node, func(dst, a, _ []float64) {
+		return matrixKernel(node, func(ctx context.Context, dst, a, _ []float64) {
+			f := room.until(ctx)
 			f.factor(a)
 			dst[0] = f.minor(-1, -1, -1)
 		})
 	}
 	in, out := make([]float64, 2*n*n), make([]float64, n*n)
-	return matrixKernel(node, func(dst, a, e []float64) {
+	return matrixKernel(node, func(ctx context.Context, dst, a, e []float64) {
+		f := room.until(ctx)
 		f.factor(a)
-		clear(out)
+		guard.Clear(&f.pace, out)
 		for k := range o.degree - 1 {
 			f.reduce(in[k*n*n:][:n*n], e[k*n*n:])
 		}
-		for i := range n {
+		for i := 0; i < n && !f.pace.Stopped(n); i++ {
 			if o.degree == 1 {
 				out[i*n+i] = f.minor(i, -1, -1)
 				continue
 			}
-			for j := range n {
+			for j := 0; j < n && !f.pace.Stopped(n); j++ {
 				if j != i && o.degree == 3 {
 					f.addTriples(out, in[:n*n], in[n*n:], i, j)
 				} else if j != i {
@@ -104,16 +117,23 @@ type ldu struct {
 	a          []float64
 	rows, cols []int
 	sign       float64
+	pace       guard.Pace
+}
+
+// until returns f, in the same memory, for work that stops early if ctx is done.
+func (f ldu) until(ctx context.Context) ldu {
+	f.pace = guard.NewPace(ctx)
+	return f
 }
 
 func (f *ldu) factor(matrix []float64) {
 	n, a := f.n, f.a
-	copy(a, matrix)
+	guard.Copy(&f.pace, a, matrix)
 	f.sign = 1
 	for i := range n {
 		f.rows[i], f.cols[i] = i, i
 	}
-	for k := range n {
+	for k := 0; k < n && !f.pace.Stopped(n); k++ {
 		r, c := f.pivot(k)
 		if a[r*n+c] == 0 {
 			return
@@ -128,7 +148,7 @@ func (f *ldu) factor(matrix []float64) {
 			}
 			f.cols[k], f.cols[c], f.sign = f.cols[c], f.cols[k], -f.sign
 		}
-		eliminate(a, n, k)
+		f.eliminate(k)
 		for j := k + 1; j < n; j++ {
 			a[k*n+j] /= a[k*n+k]
 		}
@@ -138,7 +158,7 @@ func (f *ldu) factor(matrix []float64) {
 // pivot finds a NaN, or else the largest entry, from row and column k on.
 func (f *ldu) pivot(k int) (r, c int) {
 	best := -1.0
-	for i := k; i < f.n; i++ {
+	for i := k; i < f.n && !f.pace.Stopped(f.n); i++ {
 		for j := k; j < f.n; j++ {
 			if v := math.Abs(f.a[i*f.n+j]); v > best || math.IsNaN(v) {
 				r, c, best = i, j, v
@@ -166,7 +186,7 @@ func (f *ldu) minor(i, j, l int) float64 {
 // addTriples adds to out the cofactors of the last row in the 3×3 determinants whose rows are row i of a, row j of b and any other.
 func (f *ldu) addTriples(out, a, b []float64, i, j int) {
 	a, b = a[i*f.n:], b[j*f.n:]
-	for k := range f.n {
+	for k := 0; k < f.n && !f.pace.Stopped(f.n); k++ {
 		if k != i && k != j {
 			m, row := f.minor(i, j, k), out[k*f.n:]
 			cross := func(p, q int) float64 { return float64(m * (float64(a[p]*b[q]) - float64(a[q]*b[p]))) }
@@ -178,11 +198,11 @@ func (f *ldu) addTriples(out, a, b []float64, i, j int) {
 // reduce sets m to L⁻¹·P·e·Q·U⁻¹.
 func (f *ldu) reduce(m, e []float64) {
 	n := f.n
-	for k := range m {
+	for k := 0; k < len(m) && !f.pace.Stopped(1); k++ {
 		m[k] = e[f.rows[k/n]*n+f.cols[k%n]]
 	}
 	for k := range n {
-		for i := k + 1; i < n; i++ {
+		for i := k + 1; i < n && !f.pace.Stopped(n); i++ {
 			f.subtract(m, i, k, f.a[i*n+k], f.a[k*n+i])
 		}
 	}
@@ -192,12 +212,12 @@ func (f *ldu) reduce(m, e []float64) {
 func (f *ldu) restore(dst, m []float64) {
 	n := f.n
 	for k := n - 1; k >= 0; k-- {
-		for i := k + 1; i < n; i++ {
+		for i := k + 1; i < n && !f.pace.Stopped(n); i++ {
 			f.subtract(m, k, i, f.a[i*n+k], f.a[k*n+i])
 		}
 	}
-	for k, v := range m {
-		dst[f.rows[k/n]*n+f.cols[k%n]] = v
+	for k := 0; k < len(m) && !f.pace.Stopped(1); k++ {
+		dst[f.rows[k/n]*n+f.cols[k%n]] = m[k]
 	}
 }
 
@@ -219,8 +239,9 @@ func swapRows(a []float64, n, i, j int) {
 }
 
 // eliminate clears column k below the diagonal, and leaves the multipliers there.
-func eliminate(a []float64, n, k int) {
-	for i := k + 1; i < n; i++ {
+func (f *ldu) eliminate(k int) {
+	n, a := f.n, f.a
+	for i := k + 1; i < n && !f.pace.Stopped(n); i++ {
 		a[i*n+k] /= a[k*n+k]
 		rest := a[i*n+k+1 : (i+1)*n]
 		kernel.Axpy(rest, -a[i*n+k], a[k*n+k+1:], rest)

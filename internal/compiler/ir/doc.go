@@ -10,4 +10,5 @@
 // which lets every one of them run unchanged over extra leading axes.
 //
 // Constructors panic with an [*Error] on misuse; [Try] turns that into an error.
+// [Graph.Under] does too, and also ends the work when its context does.
 package ir

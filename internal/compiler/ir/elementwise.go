@@ -1,6 +1,11 @@
 package ir
 
-import "sync"
+import (
+	"context"
+	"sync"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+)
 
 // Elementwise is a primitive applied entry by entry to one, two or three
 // arguments, which are broadcast together. Its address is its identity: keep it
@@ -22,7 +27,7 @@ type Elementwise struct {
 	Partial func(args []*Node, y *Node, i int, g *Node) *Node
 
 	// slowMap, if not nil, does the work of Map for a primitive that still counts as slow.
-	slowMap func(dst, a, b, c []float64)
+	slowMap func(ctx context.Context, dst, a, b, c []float64)
 }
 
 // Unary returns the primitive y = f(x) with derivative slope(x, y).
@@ -72,6 +77,9 @@ func (f *Family) Of(n int, args ...*Node) *Node {
 
 // Slow reports whether e is worth a column of memory, so that it is computed only once on data.
 func (e *Elementwise) Slow() bool { return e.Vector == nil || e.Costly }
+
+// Unbounded reports whether even one entry may take long, as a user's function or a sum over a count may.
+func (e *Elementwise) Unbounded() bool { return e.slowMap != nil }
 
 // WithCostly returns e with a Vector that is Costly.
 func (e Elementwise) WithCostly(vector func(dst, a, b, c []float64)) Elementwise {
@@ -141,46 +149,64 @@ func (e *Elementwise) apply(shape Shape, args []*Node) *Node {
 }
 
 // Map computes e on slices as long as dst. Operands past the last argument are
-// ignored, but must be that long too.
-func (e *Elementwise) Map(dst, a, b, c []float64) {
+// ignored, but must be that long too. Without a Vector, it stops early if ctx is done.
+func (e *Elementwise) Map(ctx context.Context, dst, a, b, c []float64) {
 	if e.Vector != nil {
 		e.Vector(dst, a, b, c)
 		return
 	}
 	if e.slowMap != nil {
-		e.slowMap(dst, a, b, c)
+		e.slowMap(ctx, dst, a, b, c)
 		return
 	}
-	for i := range dst {
-		dst[i] = e.Scalar(a[i], b[i], c[i])
+	const run = 128 // entries between two looks at the context; each takes microseconds at most
+	for from := 0; from < len(dst) && ctx.Err() == nil; from += run {
+		for i := from; i < min(from+run, len(dst)); i++ {
+			dst[i] = e.Scalar(a[i], b[i], c[i])
+		}
 	}
 }
 
 // Kernel broadcasts the arguments and maps e over them.
 func (e *Elementwise) Kernel(n *Node) Kernel {
 	spread := spreader(n)
-	return func(dst []float64, args [][]float64) error {
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
 		in := [3][]float64{dst, dst, dst}
-		copy(in[:], spread(args))
-		e.Map(dst, in[0], in[1], in[2])
+		copy(in[:], spread(ctx, args))
+		pace := guard.NewPace(ctx)
+		for from, to := range pace.Pieces(len(dst)) {
+			e.Map(ctx, dst[from:to], in[0][from:], in[1][from:], in[2][from:])
+		}
 		return nil
 	}
 }
 
+func (*Elementwise) scratch(n *Node) int { return spreadScratch(n) }
+
+// spreadScratch returns the entries that the spreader of n holds.
+func spreadScratch(n *Node) (entries int) {
+	for _, a := range n.Args {
+		if a.Size() != n.Size() {
+			entries += n.Size()
+		}
+	}
+	return entries
+}
+
 // spreader returns a function that broadcasts the values of the arguments of n to its shape, in memory that it uses again.
-func spreader(n *Node) func(args [][]float64) [][]float64 {
+func spreader(n *Node) func(ctx context.Context, args [][]float64) [][]float64 {
 	wide, strides := make([][]float64, len(n.Args)), make([][]int, len(n.Args))
 	for i, a := range n.Args {
 		if a.Size() != n.Size() {
 			wide[i], strides[i] = make([]float64, n.Size()), a.Shape.Strides(n.Shape)
 		}
 	}
-	return func(args [][]float64) [][]float64 {
+	return func(ctx context.Context, args [][]float64) [][]float64 {
 		for i, a := range args {
 			if strides[i] == nil {
 				wide[i] = a
 			} else {
-				CopyStrided(wide[i], a, n.Shape, strides[i])
+				CopyStrided(ctx, wide[i], a, n.Shape, strides[i])
 			}
 		}
 		return wide

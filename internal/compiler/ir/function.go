@@ -1,10 +1,13 @@
 package ir
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // Function is like [Elementwise], but takes any number of arguments. Its address is its identity.
@@ -19,9 +22,9 @@ type Function struct {
 func NewFunction(name string, arity int, value func(x []float64) float64, partial func(args []*Node, y *Node, i int) *Node) *Function {
 	return &Function{value: value, rule: Elementwise{
 		Name: name,
-		slowMap: func(dst, a, b, c []float64) {
+		slowMap: func(ctx context.Context, dst, a, b, c []float64) {
 			x := triples.Get().(*[3]float64)
-			mapDistinct(dst, [][]float64{a, b, c}[:arity], x[:arity:arity], value)
+			mapDistinct(ctx, dst, [][]float64{a, b, c}[:arity], x[:arity:arity], value)
 			triples.Put(x)
 		},
 		Scalar: func(a, b, c float64) float64 {
@@ -50,15 +53,18 @@ func (f *Function) Of(args ...*Node) *Node {
 // Kernel broadcasts the arguments and maps f over them.
 func (f *Function) Kernel(n *Node) Kernel {
 	spread, x := spreader(n), make([]float64, len(n.Args))
-	return func(dst []float64, args [][]float64) error {
-		mapDistinct(dst, spread(args), x, f.value)
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		mapDistinct(ctx, dst, spread(ctx, args), x, f.value)
 		return nil
 	}
 }
 
+func (*Function) scratch(n *Node) int { return spreadScratch(n) }
+
 // mapDistinct sets dst, which may be one of args, to f of each entry's arguments, which it passes in x.
 // Counts, grouped data and censoring at one bound repeat them, so recent results are looked up in a small hash table.
-func mapDistinct(dst []float64, args [][]float64, x []float64, f func(x []float64) float64) {
+// It does not call f once ctx is done.
+func mapDistinct(ctx context.Context, dst []float64, args [][]float64, x []float64, f func(x []float64) float64) {
 	const (
 		slotBits   = 7                  // the table fits the fastest cache, and takes less time to clear than most f
 		multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
@@ -69,7 +75,8 @@ func mapDistinct(dst []float64, args [][]float64, x []float64, f func(x []float6
 		value float64
 		known bool
 	}
-	for k := range dst {
+	pace := guard.NewPace(ctx)
+	for k := 0; k < len(dst) && !pace.Stopped(1); k++ {
 		var bits key
 		var hash uint64
 		for i, a := range args {
@@ -79,6 +86,9 @@ func mapDistinct(dst []float64, args [][]float64, x []float64, f func(x []float6
 		}
 		slot := &recent[(hash^hash>>32)*multiplier>>(64-slotBits)]
 		if !slot.known || slot.args != bits {
+			if ctx.Err() != nil {
+				return
+			}
 			slot.args, slot.value, slot.known = bits, f(x), len(args) <= len(bits)
 		}
 		dst[k] = slot.value
@@ -126,7 +136,7 @@ func Unavailable(reason string, x *Node) *Node {
 type unavailableOp struct{ reason string }
 
 func (o unavailableOp) Kernel(*Node) Kernel {
-	return func([]float64, [][]float64) error { return errors.New(o.reason) }
+	return func(context.Context, []float64, [][]float64) error { return errors.New(o.reason) }
 }
 
 func (unavailableOp) follow(_ *Node, _, axis int) (int, bool) { return axis, true }

@@ -1,6 +1,11 @@
 package ir
 
-import "fmt"
+import (
+	"context"
+	"fmt"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+)
 
 // GatherOp picks entries along an axis. Its second argument lists their positions.
 type GatherOp struct {
@@ -26,15 +31,16 @@ func IndexError(at int, v float64, n int) error {
 
 // Kernel picks.
 func (o GatherOp) Kernel(n *Node) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		return EachPick(n.Args[0].Shape, o.Axis, args[1], func(picked, source int) { dst[picked] = args[0][source] })
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		return EachPick(ctx, n.Args[0].Shape, o.Axis, args[1], func(picked, source int) { dst[picked] = args[0][source] })
 	}
 }
 
 // EachPick calls pick with the flat position of each entry of a gather and of
 // the entry that it comes from, in an array of the given shape.
-func EachPick(source Shape, axis int, index []float64, pick func(picked, source int)) error {
+func EachPick(ctx context.Context, source Shape, axis int, index []float64, pick func(picked, source int)) error {
 	outer, length, inner := source.Split(axis)
+	pace := guard.NewPace(ctx)
 	for i := range outer {
 		for j, v := range index {
 			at, ok := Position(v, length)
@@ -42,6 +48,9 @@ func EachPick(source Shape, axis int, index []float64, pick func(picked, source 
 				return IndexError(j, v, length)
 			}
 			for k := range inner {
+				if pace.Stopped(1) {
+					return ctx.Err()
+				}
 				pick((i*len(index)+j)*inner+k, (i*length+at)*inner+k)
 			}
 		}
@@ -87,9 +96,9 @@ func Scatter(x *Node, axis int, index *Node, length int) *Node {
 
 // Kernel adds.
 func (o ScatterOp) Kernel(n *Node) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		clear(dst)
-		return EachPick(n.Shape, o.Axis, args[1], func(picked, source int) { dst[source] += args[0][picked] })
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		clearUntil(ctx, dst)
+		return EachPick(ctx, n.Shape, o.Axis, args[1], func(picked, source int) { dst[source] += args[0][picked] })
 	}
 }
 

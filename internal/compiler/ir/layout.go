@@ -1,6 +1,9 @@
 package ir
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // linear is embedded by Ops that are linear in their first argument and have no other derivative.
 type linear struct{}
@@ -90,8 +93,8 @@ func compact(x *Node) *Node {
 func (BroadcastOp) Kernel(n *Node) Kernel { return stridedKernel(n, n.Args[0].Shape.Strides(n.Shape)) }
 
 func stridedKernel(n *Node, strides []int) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		CopyStrided(dst, args[0], n.Shape, strides)
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		CopyStrided(ctx, dst, args[0], n.Shape, strides)
 		return nil
 	}
 }

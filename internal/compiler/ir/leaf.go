@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -18,7 +19,7 @@ func (g *Graph) Input(shape ...int) *Node { return g.node(new(InputOp), slices.C
 
 // Kernel fails: evaluators read inputs from their caller.
 func (*InputOp) Kernel(*Node) Kernel {
-	return func([]float64, [][]float64) error { return errors.New("an input has no value") }
+	return func(context.Context, []float64, [][]float64) error { return errors.New("an input has no value") }
 }
 
 // ConstOp is a fixed array.
@@ -49,19 +50,10 @@ func (c *ConstOp) In(g *Graph, shape ...int) *Node {
 // Const returns a constant array. It keeps data.
 func (g *Graph) Const(data []float64, shape ...int) *Node { return NewConst(data).In(g, shape...) }
 
-// Ints returns the constant vector with entries at(0), …, at(n-1).
-func (g *Graph) Ints(n int, at func(i int) int) *Node {
-	data := make([]float64, n)
-	for i := range data {
-		data[i] = float64(at(i))
-	}
-	return g.Const(data, n)
-}
-
 // Kernel copies the data.
 func (c *ConstOp) Kernel(*Node) Kernel {
-	return func(dst []float64, _ [][]float64) error {
-		copy(dst, c.Data)
+	return func(ctx context.Context, dst []float64, _ [][]float64) error {
+		copyUntil(ctx, dst, c.Data)
 		return nil
 	}
 }
@@ -89,7 +81,7 @@ func (o NumOp) Value() float64 { return math.Float64frombits(o.bits) }
 
 // Kernel writes the number.
 func (o NumOp) Kernel(*Node) Kernel {
-	return func(dst []float64, _ [][]float64) error {
+	return func(_ context.Context, dst []float64, _ [][]float64) error {
 		dst[0] = o.Value()
 		return nil
 	}

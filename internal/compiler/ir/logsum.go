@@ -1,6 +1,11 @@
 package ir
 
-import "math"
+import (
+	"context"
+	"math"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+)
 
 // The sums of exponentials in this file are computed as top + log1p(rest), where top is the greatest
 // term and rest is Σ exp(x − top) over the others. Derivatives flow through top as well, so neither a
@@ -17,24 +22,27 @@ type segmentArgMaxOp struct {
 func (o segmentArgMaxOp) Kernel(n *Node) Kernel {
 	shape := n.Shape.With(o.axis, o.groups)
 	top, best := make([]float64, shape.Size()), make([]int, shape.Size())
-	return func(dst []float64, args [][]float64) error {
-		clear(dst)
-		for i := range top {
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		clearUntil(ctx, dst)
+		pace := guard.NewPace(ctx)
+		for i := 0; i < len(top) && !pace.Stopped(1); i++ {
 			top[i], best[i] = math.Inf(-1), -1
 		}
-		err := EachPick(shape, o.axis, args[1], func(entry, group int) {
+		err := EachPick(ctx, shape, o.axis, args[1], func(entry, group int) {
 			if v := args[0][entry]; !(v <= top[group]) && !math.IsNaN(top[group]) {
 				top[group], best[group] = v, entry
 			}
 		})
-		for _, entry := range best {
-			if entry >= 0 {
-				dst[entry] = 1
+		for i := 0; i < len(best) && !pace.Stopped(1); i++ {
+			if best[i] >= 0 {
+				dst[best[i]] = 1
 			}
 		}
 		return err
 	}
 }
+
+func (o segmentArgMaxOp) scratch(n *Node) int { return 2 * n.Shape.With(o.axis, o.groups).Size() }
 
 func (o segmentArgMaxOp) follow(_ *Node, i, axis int) (int, bool) {
 	return unless(i == 1, axis), axis != o.axis

@@ -1,6 +1,10 @@
 package ir
 
-import "github.com/paramcook/paramcook/internal/numeric/dense"
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/numeric/dense"
+)
 
 // LUOp factors P·A = L·U with row pivoting. For A of order n it yields L below and
 // U on and above the diagonal, then P, then a row that starts with the sign of
@@ -21,11 +25,11 @@ func factorLU(a *Node) *Node {
 func (LUOp) Kernel(node *Node) Kernel {
 	n := node.Shape.Len(-1)
 	swaps := make([]float64, n)
-	return matrixKernel(node, func(dst, a, _ []float64) {
+	return matrixKernel(node, func(ctx context.Context, dst, a, _ []float64) {
 		lu, p, sign := dst[:n*n], dst[n*n:len(dst)-n], &dst[len(dst)-n]
-		copy(lu, a)
+		copyUntil(ctx, lu, a)
 		clear(dst[n*n:])
-		dense.LU(dense.New(lu, n, n), swaps)
+		dense.LU(dense.New(lu, n, n).Until(ctx), swaps)
 		*sign = 1
 		for k, row := range swaps {
 			if pivot := lu[k*n+k]; pivot == 0 {
@@ -57,13 +61,13 @@ type luSolveOp struct {
 
 func (o luSolveOp) Kernel(node *Node) Kernel {
 	n, cols := node.Shape.Len(-2), node.Shape.Len(-1)
-	return matrixKernel(node, func(dst, factors, b []float64) {
-		x, lu, swaps := dense.New(dst, n, cols), dense.New(factors, n, n), factors[n*n:]
+	return matrixKernel(node, func(ctx context.Context, dst, factors, b []float64) {
+		x, lu, swaps := dense.New(dst, n, cols).Until(ctx), dense.New(factors, n, n), factors[n*n:]
 		if len(node.Args) == 1 {
 			dense.InvertLU(x, lu, swaps)
 			return
 		}
-		copy(dst, b)
+		copyUntil(ctx, dst, b)
 		dense.SolveLU(lu, swaps, x, o.transposed)
 	})
 }

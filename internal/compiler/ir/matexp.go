@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/expm"
@@ -27,10 +28,14 @@ func matExpAlong(a *Node, directions ...*Node) *Node {
 // Kernel scales and squares.
 func (matExpOp) Kernel(n *Node) Kernel {
 	stack := expm.New(n.Shape.Batch().Size(), order(n), len(n.Args)-1)
-	return func(dst []float64, args [][]float64) error {
-		stack.Derivative(dst, args[0], args[1:])
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		stack.Derivative(ctx, dst, args[0], args[1:])
 		return nil
 	}
+}
+
+func (matExpOp) scratch(n *Node) int {
+	return expm.Scratch(n.Shape.Batch().Size(), order(n), len(n.Args)-1)
 }
 
 func (matExpOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis < -2 }

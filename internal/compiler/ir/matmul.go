@@ -1,9 +1,11 @@
 package ir
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // maxSmallOrder is the largest order of matrices that a plan may spell out entry by
@@ -28,9 +30,14 @@ func stacked(a, b *Node, rows, cols int) Shape {
 
 // EachMatrix calls f on each matrix of dst with the matrices of a and b that
 // broadcast to it.
-func EachMatrix[T any](shape, aShape, bShape Shape, dst, a, b []T, f func(dst, a, b []T)) {
+func EachMatrix[T any](ctx context.Context, shape, aShape, bShape Shape, dst, a, b []T, f func(dst, a, b []T)) {
 	area := func(s Shape) int { return s.Len(-2) * s.Len(-1) }
-	for i := range len(dst) / area(shape) {
+	count, pace := len(dst)/area(shape), guard.NewPace(ctx)
+	work := max(area(shape), area(aShape)) * aShape.Len(-1)
+	for i := range count {
+		if i > 0 && pace.Stopped(work) {
+			return
+		}
 		ai, bi, aStep, bStep := 0, 0, area(aShape), area(bShape)
 		for axis, rest := -3, i; rest > 0; axis-- {
 			at := rest % shape.Len(axis)
@@ -45,10 +52,12 @@ func EachMatrix[T any](shape, aShape, bShape Shape, dst, a, b []T, f func(dst, a
 }
 
 // matrixKernel runs f on each matrix of n, with those of its first and last arguments.
-func matrixKernel(n *Node, f func(dst, a, b []float64)) Kernel {
+func matrixKernel(n *Node, f func(ctx context.Context, dst, a, b []float64)) Kernel {
 	last := len(n.Args) - 1
-	return func(dst []float64, args [][]float64) error {
-		EachMatrix(n.Shape, n.Args[0].Shape, n.Args[last].Shape, dst, args[0], args[last], f)
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		EachMatrix(ctx, n.Shape, n.Args[0].Shape, n.Args[last].Shape, dst, args[0], args[last], func(dst, a, b []float64) {
+			f(ctx, dst, a, b)
+		})
 		return nil
 	}
 }
@@ -86,23 +95,23 @@ func (o MatMulOp) kernelOn(n *Node, aView, bView view) Kernel {
 	}
 	if count := sharedBy(n, bView); count > 1 {
 		product, left, right := dense.Unbound(count, rows), dense.Unbound(count, inner), aView.of(rows, inner).T()
-		return func(dst []float64, args [][]float64) error {
+		return func(ctx context.Context, dst []float64, args [][]float64) error {
 			product.Rebind(dst)
 			left.Rebind(args[1])
 			right.Rebind(args[0])
-			dense.Mul(product, left, right)
+			dense.Mul(product.Until(ctx), left, right)
 			return nil
 		}
 	}
 	symmetric := o.symmetric || rows > maxSmallOrder && n.Args[0] == n.Args[1] && aView.flipped() == bView
 	product, left, right := view{lower: symmetric}.of(rows, cols), aView.of(rows, inner), bView.of(inner, cols)
-	return matrixKernel(n, func(dst, a, b []float64) {
+	return matrixKernel(n, func(ctx context.Context, dst, a, b []float64) {
 		product.Rebind(dst)
 		left.Rebind(a)
 		right.Rebind(b)
-		dense.Mul(product, left, right)
+		dense.Mul(product.Until(ctx), left, right)
 		if symmetric {
-			dense.Mirror(product)
+			dense.Mirror(product.Until(ctx))
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"hash/maphash"
 	"slices"
 	"sync"
@@ -19,8 +20,9 @@ type Op interface {
 	adjoint(n *Node, g cotangent) func(i int) cotangent
 }
 
-// Kernel computes the entries of a node from those of its arguments, without allocating.
-type Kernel func(dst []float64, args [][]float64) error
+// Kernel computes the entries of a node from those of its arguments, without allocating. Once ctx is
+// done it soon returns, perhaps with no error and any values in dst, so its caller must ask ctx.
+type Kernel func(ctx context.Context, dst []float64, args [][]float64) error
 
 // opaque is implemented by Ops with arguments that no derivative flows through.
 type opaque interface {
@@ -52,6 +54,7 @@ type Node struct {
 type Graph struct {
 	known []*Node // a hash table with linear probing, at most half full
 	count int
+	ctx   context.Context // see [Graph.Under]; nil outside it
 }
 
 var opSeed = maphash.MakeSeed()
@@ -64,6 +67,7 @@ func (g *Graph) Node(op Op, shape Shape, args ...*Node) *Node { return g.node(op
 
 func (g *Graph) node(op Op, shape Shape, args ...*Node) *Node {
 	const prime = 0x9e3779b97f4a7c15
+	g.poll()
 	hash := maphash.Comparable(opSeed, op)
 	for _, n := range shape {
 		hash = (hash + uint64(n)) * prime
@@ -75,6 +79,7 @@ func (g *Graph) node(op Op, shape Shape, args ...*Node) *Node {
 		static = static && a.Static
 	}
 	if 2*g.count >= len(g.known) {
+		g.checkGrowth()
 		old := g.known
 		g.known = make([]*Node, max(2*len(old), 64))
 		for _, n := range old {

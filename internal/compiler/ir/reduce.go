@@ -1,10 +1,12 @@
 package ir
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -46,9 +48,10 @@ func Total(x *Node) *Node { return Reshape(Sum(x, x.Shape.Axes()...)) }
 // Kernel adds.
 func (o SumOp) Kernel(n *Node) Kernel {
 	if _, length, inner := n.Args[0].Shape.Split(o.Axis); inner == 1 {
-		return func(dst []float64, args [][]float64) error {
-			for i := range dst {
-				dst[i] = pairwiseSum(args[0][i*length : (i+1)*length])
+		return func(ctx context.Context, dst []float64, args [][]float64) error {
+			pace := guard.NewPace(ctx)
+			for i := 0; i < len(dst) && !pace.Stopped(1); i++ {
+				dst[i] = pairwiseSum(&pace, args[0][i*length:(i+1)*length])
 			}
 			return nil
 		}
@@ -56,36 +59,67 @@ func (o SumOp) Kernel(n *Node) Kernel {
 	return foldKernel(n, o.Axis, kernel.Add)
 }
 
-func pairwiseSum(x []float64) float64 {
-	if len(x) <= 1024 {
+func (o SumOp) scratch(n *Node) int { return foldScratch(n, o.Axis) }
+
+func pairwiseSum(pace *guard.Pace, x []float64) float64 {
+	const run = 1024
+	if pace.Stopped(min(len(x), run)) {
+		return 0
+	}
+	if len(x) <= run {
 		return kernel.Sum(x)
 	}
-	return pairwiseSum(x[:len(x)/2]) + pairwiseSum(x[len(x)/2:])
+	return pairwiseSum(pace, x[:len(x)/2]) + pairwiseSum(pace, x[len(x)/2:])
 }
 
-// foldKernel combines the rows along an axis. Long runs are halved, so that rounding errors do not pile up.
+// foldRun is the most rows that are combined one after another. Longer runs are halved, so that rounding errors do not pile up.
+const foldRun = 32
+
+// foldScratch returns the entries that hold the results of halves.
+func foldScratch(n *Node, axis int) int {
+	_, length, inner := n.Args[0].Shape.Split(axis)
+	return inner * bits.Len(uint((length-1)/foldRun))
+}
+
+// foldKernel combines the rows along an axis.
 func foldKernel(n *Node, axis int, combine func(dst, a, b []float64)) Kernel {
-	const run = 32
 	outer, length, inner := n.Args[0].Shape.Split(axis)
-	var fold func(acc, x, scratch []float64, rows int)
-	fold = func(acc, x, scratch []float64, rows int) {
-		if half := rows / 2; rows > run {
-			fold(acc, x, scratch, half)
-			fold(scratch[:inner], x[half*inner:], scratch[inner:], rows-half)
-			combine(acc, acc, scratch)
-			return
-		}
-		copy(acc, x)
-		for j := 1; j < rows; j++ {
-			combine(acc, acc, x[j*inner:])
-		}
-	}
-	scratch := make([]float64, inner*bits.Len(uint((length-1)/run)))
-	return func(dst []float64, args [][]float64) error {
-		for i := range outer {
-			fold(dst[i*inner:(i+1)*inner], args[0][i*length*inner:], scratch, length)
+	scratch := make([]float64, foldScratch(n, axis))
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		f := folder{combine, guard.NewPace(ctx)}
+		for i := 0; i < outer && !f.pace.Stopped(1); i++ {
+			f.fold(dst[i*inner:(i+1)*inner], args[0][i*length*inner:], scratch, length)
 		}
 		return nil
+	}
+}
+
+// folder is one run of a foldKernel.
+type folder struct {
+	combine func(dst, a, b []float64)
+	pace    guard.Pace
+}
+
+// fold sets acc to the combination of the first rows of x, which are as long as acc.
+func (f *folder) fold(acc, x, scratch []float64, rows int) {
+	inner := len(acc)
+	switch half := rows / 2; {
+	case f.pace.Stopped(1):
+	case rows > foldRun:
+		f.fold(acc, x, scratch, half)
+		f.fold(scratch[:inner], x[half*inner:], scratch[inner:], rows-half)
+		f.include(acc, scratch)
+	default:
+		guard.Copy(&f.pace, acc, x)
+		for j := 1; j < rows; j++ {
+			f.include(acc, x[j*inner:])
+		}
+	}
+}
+
+func (f *folder) include(acc, row []float64) {
+	for from, to := range f.pace.Pieces(len(acc)) {
+		f.combine(acc[from:to], acc[from:], row[from:])
 	}
 }
 
@@ -108,15 +142,22 @@ func reduceMax(x *Node, axes ...int) *Node {
 // Kernel compares.
 func (o ReduceMaxOp) Kernel(n *Node) Kernel {
 	if _, length, inner := n.Args[0].Shape.Split(o.Axis); inner == 1 {
-		return func(dst []float64, args [][]float64) error {
-			for i := range dst {
-				dst[i] = slices.Max(args[0][i*length : (i+1)*length])
+		return func(ctx context.Context, dst []float64, args [][]float64) error {
+			pace := guard.NewPace(ctx)
+			for i := 0; i < len(dst) && !pace.Stopped(1); i++ {
+				row := args[0][i*length : (i+1)*length]
+				dst[i] = row[0]
+				for from, to := range pace.Pieces(length) {
+					dst[i] = max(dst[i], slices.Max(row[from:to]))
+				}
 			}
 			return nil
 		}
 	}
 	return foldKernel(n, o.Axis, kernel.Max)
 }
+
+func (o ReduceMaxOp) scratch(n *Node) int { return foldScratch(n, o.Axis) }
 
 func (o ReduceMaxOp) follow(_ *Node, _, axis int) (int, bool) { return axis, axis != o.Axis }
 
@@ -130,13 +171,13 @@ type ArgMaxOp struct {
 // Kernel marks.
 func (o ArgMaxOp) Kernel(n *Node) Kernel {
 	outer, length, inner := n.Shape.Split(o.Axis)
-	return func(dst []float64, args [][]float64) error {
-		clear(dst)
-		x := args[0]
-		for i := range outer * inner {
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		clearUntil(ctx, dst)
+		x, pace := args[0], guard.NewPace(ctx)
+		for i := 0; i < outer*inner && !pace.Stopped(1); i++ {
 			first := i/inner*length*inner + i%inner
 			best := first
-			for j := first; j < first+length*inner && !math.IsNaN(x[best]); j += inner {
+			for j := first; j < first+length*inner && !math.IsNaN(x[best]) && !pace.Stopped(1); j += inner {
 				if !(x[j] <= x[best]) {
 					best = j
 				}
@@ -182,7 +223,8 @@ func CumSum(x *Node, axis int, reverse bool) *Node {
 
 // EachStep calls step with the flat position of every entry of a running sum
 // but the first, in order, and with the position of the entry before it.
-func (o CumSumOp) EachStep(shape Shape, step func(at, before int)) {
+func (o CumSumOp) EachStep(ctx context.Context, shape Shape, step func(at, before int)) {
+	pace := guard.NewPace(ctx)
 	outer, length, inner := shape.Split(o.Axis)
 	for i := range outer {
 		for j := 1; j < length; j++ {
@@ -191,6 +233,9 @@ func (o CumSumOp) EachStep(shape Shape, step func(at, before int)) {
 				at, back = (i*length+length-1-j)*inner, -inner
 			}
 			for k := at; k < at+inner; k++ {
+				if pace.Stopped(1) {
+					return
+				}
 				step(k, k-back)
 			}
 		}
@@ -199,9 +244,9 @@ func (o CumSumOp) EachStep(shape Shape, step func(at, before int)) {
 
 // Kernel accumulates.
 func (o CumSumOp) Kernel(n *Node) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		copy(dst, args[0])
-		o.EachStep(n.Shape, func(at, before int) { dst[at] += dst[before] })
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		copyUntil(ctx, dst, args[0])
+		o.EachStep(ctx, n.Shape, func(at, before int) { dst[at] += dst[before] })
 		return nil
 	}
 }

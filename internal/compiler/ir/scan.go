@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"cmp"
+	"context"
+	"slices"
+)
 
 // Func is a graph with its inputs listed.
 type Func struct {
@@ -93,12 +97,12 @@ func dependents(x *Node) func(*Node) bool {
 // Kernel runs the body with the plain evaluator.
 func (o *ScanOp) Kernel(n *Node) Kernel {
 	e, inputs := newEvaluator(o.Body.Result, nil), make(map[*Node][]float64)
-	return o.Loop(n, func(dst []float64, args [][]float64) error {
+	return o.Loop(n, func(ctx context.Context, dst []float64, args [][]float64) error {
 		for i, p := range o.Body.Params {
 			inputs[p] = args[i]
 		}
-		next, err := e.run(inputs)
-		copy(dst, next)
+		next, err := e.run(ctx, inputs)
+		copyUntil(ctx, dst, next)
 		return err
 	})
 }
@@ -107,7 +111,7 @@ func (o *ScanOp) Kernel(n *Node) Kernel {
 func (o *ScanOp) Loop(n *Node, body Kernel) Kernel {
 	steps, size := n.Shape[0], n.Args[0].Size()
 	now := make([][]float64, len(n.Args))
-	return func(dst []float64, args [][]float64) error {
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
 		copy(now, args)
 		for t := range steps {
 			if o.Reverse {
@@ -118,7 +122,7 @@ func (o *ScanOp) Loop(n *Node, body Kernel) Kernel {
 				now[i] = args[i][t*width : (t+1)*width]
 			}
 			next := dst[t*size : (t+1)*size]
-			if err := body(next, now); err != nil {
+			if err := cmp.Or(ctx.Err(), body(ctx, next, now)); err != nil {
 				return err
 			}
 			now[0] = next

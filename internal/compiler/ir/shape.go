@@ -1,9 +1,12 @@
 package ir
 
 import (
+	"context"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // MaxSize is the largest number of entries in an array. Such an array can be
@@ -134,21 +137,29 @@ func Joint(a, b Shape) Shape {
 }
 
 // CopyStrided fills dst, of the given shape, by stepping through src with the given strides.
-func CopyStrided[T any](dst, src []T, shape Shape, strides []int) {
+// Like the other loops that kernels share, it stops early if ctx is done.
+func CopyStrided[T any](ctx context.Context, dst, src []T, shape Shape, strides []int) {
+	pace := guard.NewPace(ctx)
+	copyStrided(&pace, dst, src, shape, strides)
+}
+
+func copyStrided[T any](pace *guard.Pace, dst, src []T, shape Shape, strides []int) {
 	switch {
 	case len(shape) == 0:
 		dst[0] = src[0]
 	case len(shape) > 1:
 		block := len(dst) / shape[0]
-		for i := range shape[0] {
-			CopyStrided(dst[i*block:(i+1)*block], src[i*strides[0]:], shape[1:], strides[1:])
+		for i := 0; i < shape[0] && !pace.Stopped(1); i++ {
+			copyStrided(pace, dst[i*block:(i+1)*block], src[i*strides[0]:], shape[1:], strides[1:])
 		}
 	case strides[0] == 1:
-		copy(dst, src)
+		guard.Copy(pace, dst, src)
 	default:
 		step := strides[0]
-		for i := range dst {
-			dst[i] = src[i*step]
+		for from, to := range pace.Pieces(len(dst)) {
+			for i := from; i < to; i++ {
+				dst[i] = src[i*step]
+			}
 		}
 	}
 }

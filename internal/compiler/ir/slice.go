@@ -1,6 +1,11 @@
 package ir
 
-import "slices"
+import (
+	"context"
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+)
 
 // SliceOp takes consecutive entries along an axis.
 type SliceOp struct {
@@ -25,18 +30,19 @@ func Slice(x *Node, axis, start, end int) *Node {
 
 // Kernel copies the range.
 func (o SliceOp) Kernel(n *Node) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		SliceEntries(o, n.Args[0].Shape, dst, args[0])
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		SliceEntries(ctx, o, n.Args[0].Shape, dst, args[0])
 		return nil
 	}
 }
 
 // SliceEntries fills dst with the entries that op takes from x, which has the given shape.
-func SliceEntries[T any](op SliceOp, shape Shape, dst, x []T) {
+func SliceEntries[T any](ctx context.Context, op SliceOp, shape Shape, dst, x []T) {
 	outer, length, inner := shape.Split(op.Axis)
 	block := len(dst) / outer
-	for i := range outer {
-		copy(dst[i*block:(i+1)*block], x[(i*length+op.Start)*inner:])
+	pace := guard.NewPace(ctx)
+	for i := 0; i < outer && !pace.Stopped(1); i++ {
+		guard.Copy(&pace, dst[i*block:(i+1)*block], x[(i*length+op.Start)*inner:])
 	}
 }
 
@@ -69,19 +75,21 @@ func Concat(axis int, parts ...*Node) *Node {
 
 // Kernel copies the parts.
 func (o ConcatOp) Kernel(n *Node) Kernel {
-	return func(dst []float64, args [][]float64) error {
-		ConcatEntries(o, n.Shape, dst, args)
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
+		ConcatEntries(ctx, o, n.Shape, dst, args)
 		return nil
 	}
 }
 
 // ConcatEntries fills dst, which has the given shape, with the parts that op joins.
-func ConcatEntries[T any](op ConcatOp, shape Shape, dst []T, parts [][]T) {
+func ConcatEntries[T any](ctx context.Context, op ConcatOp, shape Shape, dst []T, parts [][]T) {
 	outer, _, _ := shape.Split(op.Axis)
-	for i := range outer {
+	pace := guard.NewPace(ctx)
+	for i := 0; i < outer && !pace.Stopped(1); i++ {
 		for _, p := range parts {
 			block := len(p) / outer
-			dst = dst[copy(dst, p[i*block:(i+1)*block]):]
+			guard.Copy(&pace, dst, p[i*block:(i+1)*block])
+			dst = dst[block:]
 		}
 	}
 }

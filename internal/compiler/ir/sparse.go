@@ -1,6 +1,10 @@
 package ir
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 // A sparse Jacobian is found in forward mode, many columns at a time. The Jacobian of
 // each node is a sum of layers. A layer is an ordinary tangent, with a map that says
@@ -63,19 +67,23 @@ type sparseForward struct {
 // It returns nil if that is not sparse, or if its pattern depends on an input.
 func NewSparseJacobian(y, x *Node) (j *SparseJacobian) {
 	y = Reshape(y, y.Size())
-	f := &sparseForward{columnMaps: make(columnMaps), dense: make([]bool, x.Size()), maxPieces: maxFill * Largest(y)}
+	f := &sparseForward{columnMaps: columnMaps{x.Graph, make(map[uint64][]*columnMap)}, dense: make([]bool, x.Size()), maxPieces: maxFill * Largest(y)}
 	f.layers = map[*Node][]layer{x: {{Broadcast(x.Num(1), x.Shape), layerKey{columns: f.mapOf(x.Shape, sequence(x.Size()))}}}}
 	var layers []layer
 	if Try(func() { layers = f.of(y) }) != nil {
 		return nil
 	}
+	if err := memory.Check(y.Graph.Context(), len(layers)+1, y.Size()); err != nil {
+		return nil
+	}
 	j = &SparseJacobian{DenseRows: make([]bool, y.Size()), DenseColumns: f.dense}
 	for _, l := range layers {
+		y.Graph.poll()
 		part := SparsePart{Values: l.value, Rows: sequence(y.Size())}
 		if l.at != nil {
 			part.Rows = l.at.entries
 		}
-		if part.Columns = l.columns.spread(Shape{len(part.Rows)}); !l.marks {
+		if part.Columns = f.spread(l.columns, Shape{len(part.Rows)}); !l.marks {
 			j.Parts = append(j.Parts, part)
 			continue
 		}
@@ -117,6 +125,7 @@ type layerStep struct {
 
 // pass takes layer l of argument i.
 func (s *layerStep) pass(i int, l layer) {
+	s.n.Graph.poll()
 	axes := l.columns.axes()
 	// One column is as quick to compute alone, unless it stays in a few entries, as that of the first state of a chain does.
 	_, joins := s.n.Op.(ConcatOp)
@@ -130,6 +139,9 @@ func (s *layerStep) pass(i int, l layer) {
 	if (l.marks || len(axes) == 0) && along != NoAxis { // even a constant map must say which entries are taken
 		mixed = append(mixed, along)
 	}
+	if len(mixed) > 0 && along != NoAxis {
+		s.reserve(listsAlongAxis, max(s.n.Shape.Len(along), s.n.Args[i].Shape.Len(along)))
+	}
 	_, reshapes := s.n.Op.(ReshapeOp)
 	_, scatters := s.n.Op.(ScatterOp)
 	others := slices.DeleteFunc(slices.Clone(axes), func(axis int) bool { return axis == along })
@@ -142,7 +154,7 @@ func (s *layerStep) pass(i int, l layer) {
 	case l.at != nil && reshapes && len(s.n.Shape) == 1:
 		s.emit(s.flattened(l, s.n.Args[0].Shape))
 	case l.at == nil && reshapes:
-		l.columns = s.mapOf(s.n.Shape, l.columns.spread(s.n.Args[0].Shape))
+		l.columns = s.mapOf(s.n.Shape, s.spread(l.columns, s.n.Args[0].Shape))
 		s.apply(i, l)
 	case scatters && len(others) == 0:
 		s.emit(s.scattered(l, s.n))
@@ -177,7 +189,7 @@ func (s *layerStep) split(i int, l layer, axes []int) {
 	if length := shape.Len(axis); length <= maxSplit && len(l.columns.axes()) > 1 {
 		for k := range length {
 			one, entries := l, make([]int32, len(l.columns.entries)/length)
-			SliceEntries(SliceOp{Axis: axis, Start: k}, shape, entries, l.columns.entries)
+			SliceEntries(s.graph.Context(), SliceOp{Axis: axis, Start: k}, shape, entries, l.columns.entries)
 			if one.columns = s.mapOf(shape.With(axis, 1), entries); !l.marks {
 				one.value = padded(Slice(l.value, axis, k, k+1), axis, k, length)
 			}

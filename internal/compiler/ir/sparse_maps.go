@@ -1,7 +1,6 @@
 package ir
 
 import (
-	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/memory"
@@ -17,21 +16,36 @@ type columnMap struct {
 	constant *Node // the same as a node, once that is needed
 }
 
-// columnMaps makes each distinct map once, so that maps can be compared by their addresses. Its keys are hashes.
-type columnMaps map[uint64][]*columnMap
+// columnMaps makes each distinct map once, so that maps can be compared by their addresses.
+type columnMaps struct {
+	graph  *Graph // whose limits hold
+	byHash map[uint64][]*columnMap
+}
+
+// listsAlongAxis is about the memory, in float64s, that a rule takes for each position along an axis.
+const listsAlongAxis = 2
+
+// reserve fails, so that the Jacobian counts as dense, unless there is memory for a matrix of the given size.
+func (all columnMaps) reserve(rows, columns int) {
+	all.graph.poll()
+	if memory.CheckMatrix(all.graph.Context(), rows, columns) != nil {
+		fail("the Jacobian is too large")
+	}
+}
 
 func (all columnMaps) intern(shape Shape, entries []int32) *columnMap {
+	all.graph.poll() // entries may come from a loop that was cut short
 	var hash uint64
 	for _, v := range entries {
 		hash = hash*31 + uint64(v)
 	}
-	for _, m := range all[hash] {
+	for _, m := range all.byHash[hash] {
 		if slices.Equal(m.shape, shape) && slices.Equal(m.entries, entries) {
 			return m
 		}
 	}
 	m := &columnMap{shape: shape, entries: entries}
-	all[hash] = append(all[hash], m)
+	all.byHash[hash] = append(all.byHash[hash], m)
 	return m
 }
 
@@ -46,7 +60,7 @@ func (all columnMaps) mapOf(shape Shape, entries []int32) *columnMap {
 		}
 		if same {
 			first := make([]int32, outer*inner)
-			SliceEntries(SliceOp{Axis: axis}, shape, first, entries)
+			SliceEntries(all.graph.Context(), SliceOp{Axis: axis}, shape, first, entries)
 			shape, entries = shape.With(axis, 1), first
 		}
 	}
@@ -67,15 +81,14 @@ func (m *columnMap) axes() []int {
 }
 
 // spread returns the entries of m, broadcast to a shape. They must not be changed.
-func (m *columnMap) spread(shape Shape) []int32 {
+func (all columnMaps) spread(m *columnMap, shape Shape) []int32 {
 	if shape.Size() == len(m.entries) {
 		return m.entries
 	}
-	if memory.CheckMatrix(context.Background(), shape.Size(), 1) != nil {
-		fail("the Jacobian is too large")
-	}
+	all.reserve(shape.Size(), 1)
 	entries := make([]int32, shape.Size())
-	CopyStrided(entries, m.entries, shape, m.shape.Strides(shape))
+	CopyStrided(all.graph.Context(), entries, m.entries, shape, m.shape.Strides(shape))
+	all.graph.poll()
 	return entries
 }
 
@@ -121,7 +134,7 @@ func (all columnMaps) moved(m *columnMap, from, to []int) *columnMap {
 		_, shape[len(shape)+to[k]], strides[len(shape)+to[k]] = m.shape.Split(axis)
 	}
 	entries := make([]int32, len(m.entries))
-	CopyStrided(entries, m.entries, shape, strides)
+	CopyStrided(all.graph.Context(), entries, m.entries, shape, strides)
 	return all.mapOf(shape, entries)
 }
 
@@ -145,12 +158,13 @@ func positions(index *Node, length int) []int32 {
 	if !index.Static {
 		fail("the pattern depends on an input")
 	}
-	values, err := Eval(index, nil)
+	values, err := EvalContext(index.Graph.Context(), index, nil)
+	if err != nil {
+		index.Graph.poll()
+		fail("%v", err)
+	}
 	at := make([]int32, index.Size())
 	for i := range at {
-		if err != nil {
-			fail("%v", err)
-		}
 		position, ok := Position(values[i], length)
 		if at[i] = int32(position); !ok {
 			fail("%v", IndexError(i, values[i], length))
@@ -186,12 +200,11 @@ func (f *sparseForward) selected(m *columnMap, n *Node, i int) *columnMap {
 	axis := selectedAxis(n.Op)
 	shape := m.shape.padded(len(n.Shape)).With(axis, n.Args[i].Shape.Len(axis))
 	outer, length, inner := shape.Split(axis)
-	old, from := m.spread(shape), sources(n, i)
-	if memory.CheckMatrix(context.Background(), outer*inner, len(from)) != nil {
-		fail("the Jacobian is too large")
-	}
+	old, from := f.spread(m, shape), sources(n, i)
+	f.reserve(outer*inner, len(from))
 	entries := make([]int32, 0, outer*len(from)*inner)
 	for block := range slices.Chunk(old, length*inner) {
+		f.graph.poll()
 		for _, source := range from {
 			for k := range inner {
 				if source == noColumn {

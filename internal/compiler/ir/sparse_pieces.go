@@ -18,7 +18,7 @@ func (f *sparseForward) scattered(l layer, n *Node) layer {
 	if l.at != nil {
 		at = picked(at, l.at.entries)
 	}
-	columns := l.columns.spread(Shape{}.padded(-axis).With(axis, len(at)))
+	columns := f.spread(l.columns, Shape{}.padded(-axis).With(axis, len(at)))
 
 	// Mostly a position collects just one column, as a group does its own.
 	only, single := slices.Repeat([]int32{noColumn}, length), true
@@ -84,6 +84,9 @@ func (f *sparseForward) joined(l layer, n *Node, i int) layer {
 			continue
 		}
 		for _, k := range order[starts[source]:starts[source+1]] {
+			if len(taken) == cap(taken) {
+				f.reserve(listsAlongAxis, len(taken))
+			}
 			taken, at = append(taken, k), append(at, int32(position))
 		}
 		if len(taken) > f.maxPieces {
@@ -102,6 +105,7 @@ func (f *sparseForward) joined(l layer, n *Node, i int) layer {
 // flattened returns the pieces of an array of the given shape as pieces of its entries laid end to end.
 func (f *sparseForward) flattened(l layer, shape Shape) layer {
 	outer, length, inner := shape.Split(l.axis)
+	f.reserve(l.value.Size(), 1)
 	at := make([]int32, 0, l.value.Size())
 	for i := range outer {
 		for _, position := range l.at.entries {
@@ -110,5 +114,5 @@ func (f *sparseForward) flattened(l layer, shape Shape) layer {
 			}
 		}
 	}
-	return f.pieces(Reshape(l.value, len(at)), -1, at, l.columns.spread(l.value.Shape))
+	return f.pieces(Reshape(l.value, len(at)), -1, at, f.spread(l.columns, l.value.Shape))
 }

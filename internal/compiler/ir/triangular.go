@@ -1,6 +1,10 @@
 package ir
 
-import "github.com/paramcook/paramcook/internal/numeric/dense"
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/numeric/dense"
+)
 
 // TriSolveOp solves a triangular system, reading only that triangle of its matrix.
 type TriSolveOp struct{ Upper bool }
@@ -38,24 +42,24 @@ func (o TriSolveOp) kernelOn(n *Node, tView, bView view) Kernel {
 	x, triangle, rhs := dense.Unbound(size, cols), tView.of(size, size), bView.of(size, cols)
 	if count := sharedBy(n, bView); count > 1 {
 		x = dense.Unbound(count, size).T()
-		return func(dst []float64, args [][]float64) error {
+		return func(ctx context.Context, dst []float64, args [][]float64) error {
 			x.Rebind(dst)
 			triangle.Rebind(args[0])
-			copy(dst, args[1])
-			dense.Solve(triangle, x)
+			copyUntil(ctx, dst, args[1])
+			dense.Solve(triangle, x.Until(ctx))
 			return nil
 		}
 	}
-	return matrixKernel(n, func(dst, t, b []float64) {
+	return matrixKernel(n, func(ctx context.Context, dst, t, b []float64) {
 		x.Rebind(dst)
 		triangle.Rebind(t)
 		rhs.Rebind(b)
 		if bView == (view{}) {
-			copy(dst, b)
+			copyUntil(ctx, dst, b)
 		} else {
-			dense.Copy(x, rhs)
+			dense.Copy(x.Until(ctx), rhs)
 		}
-		dense.Solve(triangle, x)
+		dense.Solve(triangle, x.Until(ctx))
 	})
 }
 

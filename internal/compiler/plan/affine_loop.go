@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -22,7 +24,7 @@ const affineBlock = 256
 // A dense loop does two terms in the time of one operation of a tape.
 func (a affine) work() int { return serialCost * len(a.reads) * (len(a.reads) + 1) / 2 }
 
-func (a affine) runner(steps int) func(state, inputs []stream) {
+func (a affine) runner(steps int) func(ctx context.Context, state, inputs []stream) {
 	size := len(a.reads)
 	w := stretch{out: make([][]float64, size), in: make([][]float64, size*(size+1))}
 	dense, spread := size < len(denseLoops), make([][]float64, len(w.in))
@@ -32,9 +34,10 @@ func (a affine) runner(steps int) func(state, inputs []stream) {
 			used, spread[i] = append(used, i), make([]float64, min(affineBlock, steps))
 		}
 	}
-	return func(state, inputs []stream) {
+	return func(ctx context.Context, state, inputs []stream) {
 		w.step = state[0].stride
-		for n := 0; n < steps; n += affineBlock {
+		pace := guard.NewPace(ctx)
+		for n := 0; n < steps && !pace.Stopped(affineBlock*size); n += affineBlock {
 			count := min(affineBlock, steps-n)
 			if w.first, w.end = 0, count; w.step < 0 {
 				w.first, w.end = count-1, -1

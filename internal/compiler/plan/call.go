@@ -9,7 +9,7 @@ type call struct {
 	args   []int32
 }
 
-func (s *scheduler) emitCall(r ref) error {
+func (s *scheduler) emitCall(r ref) {
 	a := s.arrays[s.terms[r].a]
 	c := call{kernel: func() ir.Kernel { return a.node.Op.Kernel(a.node) }, dst: s.slots[r]}
 	for i, arg := range a.args {
@@ -19,10 +19,9 @@ func (s *scheduler) emitCall(r ref) error {
 		}
 	}
 	if op, ok := a.node.Op.(*ir.ScanOp); ok {
-		body, err := New(op.Body.Params, []*ir.Node{op.Body.Result}, s.constants)
-		if err != nil {
-			return err
-		}
+		results := []*ir.Node{op.Body.Result}
+		body := newUnroller(s.ctx, results, s.constants).plan(op.Body.Params, results)
+		s.plan.scratch += body.footprint()
 		c.kernel = func() ir.Kernel { return scanKernel(a.node, op, body) }
 		s.plan.Terms += body.Terms
 		s.plan.RowWork += serialCost * body.Terms * a.node.Shape[0]
@@ -30,8 +29,8 @@ func (s *scheduler) emitCall(r ref) error {
 	if op, ok := a.node.Op.(*recurrence); ok {
 		s.plan.RowWork += op.loop.work() * op.steps
 	}
+	s.plan.scratch += ir.Scratch(a.node)
 	s.plan.steps = append(s.plan.steps, c)
-	return nil
 }
 
 func (c call) bind(m *Machine) func() error {
@@ -40,6 +39,6 @@ func (c call) bind(m *Machine) func() error {
 		for i, at := range c.args {
 			args[i] = m.arrays[at]
 		}
-		return kernel(m.arrays[c.dst], args)
+		return kernel(m.ctx, m.arrays[c.dst], args)
 	}
 }

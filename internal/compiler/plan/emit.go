@@ -45,8 +45,9 @@ func (s *scheduler) emitLoop(p *pass) *loop {
 	}
 	l := e.loop
 	s.emitted, s.views, s.fills, s.body = s.emitted[:0], l.views, l.fills, l.body
-	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), hoisted(l.body)
-	l.allocate()
+	l.views, l.fills, l.body = slices.Clone(l.views), slices.Clone(l.fills), s.hoisted(l.body)
+	s.allocate(l)
+	s.plan.scratch += l.scratch()
 	return l
 }
 
@@ -57,6 +58,7 @@ func (e *emitter) accumulators(n int) int32 {
 }
 
 func (e *emitter) emit(in instr) {
+	e.poll()
 	in.dst = none
 	e.loop.body = append(e.loop.body, in)
 }
@@ -66,6 +68,7 @@ func (e *emitter) vector(r ref) int32 {
 	if v := e.vectors[r]; v > 0 {
 		return v - 1
 	}
+	e.poll()
 	in, list := e.instruction(r), &e.loop.body
 	switch in.op {
 	case opFill:

@@ -1,6 +1,11 @@
 package plan
 
-import "github.com/paramcook/paramcook/internal/compiler/ir"
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
+)
 
 // Work on data alone is done once, while planning, if its result is small or
 // slow to get. Quick work per row is repeated instead, so that it needs no memory.
@@ -21,10 +26,8 @@ func (u *unroller) value(n *ir.Node) []float64 {
 	data, ok := u.constants[n]
 	if !ok {
 		var err error
-		if data, err = evaluate(n, u.constants); err != nil {
-			u.fail(err)
-			return nil
-		}
+		data, err = evaluate(u.ctx, n, u.constants)
+		ir.Interrupt(err)
 		u.constants[n] = data
 	}
 	return data
@@ -32,16 +35,22 @@ func (u *unroller) value(n *ir.Node) []float64 {
 
 // evaluate plans n if it comes from large arrays, each of which the plain evaluator would store.
 // It plans a maximum too, which must equal one of the rows as a plan rounds them.
-func evaluate(n *ir.Node, constants Constants) ([]float64, error) {
+func evaluate(ctx context.Context, n *ir.Node, constants Constants) ([]float64, error) {
 	if _, isPeak := n.Op.(ir.ReduceMaxOp); len(n.Args) == 0 || !isPeak && ir.Largest(n) <= maxWidth {
-		return ir.Eval(n, nil)
+		return ir.EvalContext(ctx, n, nil)
 	}
-	u := newUnroller([]*ir.Node{n}, constants)
+	u := newUnroller(ctx, []*ir.Node{n}, constants)
 	u.once = true
-	p, err := u.plan(nil, []*ir.Node{n})
+	p := u.plan(nil, []*ir.Node{n})
+	m, err := p.Machine(ctx)
 	if err != nil {
 		return nil, err
 	}
-	m := p.Machine()
-	return m.Output(0), m.Run()
+	if err := m.Run(ctx); err != nil {
+		return nil, err
+	}
+	if p.arrays[p.outputs[0]].size > 0 { // it outlives the machine, whose charge covered it
+		memory.Adopt(ctx, m.Output(0))
+	}
+	return m.Output(0), nil
 }

@@ -142,6 +142,7 @@ func isSum(n *ir.Node) bool {
 
 // at returns the term of a cell. One that is stored anyway is read, not computed again.
 func (u *unroller) at(c cell) fusedTerm {
+	u.poll()
 	t, ok := u.cells[c]
 	if !ok {
 		t = u.newCell(c)

@@ -23,14 +23,14 @@ func TestGridsMatchThePlainEvaluator(t *testing.T) {
 				direction = ir.Concat(-1, g.Const(c.Along[:1], 1), g.Zeros(len(c.Along)-1))
 			}
 			outputs := []*ir.Node{c.Array, c.Scalar, gradient, ir.NewForward([]*ir.Node{c.X}, []*ir.Node{direction}).Tangent(gradient)}
-			u := newUnroller(outputs, Constants{})
+			u := newUnroller(t.Context(), outputs, Constants{})
 			u.long = minRows // the long index vectors of the case would make its matrices count as narrow
-			p, err := u.plan([]*ir.Node{c.X}, outputs)
+			p := u.plan([]*ir.Node{c.X}, outputs)
+			m, err := p.Machine(t.Context())
 			require.NoError(t, err)
-			m := p.Machine()
 			for _, x := range [][]float64{c.Along, c.At} { // the first run must leave no trace
 				m.Bind(0, x)
-				require.NoError(t, m.Run())
+				require.NoError(t, m.Run(t.Context()))
 			}
 			for i, y := range outputs {
 				want, err := ir.Eval(y, map[*ir.Node][]float64{c.X: c.At})
@@ -59,14 +59,15 @@ func TestAGaussianProcessHoldsFewMatrices(t *testing.T) {
 	gradient := ir.Gradient(y, x)
 	curvature := ir.NewForward([]*ir.Node{x}, []*ir.Node{x}).Tangent(gradient)
 	for matrices, output := range map[int]*ir.Node{2: gradient, 5: curvature} {
-		p, err := New([]*ir.Node{x}, []*ir.Node{output}, Constants{})
+		p, err := New(t.Context(), []*ir.Node{x}, []*ir.Node{output}, Constants{})
 		require.NoError(t, err)
 		require.Equal(t, matrices, p.stored/(n*n))
 		run := func(threads int) []float64 {
 			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
-			m := p.Machine()
+			m, err := p.Machine(t.Context())
+			require.NoError(t, err)
 			m.Bind(0, []float64{1, 0.1, 0.5, 0.2})
-			require.NoError(t, m.Run())
+			require.NoError(t, m.Run(t.Context()))
 			return slices.Clone(m.Output(0))
 		}
 		require.Equal(t, run(1), run(3))
@@ -80,7 +81,7 @@ func TestDeadArraysShareMemory(t *testing.T) {
 	for range 30 {
 		y = ir.MatMul(x, ir.Tanh.Of(y))
 	}
-	p, err := New([]*ir.Node{x}, []*ir.Node{y}, Constants{})
+	p, err := New(t.Context(), []*ir.Node{x}, []*ir.Node{y}, Constants{})
 	require.NoError(t, err)
 	require.Equal(t, 2*n*n, p.stored)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -29,8 +30,14 @@ func (s *scheduler) examine(index ref, length int) positions {
 	p, ok := s.indices[key]
 	if !ok {
 		data := s.arrays[s.terms[t.a].a].data[t.b:][:t.rows]
-		p.valid = firstInvalid(data, length) < 0
-		if p.valid && slices.IsSorted(data) {
+		sorted := true
+		p.valid = true
+		for from, to := range s.pace.Pieces(len(data)) {
+			p.valid = p.valid && firstInvalid(data[from:to], length) < 0
+			sorted = sorted && slices.IsSorted(data[max(from-1, 0):to])
+		}
+		ir.Interrupt(s.ctx.Err())
+		if p.valid && sorted {
 			p.sorted = data
 		}
 		s.indices[key] = p
@@ -131,30 +138,40 @@ func (l *loop) newPartialSums(chunks int) []partialSums {
 
 // collectScatters adds the chunks' sums in order.
 func (c *crew) collectScatters() {
+	pace := guard.NewPace(c.machine.ctx)
 	for k, s := range c.loop.scatters {
 		array, done := c.machine.arrays[s.array][s.offset:], 0 // the positions before done have a value
 		for i := k; i < len(c.tables); i += len(c.loop.scatters) {
 			first, sums := c.tables[i].first, c.tables[i].sums
-			s.clear(array, done, first)
-			shared := min(max(done-first, 0), len(sums))
-			if s.stride == 1 {
-				kernel.Add(array[first:][:shared], array[first:], sums)
-				copy(array[first+shared:], sums[shared:])
-			} else {
-				s.clear(array, first+shared, first+len(sums))
-				for j, sum := range sums {
-					array[(first+j)*s.stride] += sum
-				}
+			s.clear(&pace, array, done, first)
+			for from, to := range pace.Pieces(len(sums)) {
+				s.add(&pace, array, done, partialSums{first + from, sums[from:to]})
 			}
 			done = first + len(sums)
 		}
-		s.clear(array, done, s.length)
+		s.clear(&pace, array, done, s.length)
+	}
+}
+
+// add adds some sums to a table, whose positions from done on have no value yet.
+func (s *scatter) add(pace *guard.Pace, array []float64, done int, p partialSums) {
+	shared := min(max(done-p.first, 0), len(p.sums))
+	if s.stride == 1 {
+		kernel.Add(array[p.first:][:shared], array[p.first:], p.sums)
+		copy(array[p.first+shared:], p.sums[shared:])
+		return
+	}
+	s.clear(pace, array, p.first+shared, p.first+len(p.sums))
+	for j, sum := range p.sums {
+		array[(p.first+j)*s.stride] += sum
 	}
 }
 
 // clear zeroes a range of positions, which may be empty.
-func (s *scatter) clear(array []float64, from, to int) {
-	for at := from; at < to; at++ {
-		array[at*s.stride] = 0
+func (s *scatter) clear(pace *guard.Pace, array []float64, first, end int) {
+	for from, to := range pace.Pieces(end - first) {
+		for at := first + from; at < first+to; at++ {
+			array[at*s.stride] = 0
+		}
 	}
 }

@@ -25,9 +25,11 @@ func uniform(random *rand.Rand, n int) []float64 {
 // checkPlan compares a plan with the plain evaluator, and its bits on one thread with those on three.
 func checkPlan(t *testing.T, outputs, inputs []*ir.Node, values ...[]float64) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	p, err := plan.New(inputs, outputs, plan.Constants{})
+	p, err := plan.New(t.Context(), inputs, outputs, plan.Constants{})
 	require.NoError(t, err)
-	m, bound := p.Machine(), make(map[*ir.Node][]float64)
+	m, err := p.Machine(t.Context())
+	require.NoError(t, err)
+	bound := make(map[*ir.Node][]float64)
 	for i, n := range inputs {
 		m.Bind(i, values[i])
 		bound[n] = values[i]
@@ -35,7 +37,7 @@ func checkPlan(t *testing.T, outputs, inputs []*ir.Node, values ...[]float64) {
 	var first [][]float64
 	for _, threads := range []int{1, 3} {
 		runtime.GOMAXPROCS(threads)
-		require.NoError(t, m.Run())
+		require.NoError(t, m.Run(t.Context()))
 		for i, y := range outputs {
 			if threads > 1 {
 				require.True(t, slices.Equal(first[i], m.Output(i)), "output %d depends on the threads", i)
@@ -75,11 +77,12 @@ func TestABadPositionInSortedDataIsReported(t *testing.T) {
 		g, positions := new(ir.Graph), append(make([]float64, 2000), bad)
 		x, index := g.Input(2001), g.Const(positions, 2001)
 		for _, y := range []*ir.Node{ir.Gather(ir.Slice(x, -1, 0, 99), -1, index), ir.Scatter(x, -1, index, 99)} {
-			p, err := plan.New([]*ir.Node{x}, []*ir.Node{y}, plan.Constants{})
+			p, err := plan.New(t.Context(), []*ir.Node{x}, []*ir.Node{y}, plan.Constants{})
 			require.NoError(t, err)
-			m := p.Machine()
+			m, err := p.Machine(t.Context())
+			require.NoError(t, err)
 			m.Bind(0, positions)
-			require.ErrorContains(t, m.Run(), fmt.Sprintf("index[2000] is %v", bad))
+			require.ErrorContains(t, m.Run(t.Context()), fmt.Sprintf("index[2000] is %v", bad))
 		}
 	}
 }

@@ -81,6 +81,9 @@ func (in *instr) cost() int {
 	return max(len(in.in)-1, 1)
 }
 
+// pollEvery is the number of instructions between two looks at the context. On a tile, the slowest take some 10 ms.
+const pollEvery = 128
+
 // runTile runs the loop's body on n rows from start on, and adds to the accumulators acc.
 func (w *worker) runTile(start, n int, acc []float64) error {
 	r, v, arrays := w.registers, w.machine.numbers, w.machine.arrays
@@ -91,11 +94,14 @@ func (w *worker) runTile(start, n int, acc []float64) error {
 	var x, y [4][]float64
 	body := w.loop.body
 	for i := range body {
+		if i%pollEvery == pollEvery-1 && w.machine.ctx.Err() != nil {
+			return w.machine.ctx.Err()
+		}
 		in := &body[i]
 		dst, a := r[in.dst][:n], r[in.a][:n]
 		switch in.op {
 		case opMap:
-			in.fn.Map(dst, a, r[in.b], r[in.c])
+			in.fn.Map(w.machine.ctx, dst, a, r[in.b], r[in.c])
 		case opAdd:
 			kernel.Add(dst, a, r[in.b])
 		case opSub:

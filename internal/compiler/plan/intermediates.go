@@ -20,10 +20,11 @@ type Intermediates struct {
 }
 
 // FindIntermediates returns those of y as a function of x. There are none if x is as long as the rows.
-func FindIntermediates(y, x *ir.Node, constants Constants) (found Intermediates, err error) {
-	u := newUnroller([]*ir.Node{y}, constants)
+// It must run under [ir.Graph.Under].
+func FindIntermediates(y, x *ir.Node, constants Constants) (found Intermediates) {
+	u := newUnroller(y.Graph.Context(), []*ir.Node{y}, constants)
 	if !u.narrow(x, noRows) {
-		return found, nil
+		return found
 	}
 	var arrays, uses []*ir.Node
 	rowless := u.rowless()
@@ -51,7 +52,7 @@ func FindIntermediates(y, x *ir.Node, constants Constants) (found Intermediates,
 			found.Slopes, found.Entries = append(found.Slopes, slopes[k]), append(found.Entries, entries)
 		}
 	}
-	return found, u.err
+	return found
 }
 
 // rowless returns a function that reports whether a node needs no rows at run time.

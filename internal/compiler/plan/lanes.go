@@ -43,7 +43,7 @@ func (l *lanes) run(steps int) (done int) {
 	for _, slot := range l.inputs {
 		kernel.Fill(l.registers[slot], l.numbers[slot])
 	}
-	for steps-done >= minLanes*segment && l.paused == 0 {
+	for steps-done >= minLanes*segment && l.paused == 0 && !l.stopped(0) {
 		count := min((steps-done)/segment, maxLanes)
 		swept := l.sweep(done, count, true)
 		for range 1 + count/lanesPerStep {
@@ -54,7 +54,7 @@ func (l *lanes) run(steps int) (done int) {
 		}
 		cost := swept * (sweepOverhead + count/lanesPerStep)
 		for range count {
-			for n := done; n < done+segment && l.step(n); n++ {
+			for n := done; n < done+segment && !l.stopped(1) && l.step(n); n++ {
 				cost++
 			}
 			done += segment
@@ -73,7 +73,7 @@ func (l *lanes) sweep(start, count int, guess bool) (steps int) {
 	if guess {
 		apart = 0
 	}
-	for n := start; n < start+segment; n++ {
+	for n := start; n < start+segment && !l.stopped(count); n++ {
 		for i := range l.state {
 			l.state[i].load(r[i][:count], n, apart)
 		}

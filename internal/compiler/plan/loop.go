@@ -70,6 +70,19 @@ func (l *loop) bind(m *Machine) func() error {
 	return c.run
 }
 
+// scratch returns about the entries that a crew holds: the registers of its workers and the sums of its chunks.
+func (l *loop) scratch() int {
+	chunks := ceilDiv(l.rows, l.chunk)
+	entries := min(runtime.GOMAXPROCS(0), chunks)*(l.registers-len(l.views))*l.tile + chunks*l.accumulators
+	for chunk := range chunks {
+		for _, s := range l.scatters {
+			from, to := s.reach(chunk*l.chunk, min((chunk+1)*l.chunk, l.rows))
+			entries += to - from
+		}
+	}
+	return entries
+}
+
 // cacheLine is the entries in one.
 const cacheLine = 8
 
@@ -156,8 +169,9 @@ func (w *worker) runChunk(i int) (err error) {
 	}
 	clear(acc)
 	w.sums = w.tables[i*len(l.scatters):][:len(l.scatters)]
+	pace := guard.NewPace(w.machine.ctx)
 	for _, table := range w.sums {
-		clear(table.sums)
+		guard.Clear(&pace, table.sums)
 	}
 	for _, at := range l.peaks {
 		acc[at] = math.Inf(-1)

@@ -1,8 +1,12 @@
 package plan
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
+
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Machine is the memory in which a plan runs. It serves one goroutine at a
@@ -15,11 +19,29 @@ type Machine struct {
 	steps   []func() error
 }
 
-// Machine returns a new machine for p.
-func (p *Plan) Machine() *Machine {
+// Machine returns a new machine for p, whose memory is charged to the budget of ctx.
+func (p *Plan) Machine(ctx context.Context) (*Machine, error) {
+	m, err := memory.Build(ctx, p.footprint(), func() *Machine { return p.newMachine(ctx) })
+	if err != nil {
+		return nil, fmt.Errorf("storing %d numbers for one evaluation %w", p.footprint(), err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// footprint returns about the memory of a machine, in float64s.
+func (p *Plan) footprint() int { return p.stored + p.scratch + len(p.numbers) }
+
+// newMachine returns one that is of no use if ctx is done.
+func (p *Plan) newMachine(ctx context.Context) *Machine {
 	m := &Machine{plan: p, numbers: slices.Clone(p.numbers), arrays: make([][]float64, len(p.arrays))}
 	buffers := make([][]float64, len(p.buffers))
 	for i, size := range p.buffers {
+		if ctx.Err() != nil {
+			return m
+		}
 		buffers[i] = make([]float64, size)
 	}
 	for i, a := range p.arrays {
@@ -28,6 +50,9 @@ func (p *Plan) Machine() *Machine {
 		}
 	}
 	for _, s := range p.steps {
+		if ctx.Err() != nil {
+			return m
+		}
 		m.steps = append(m.steps, s.bind(m))
 	}
 	return m
@@ -40,11 +65,9 @@ func (m *Machine) Bind(i int, value []float64) {
 	}
 }
 
-// Run computes the outputs from the bound inputs.
-func (m *Machine) Run() error { return m.RunContext(context.Background()) }
-
-// RunContext is Run, but stops between two steps, or two tiles of rows, if the context is done.
-func (m *Machine) RunContext(ctx context.Context) error {
+// Run computes the outputs from the bound inputs, or returns the context's error soon after it is done.
+// A step that has stopped early leaves any values behind, so no other may follow it.
+func (m *Machine) Run(ctx context.Context) error {
 	m.ctx = ctx
 	defer func() { m.ctx = nil }()
 	for _, run := range m.steps {
@@ -52,10 +75,10 @@ func (m *Machine) RunContext(ctx context.Context) error {
 			return err
 		}
 		if err := run(); err != nil {
-			return err
+			return cmp.Or(ctx.Err(), err)
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 // Output returns output i. It is valid until the next run, and must not be changed.

@@ -29,11 +29,12 @@ func TestKernelsKeepAbsentEntries(t *testing.T) {
 			}
 		}
 		outputs := []*ir.Node{y, y.Add(x)} // stored as it is, and read entry by entry
-		p, err := New([]*ir.Node{x}, outputs, Constants{})
+		p, err := New(t.Context(), []*ir.Node{x}, outputs, Constants{})
 		require.NoError(t, err)
-		m := p.Machine()
+		m, err := p.Machine(t.Context())
+		require.NoError(t, err)
 		m.Bind(0, at)
-		require.NoError(t, m.Run())
+		require.NoError(t, m.Run(t.Context()))
 		for i, output := range outputs {
 			want, err := ir.Eval(output, map[*ir.Node][]float64{x: at})
 			require.NoError(t, err)
@@ -43,7 +44,7 @@ func TestKernelsKeepAbsentEntries(t *testing.T) {
 
 	const n = 16
 	inverse := ir.Inverse(ir.Cholesky(new(ir.Graph).Input(n, n)))
-	u := newUnroller([]*ir.Node{inverse}, Constants{})
+	u := newUnroller(t.Context(), []*ir.Node{inverse}, Constants{})
 	for i, r := range u.entries(inverse, noRows) {
 		require.Equal(t, i%n > i/n, r == absent)
 		require.True(t, r == absent || u.terms[r].kind == kindLoad)

@@ -1,12 +1,17 @@
 package plan
 
-import "github.com/paramcook/paramcook/internal/compiler/ir"
+import (
+	"context"
+
+	"github.com/paramcook/paramcook/internal/compiler/ir"
+)
 
 // timeLoop is the sequential part of a recursion.
 type timeLoop interface {
 	// runner returns a function that fills positions 1 to steps of each entry of
 	// the state, given position 0. Position n of an input belongs to the step from n to n+1.
-	runner(steps int) func(state, inputs []stream)
+	// Like a kernel, it stops early if ctx is done.
+	runner(steps int) func(ctx context.Context, state, inputs []stream)
 	// work estimates the time of a step, in the operations of a vector kernel on one row.
 	work() int
 }
@@ -78,7 +83,7 @@ func (o *recurrence) Kernel(*ir.Node) ir.Kernel {
 	for i := range state {
 		state[i] = ordered(table{offset: i * (o.steps + 1), stride: 1, length: o.steps + 1})
 	}
-	return func(dst []float64, args [][]float64) error {
+	return func(ctx context.Context, dst []float64, args [][]float64) error {
 		if state[0].data == nil { // the machine's own arrays never move
 			for i := range streams {
 				streams[i].data = args[0]
@@ -93,7 +98,7 @@ func (o *recurrence) Kernel(*ir.Node) ir.Kernel {
 		for i := range state {
 			*state[i].at(0) = *streams[i].at(0)
 		}
-		run(state, streams[o.size:])
+		run(ctx, state, streams[o.size:])
 		for _, i := range series {
 			streams[i].data = nil // an idle machine must not keep its caller's data alive
 		}

@@ -25,7 +25,7 @@ const (
 
 // hoisted returns a copy of body in which each instruction without a result follows the last one that it
 // reads from, so that vectors die sooner and fewer registers fill the cache. Vectors are numbered as they are made.
-func hoisted(body []instr) []instr {
+func (c *code) hoisted(body []instr) []instr {
 	// Each instruction goes after the newest vector that it makes or reads.
 	type placed struct{ after, from int32 }
 	order := make([]placed, len(body))
@@ -34,9 +34,13 @@ func hoisted(body []instr) []instr {
 			order[i].after = slices.Max(body[i].in)
 		}
 	}
-	slices.SortFunc(order, func(a, b placed) int { return int(cmp.Or(a.after-b.after, a.from-b.from)) })
+	slices.SortFunc(order, func(a, b placed) int {
+		c.poll()
+		return int(cmp.Or(a.after-b.after, a.from-b.from))
+	})
 	moved := make([]instr, len(body))
 	for i, p := range order {
+		c.poll()
 		moved[i] = body[p.from]
 	}
 	return moved
@@ -44,7 +48,7 @@ func hoisted(body []instr) []instr {
 
 // allocate renames the loop's vectors so that each register is used again once
 // its contents are dead, and then sizes the tiles and chunks.
-func (l *loop) allocate() {
+func (c *code) allocate(l *loop) {
 	count := len(l.views) + len(l.fills) + len(l.body)
 	register, lastUse := make([]int32, count), make([]int, count)
 	for i, in := range l.body {
@@ -63,6 +67,7 @@ func (l *loop) allocate() {
 	var free []int32
 	work := 0
 	for i := range l.body {
+		c.poll()
 		in := &l.body[i]
 		for j, v := range in.in {
 			if in.in[j] = register[v]; lastUse[v] == i {

@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // serialCost is about how many rows a vector kernel does in the time of one operation of a tape.
@@ -12,16 +14,17 @@ const serialCost = 10
 // scanKernel returns the kernel of the recursion n, one step of which is body.
 // It serves those whose steps are not run as rows: with few steps, or a large state.
 func scanKernel(n *ir.Node, op *ir.ScanOp, body *Plan) ir.Kernel {
-	m := body.Machine()
+	m := body.newMachine(context.Background())
 	if t, ok := body.asTape(); ok {
 		return newRecursion(n, op, body, t, m.numbers).run
 	}
-	return op.Loop(n, func(dst []float64, args [][]float64) error {
+	return op.Loop(n, func(ctx context.Context, dst []float64, args [][]float64) error {
 		for i, a := range args {
 			m.Bind(i, a)
 		}
-		err := m.Run()
-		copy(dst, m.Output(0))
+		err := m.Run(ctx)
+		pace := guard.NewPace(ctx)
+		guard.Copy(&pace, dst, m.Output(0))
 		return err
 	})
 }
@@ -73,12 +76,16 @@ func newRecursion(n *ir.Node, op *ir.ScanOp, body *Plan, t tape, numbers []float
 	return r
 }
 
-func (r *recursion) run(dst []float64, args [][]float64) error {
+func (r *recursion) run(ctx context.Context, dst []float64, args [][]float64) error {
 	v, state, size := r.numbers, args[0], len(r.results)
 	for _, f := range r.fixed {
 		v[f.slot] = args[f.arg][f.offset]
 	}
+	work, pace := len(r.arithmetic)+size, guard.NewPace(ctx)
 	for t := range r.steps {
+		if pace.Stopped(work) {
+			break
+		}
 		if r.reverse {
 			t = r.steps - 1 - t
 		}
@@ -88,7 +95,7 @@ func (r *recursion) run(dst []float64, args [][]float64) error {
 		for _, f := range r.series {
 			v[f.slot] = args[f.arg][t*f.width+f.offset]
 		}
-		r.arithmetic.run(v, nil)
+		r.arithmetic.run(ctx, v, nil)
 		state = dst[t*size : (t+1)*size]
 		for i, slot := range r.results {
 			state[i] = v[slot]

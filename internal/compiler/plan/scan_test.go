@@ -15,12 +15,13 @@ import (
 
 // planned returns a machine for outputs that has run at each point in turn.
 func planned(t *testing.T, x *ir.Node, outputs []*ir.Node, points ...[]float64) *plan.Machine {
-	p, err := plan.New([]*ir.Node{x}, outputs, plan.Constants{})
+	p, err := plan.New(t.Context(), []*ir.Node{x}, outputs, plan.Constants{})
 	require.NoError(t, err)
-	m := p.Machine()
+	m, err := p.Machine(t.Context())
+	require.NoError(t, err)
 	for _, at := range points {
 		m.Bind(0, at)
-		require.NoError(t, m.Run())
+		require.NoError(t, m.Run(t.Context()))
 	}
 	return m
 }
@@ -98,7 +99,7 @@ func TestOnlyCyclesAreStored(t *testing.T) {
 		h := entry(s, 2)
 		return ir.Concat(-1, ir.Exp.Of(h), y[0], h.Mul(entry(x, 0)).Add(y[0].Mul(entry(x, 1))))
 	})
-	p, err := plan.New([]*ir.Node{x}, []*ir.Node{ir.Total(states)}, plan.Constants{})
+	p, err := plan.New(t.Context(), []*ir.Node{x}, []*ir.Node{ir.Total(states)}, plan.Constants{})
 	require.NoError(t, err)
 	require.Less(t, p.Whole, 4*steps, "the input counts twice, as stored and as read")
 }

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"context"
+	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
@@ -15,6 +17,7 @@ type Plan struct {
 	steps   []step
 	buffers []int // the sizes of the pieces of memory that hold the arrays
 	stored  int   // their sum
+	scratch int   // the entries that the steps hold beside them
 	Cost
 }
 
@@ -40,35 +43,32 @@ type step interface {
 	eachArray(use func(array int32))
 }
 
-// New returns the plan that computes outputs from inputs.
-func New(inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
-	return newUnroller(outputs, constants).plan(inputs, outputs)
+// New returns the plan that computes outputs from inputs, or the context's error soon after it is done.
+func New(ctx context.Context, inputs, outputs []*ir.Node, constants Constants) (*Plan, error) {
+	return NewGrouped(ctx, inputs, outputs, constants, math.MaxInt)
 }
 
 // NewGrouped is New for a function that does the same work for each of some groups, and for each of
 // the rows. Axes as long as the number of groups are run as rows too, unless the data are as wide.
-func NewGrouped(inputs, outputs []*ir.Node, constants Constants, groups int) (*Plan, error) {
-	u := newUnroller(outputs, constants)
+func NewGrouped(ctx context.Context, inputs, outputs []*ir.Node, constants Constants, groups int) (p *Plan, err error) {
+	u := newUnroller(ctx, outputs, constants)
 	_, columns := dataShape(outputs)
 	u.long = min(u.long, max(groups, minGroups, columns+1))
-	return u.plan(inputs, outputs)
+	err = ir.Interruptible(func() { p = u.plan(inputs, outputs) })
+	return p, err
 }
 
-func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
+func (u *unroller) plan(inputs, outputs []*ir.Node) *Plan {
 	roots := make([]ref, len(outputs))
 	for i, n := range outputs {
 		roots[i] = u.store(n)
 	}
-	if u.err != nil {
-		return nil, u.err
+	s := scheduler{
+		code: u.code, plan: &Plan{Cost: Cost{Terms: len(u.terms)}}, constants: u.constants,
+		uses: u.countUses(roots), slots: make([]int32, len(u.terms)),
 	}
-	s := scheduler{code: u.code, plan: &Plan{Cost: Cost{Terms: len(u.terms)}}, constants: u.constants, uses: u.countUses(roots), slots: make([]int32, len(u.terms))}
-	if err := s.schedule(); err != nil {
-		return nil, err
-	}
-	if err := s.share(roots); err != nil {
-		return nil, err
-	}
+	s.schedule()
+	s.share(roots)
 	for _, r := range roots {
 		s.plan.outputs = append(s.plan.outputs, int(s.slots[r]))
 	}
@@ -79,7 +79,7 @@ func (u *unroller) plan(inputs, outputs []*ir.Node) (*Plan, error) {
 		}
 		s.plan.inputs = append(s.plan.inputs, at)
 	}
-	return s.plan, nil
+	return s.plan
 }
 
 // countUses counts the uses of each term on the way to roots. Terms without any are dead.
@@ -90,6 +90,7 @@ func (c *code) countUses(roots []ref) []int32 {
 		uses[r]++
 	}
 	for r, t := range slices.Backward(c.terms) {
+		c.poll()
 		if uses[r] == 0 {
 			continue
 		}
@@ -152,10 +153,11 @@ func (st *stage) pass(rows int32) *pass {
 	return st.passes[len(st.passes)-1]
 }
 
-func (s *scheduler) schedule() error {
+func (s *scheduler) schedule() {
 	s.scratch = scratches.Get().(*scratch)
 	stages := make([]stage, slices.Max(s.stages)+1)
 	for i, t := range s.terms {
+		s.poll()
 		r := ref(i)
 		if s.uses[r] == 0 {
 			continue
@@ -183,15 +185,12 @@ func (s *scheduler) schedule() error {
 		}
 	}
 	for _, st := range stages {
-		if err := s.emitSerial(st.serial); err != nil {
-			return err
-		}
+		s.emitSerial(st.serial)
 		for _, p := range st.passes {
 			s.plan.steps = append(s.plan.steps, s.emitLoop(p))
 		}
 	}
 	scratches.Put(s.scratch)
-	return nil
 }
 
 // place finds room for a single number or an array.

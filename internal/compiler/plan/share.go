@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
@@ -13,7 +14,7 @@ const minShared = 1 << 9
 type lifetime struct{ first, last int }
 
 // share gives each array that a machine holds a buffer, which is used again once its contents are dead.
-func (s *scheduler) share(roots []ref) error {
+func (s *scheduler) share(roots []ref) {
 	p := s.plan
 	lives := p.lifetimes()
 	for _, r := range roots {
@@ -47,12 +48,9 @@ func (s *scheduler) share(roots []ref) error {
 		}
 		growth := max(a.size-p.buffers[a.buffer], 0)
 		p.buffers[a.buffer], p.stored, busyUntil[a.buffer] = p.buffers[a.buffer]+growth, p.stored+growth, life.last
-		if err := ir.CheckStored(s.arrays[s.terms[r].a].node, p.stored); err != nil {
-			return err
-		}
+		ir.Interrupt(cmp.Or(s.ctx.Err(), ir.CheckStored(s.ctx, s.arrays[s.terms[r].a].node, p.stored)))
 	}
 	p.Whole += p.stored
-	return nil
 }
 
 // lifetimes returns those of all arrays.

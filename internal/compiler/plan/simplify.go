@@ -18,6 +18,7 @@ func (c *code) neg(a ref) ref    { return c.apply(&ir.Neg, a) }
 
 // apply returns the simplest term for e of args.
 func (c *code) apply(e *ir.Elementwise, args ...ref) ref {
+	c.poll()
 	var in [3]ref
 	copy(in[:], args)
 	// Commuting operands are ordered, with one number before one per row.
@@ -33,6 +34,9 @@ func (c *code) apply(e *ir.Elementwise, args ...ref) ref {
 	y, okY := c.constant(in[1])
 	z, okZ := c.constant(in[2])
 	if okX && okY && okZ {
+		if e.Unbounded() {
+			ir.Interrupt(c.ctx.Err())
+		}
 		return c.number(e.Scalar(x, y, z))
 	}
 	if r, ok := c.moveSign(e, in[0], in[1]); ok {

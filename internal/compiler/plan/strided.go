@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -78,6 +79,7 @@ func (u *unroller) isSymmetric(c cell, source ref) bool {
 		return c.node.KnownSymmetric()
 	}
 	for i := range n {
+		ir.Interrupt(u.ctx.Err())
 		for j := range i {
 			if math.Float64bits(data[i*n+j]) != math.Float64bits(data[j*n+i]) {
 				return false

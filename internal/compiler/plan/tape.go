@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // tape is a straight run of operations on single numbers.
@@ -18,10 +20,11 @@ const (
 	scalarDiv
 	scalarNeg
 	scalarWhere
-	scalarMulAdd // a·b + c, rounded twice
-	scalarCall   // fn of the slots a, b and c
-	scalarLoad   // entry b of the array a
-	scalarStore  // the slot dst goes to entry b of the array a
+	scalarMulAdd   // a·b + c, rounded twice
+	scalarCall     // fn of the slots a, b and c
+	scalarLongCall // the same for a function that may take long, which is not called once the context is done
+	scalarLoad     // entry b of the array a
+	scalarStore    // the slot dst goes to entry b of the array a
 )
 
 var scalarOps = map[*ir.Elementwise]scalarOp{
@@ -37,14 +40,16 @@ type scalarInstr struct {
 // applying returns the instruction that applies e to the given slots.
 func applying(e *ir.Elementwise, dst, a, b, c int32) scalarInstr {
 	op, ok := scalarOps[e]
-	if !ok {
+	if e.Unbounded() {
+		op = scalarLongCall
+	} else if !ok {
 		op = scalarCall
 	}
 	return scalarInstr{op, dst, a, b, c, e.Scalar}
 }
 
 // emitSerial appends the steps for the single numbers and whole arrays of a stage.
-func (s *scheduler) emitSerial(refs []ref) error {
+func (s *scheduler) emitSerial(refs []ref) {
 	code := s.tape[:0]
 	flush := func() {
 		if len(code) > 0 {
@@ -52,6 +57,7 @@ func (s *scheduler) emitSerial(refs []ref) error {
 		}
 	}
 	for _, r := range refs {
+		s.poll()
 		switch t := s.terms[r]; t.kind {
 		case kindLoad:
 			code = append(code, scalarInstr{op: scalarLoad, dst: s.slots[r], a: s.slots[t.a], b: int32(t.b)})
@@ -65,14 +71,11 @@ func (s *scheduler) emitSerial(refs []ref) error {
 			}
 			if s.arrays[t.a].args != nil {
 				flush()
-				if err := s.emitCall(r); err != nil {
-					return err
-				}
+				s.emitCall(r)
 			}
 		}
 	}
 	flush()
-	return nil
 }
 
 // merged returns t with each product that only a sum reads made a part of that sum, which changes no bits.
@@ -104,14 +107,17 @@ func (t tape) merged(slots int, results []int32) (short tape) {
 	return slices.DeleteFunc(t, func(in scalarInstr) bool { return uses[in.dst] == 0 })
 }
 
-func (t tape) bind(m *Machine) func() error {
-	return func() error {
-		t.run(m.numbers, m.arrays)
-		return nil
+func (t tape) bind(m *Machine) func() error { return func() error { return t.runIn(m) } }
+
+func (t tape) runIn(m *Machine) error {
+	pace := guard.NewPace(m.ctx)
+	for from, to := range pace.Pieces(len(t)) {
+		t[from:to].run(m.ctx, m.numbers, m.arrays)
 	}
+	return nil
 }
 
-func (t tape) run(v []float64, arrays [][]float64) {
+func (t tape) run(ctx context.Context, v []float64, arrays [][]float64) {
 	for i := range t {
 		switch in := &t[i]; in.op {
 		case scalarAdd:
@@ -133,6 +139,11 @@ func (t tape) run(v []float64, arrays [][]float64) {
 			}
 			v[in.dst] = v[from]
 		case scalarCall:
+			v[in.dst] = in.fn(v[in.a], v[in.b], v[in.c])
+		case scalarLongCall:
+			if ctx.Err() != nil {
+				return
+			}
 			v[in.dst] = in.fn(v[in.a], v[in.b], v[in.c])
 		case scalarLoad:
 			v[in.dst] = arrays[in.a][in.b]

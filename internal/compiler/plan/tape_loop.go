@@ -1,10 +1,12 @@
 package plan
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // stepTape is a recurrence of any kind, as a tape that is run at each step. Its first slots hold the state.
@@ -62,7 +64,7 @@ func (s *splitter) tapeLoop(group []int, next []ref) (_ timeLoop, inputs []ref) 
 func (l *stepTape) work() int {
 	operations := len(l.next) + len(l.varying)
 	for _, in := range l.code {
-		if operations++; in.op == scalarCall {
+		if operations++; in.op == scalarCall || in.op == scalarLongCall {
 			operations += callCost
 		}
 	}
@@ -72,14 +74,16 @@ func (l *stepTape) work() int {
 // callCost is about how many additions of a tape take the time of an exponential or a logarithm.
 const callCost = 8
 
-func (l *stepTape) runner(steps int) func(state, inputs []stream) {
+func (l *stepTape) runner(steps int) func(ctx context.Context, state, inputs []stream) {
 	r := &stepper{stepTape: l, numbers: make([]float64, l.slots)}
 	var ahead *lanes
 	if l.varying != nil && steps >= minLanes*segment && !slices.ContainsFunc(l.functions, func(e *ir.Elementwise) bool { return e.Vector == nil }) {
 		ahead = &lanes{stepper: r, registers: aligned(l.slots, maxLanes)}
 	}
-	return func(state, inputs []stream) {
+	return func(ctx context.Context, state, inputs []stream) {
 		r.state, r.series = state, inputs
+		r.ctx, r.pace = ctx, guard.NewPace(ctx)
+		defer func() { r.ctx, r.pace = nil, guard.Pace{} }()
 		for i, slot := range l.inputs {
 			r.numbers[slot] = *inputs[i].at(0)
 		}
@@ -100,7 +104,12 @@ type stepper struct {
 	*stepTape
 	numbers       []float64
 	state, series []stream
+	ctx           context.Context // of the run in progress
+	pace          guard.Pace
 }
+
+// stopped counts some steps, and reports whether the context has been found done.
+func (r *stepper) stopped(steps int) bool { return r.pace.Stopped(steps * (len(r.code) + len(r.next))) }
 
 // step computes position n+1 of the state from position n, and reports whether that changed it.
 func (r *stepper) step(n int) (changed bool) {
@@ -111,7 +120,7 @@ func (r *stepper) step(n int) (changed bool) {
 	for _, i := range r.varying {
 		v[r.inputs[i]] = *r.series[i].at(n)
 	}
-	r.short.run(v, nil)
+	r.short.run(r.ctx, v, nil)
 	var difference uint64
 	for i, slot := range r.next {
 		to := r.state[i].at(n + 1)
@@ -124,14 +133,14 @@ func (r *stepper) step(n int) (changed bool) {
 // stepThrough is step for each position from first to end − 1, without the comparisons.
 func (r *stepper) stepThrough(first, end int) {
 	v, code, state, series, next := r.numbers, r.short, r.state, r.series, r.next[:len(r.state)]
-	for n := first; n < end; n++ {
+	for n := first; n < end && !r.stopped(1); n++ {
 		for i := range state {
 			v[i] = *state[i].at(n)
 		}
 		for _, i := range r.varying {
 			v[r.inputs[i]] = *series[i].at(n)
 		}
-		code.run(v, nil)
+		code.run(r.ctx, v, nil)
 		for i, slot := range next {
 			*state[i].at(n + 1) = v[slot]
 		}
@@ -141,13 +150,13 @@ func (r *stepper) stepThrough(first, end int) {
 // untilPeriodic runs a recurrence that reads no series, such as the covariance of a Kalman filter. Once
 // its state recurs, as Brent's algorithm finds by comparing with the last power of two, the rest is copied.
 func (r *stepper) untilPeriodic(steps int) {
-	for n, mark := 1, 0; n <= steps; n++ {
+	for n, mark := 1, 0; n <= steps && !r.stopped(1); n++ {
 		r.step(n - 1)
 		if !slices.ContainsFunc(r.state, func(s stream) bool { return math.Float64bits(*s.at(n)) != math.Float64bits(*s.at(mark)) }) {
 			for _, s := range r.state {
-				for from := n; from < steps; from += from - mark { // whole periods, twice as many each time
+				for from := n; from < steps && !r.stopped(1); from += from - mark { // whole periods, twice as many each time
 					count := min(from-mark, steps-from)
-					copy(s.span(from+1, count), s.span(mark+1, count))
+					guard.Copy(&r.pace, s.span(from+1, count), s.span(mark+1, count))
 				}
 			}
 			return

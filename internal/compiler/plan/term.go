@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"context"
 	"math"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // ref names a term. The operands of a term have lower refs than it has.
@@ -58,8 +60,11 @@ type array struct {
 
 // code is a graph of terms under construction.
 type code struct {
+	ctx       context.Context // whose end interrupts the planning
+	pace      guard.Pace
 	terms     []term
 	stages    []int32   // the first stage in which each term is known
+	depths    []int32   // the longest chain of operations on rows that ends in each term
 	varies    []bool    // whether each term depends on an input
 	known     hashIndex // of terms
 	refs      arena[ref]
@@ -77,10 +82,13 @@ type function struct {
 }
 
 // newCode returns one with room for about so many terms.
-func newCode(size int) *code {
+func newCode(ctx context.Context, size int) *code {
 	size++ // for the absent one
-	return &code{terms: make([]term, 1, size), stages: make([]int32, 1, size), varies: make([]bool, 1, size),
-		known: newHashIndex(size), columns: make(map[ref]ref), delays: make(map[delayKey]ref)}
+	return &code{
+		ctx: ctx, pace: guard.NewPace(ctx),
+		terms: make([]term, 1, size), stages: make([]int32, 1, size), depths: make([]int32, 1, size), varies: make([]bool, 1, size),
+		known: newHashIndex(size), columns: make(map[ref]ref), delays: make(map[delayKey]ref),
+	}
 }
 
 // operands returns the terms that t is computed from.
@@ -101,23 +109,32 @@ func (t term) reduces() bool { return t.kind >= kindSum }
 
 // intern returns the ref of t, adding it if it is new.
 func (c *code) intern(t term) ref {
-	c.known.reserve(len(c.terms)-1, func(r int32) uint64 { return c.terms[r].hash() })
+	c.poll()
+	c.known.reserve(len(c.terms)-1, func(r int32) uint64 {
+		c.poll()
+		return c.terms[r].hash()
+	})
 	slot := c.known.slot(t.hash(), func(r int32) bool { return c.terms[r] == t })
 	if *slot > 0 {
 		return ref(*slot)
 	}
-	var stage int32
+	var stage, depth int32
 	var varies bool
 	refs, n := c.operands(t)
 	for _, r := range refs[:n] {
 		stage, varies = max(stage, c.stages[r]), varies || c.varies[r]
+		depth = max(depth, c.depths[r]+1)
 	}
 	if t.reduces() {
 		stage++
 	}
+	if t.rows == 0 {
+		depth = 0
+	}
+	c.checkGrowth(depth)
 	r := ref(len(c.terms))
 	c.terms, c.stages, *slot = append(c.terms, t), append(c.stages, stage), int32(r)
-	c.varies = append(c.varies, varies)
+	c.varies, c.depths = append(c.varies, varies), append(c.depths, depth)
 	return r
 }
 

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -37,13 +38,12 @@ type unroller struct {
 	cells     map[cell]fusedTerm
 	holders   map[ref]*ir.Node // the stored arrays that hold terms of grids
 	withData  map[*ir.Node]bool
-	err       error
 }
 
-func newUnroller(outputs []*ir.Node, constants Constants) *unroller {
+func newUnroller(ctx context.Context, outputs []*ir.Node, constants Constants) *unroller {
 	nodes := len(ir.Sorted(outputs...))
 	return &unroller{
-		code:      newCode(nodes),
+		code:      newCode(ctx, nodes),
 		long:      rowThreshold(outputs),
 		constants: constants,
 		forms:     newFormTable(nodes),
@@ -119,6 +119,7 @@ func (u *unroller) computed(n *ir.Node, axis int) []ref {
 	refs, ok := u.forms.get(n, axis)
 	if !ok {
 		refs = u.unroll(n, axis)
+		ir.Interrupt(u.ctx.Err()) // a loop that it shares with a kernel may have stopped early
 		u.forms.set(n, axis, refs)
 	}
 	return refs
@@ -173,10 +174,7 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 	if _, ok := n.Op.(*ir.InputOp); ok {
 		return a
 	}
-	if err := ir.CheckStored(n, n.Size()); err != nil {
-		u.fail(err)
-		return a
-	}
+	ir.Interrupt(ir.CheckStored(u.ctx, n, n.Size()))
 	if u.precomputes(n) {
 		a.data = u.value(n)
 		return a
@@ -188,12 +186,6 @@ func (u *unroller) arrayOf(n *ir.Node) array {
 		}
 	}
 	return a
-}
-
-func (u *unroller) fail(err error) {
-	if u.err == nil {
-		u.err = err
-	}
 }
 
 // writes returns the writes that fill n, or nil if its kernel must.

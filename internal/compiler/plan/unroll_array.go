@@ -94,13 +94,14 @@ func (u *unroller) broadcast(x *ir.Node, to ir.Shape, axis int) []ref {
 	}
 	to = rowShape(to, axis)
 	refs := u.refs.take(to.Size())
-	ir.CopyStrided(refs, from, to, rowShape(x.Shape, axis).Strides(to))
+	ir.CopyStrided(u.ctx, refs, from, to, rowShape(x.Shape, axis).Strides(to))
 	return refs
 }
 
 func (u *unroller) swap(n *ir.Node, op ir.SwapOp, axis, inside int) []ref {
 	refs := u.blank(n, axis)
-	ir.CopyStrided(refs, u.entries(n.Args[0], inside), rowShape(n.Shape, axis), op.Strides(rowShape(n.Args[0].Shape, inside)))
+	strides := op.Strides(rowShape(n.Args[0].Shape, inside))
+	ir.CopyStrided(u.ctx, refs, u.entries(n.Args[0], inside), rowShape(n.Shape, axis), strides)
 	return refs
 }
 
@@ -111,7 +112,7 @@ func (u *unroller) slice(n *ir.Node, op ir.SliceOp, axis int) []ref {
 	}
 	refs, from := u.blank(n, axis), u.entries(x, axis)
 	if axis != op.Axis {
-		ir.SliceEntries(op, rowShape(x.Shape, axis), refs, from)
+		ir.SliceEntries(u.ctx, op, rowShape(x.Shape, axis), refs, from)
 		return refs
 	}
 	done := make(map[ref]ref)
@@ -127,7 +128,7 @@ func (u *unroller) concat(n *ir.Node, op ir.ConcatOp, axis int) []ref {
 		parts[i] = u.entries(a, axis)
 	}
 	refs := u.blank(n, axis)
-	ir.ConcatEntries(op, rowShape(n.Shape, axis), refs, parts)
+	ir.ConcatEntries(u.ctx, op, rowShape(n.Shape, axis), refs, parts)
 	return refs
 }
 
@@ -146,7 +147,9 @@ func (u *unroller) gather(n *ir.Node, op ir.GatherOp, axis int) []ref {
 		return nil
 	}
 	from := u.entries(x, axis)
-	u.fail(ir.EachPick(rowShape(x.Shape, axis), op.Axis, u.value(index), func(picked, source int) { refs[picked] = from[source] }))
+	ir.Interrupt(ir.EachPick(u.ctx, rowShape(x.Shape, axis), op.Axis, u.value(index), func(picked, source int) {
+		refs[picked] = from[source]
+	}))
 	return refs
 }
 
@@ -156,7 +159,7 @@ func (u *unroller) scatter(n *ir.Node, op ir.ScatterOp, axis int) []ref {
 		return nil
 	}
 	refs, from := u.blank(n, axis), u.entries(x, axis)
-	u.fail(ir.EachPick(rowShape(n.Shape, axis), op.Axis, u.value(index), func(picked, source int) {
+	ir.Interrupt(ir.EachPick(u.ctx, rowShape(n.Shape, axis), op.Axis, u.value(index), func(picked, source int) {
 		refs[source] = u.add(refs[source], from[picked])
 	}))
 	return refs
@@ -211,6 +214,6 @@ func (u *unroller) argMax(n *ir.Node, op ir.ArgMaxOp, axis int) []ref {
 
 func (u *unroller) cumSum(n *ir.Node, op ir.CumSumOp, axis int) []ref {
 	refs := slices.Clone(u.entries(n.Args[0], axis))
-	op.EachStep(rowShape(n.Shape, axis), func(at, before int) { refs[at] = u.add(refs[at], refs[before]) })
+	op.EachStep(u.ctx, rowShape(n.Shape, axis), func(at, before int) { refs[at] = u.add(refs[at], refs[before]) })
 	return refs
 }

@@ -25,7 +25,7 @@ func (u *unroller) matricesAlong(n *ir.Node, axis, aAxis, bAxis int, f func(dst,
 		return nil
 	}
 	refs := make([]ref, shape.Size())
-	ir.EachMatrix(shape, aShape, bShape, refs, u.entries(a, aAxis), u.entries(b, bAxis), func(dst, a, b []ref) {
+	ir.EachMatrix(u.ctx, shape, aShape, bShape, refs, u.entries(a, aAxis), u.entries(b, bAxis), func(dst, a, b []ref) {
 		f(dst, a, b, aShape, bShape)
 	})
 	return refs

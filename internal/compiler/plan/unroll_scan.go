@@ -84,7 +84,7 @@ func (u *unroller) scan(n *ir.Node, op *ir.ScanOp) []ref {
 
 // spellOut sets the terms of the first and next states, and reports whether a step needs no stored array.
 func (s *splitter) spellOut(n *ir.Node, op *ir.ScanOp) bool {
-	body := newUnroller(nil, s.constants)
+	body := newUnroller(s.ctx, nil, s.constants)
 	body.code = s.code
 	if slices.ContainsFunc(ir.Sorted(op.Body.Result), func(m *ir.Node) bool {
 		_, nested := m.Op.(*ir.ScanOp)
@@ -115,7 +115,7 @@ func (s *splitter) spellOut(n *ir.Node, op *ir.ScanOp) bool {
 			return false
 		}
 	}
-	return body.err == nil
+	return true
 }
 
 // reads returns the entries of the state that r depends on.

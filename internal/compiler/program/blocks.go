@@ -1,6 +1,7 @@
 package program
 
 import (
+	"context"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
@@ -14,8 +15,8 @@ type blocks struct {
 	gradient lazy // the derivatives of a weighted sum of them
 }
 
-func (c *compiler) newBlocks(hessian *once[*curvature]) (*blocks, error) {
-	h, err := hessian.get()
+func (c *compiler) newBlocks(ctx context.Context, hessian *once[*curvature]) (*blocks, error) {
+	h, err := hessian.get(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +39,7 @@ func (c *compiler) newBlocks(hessian *once[*curvature]) (*blocks, error) {
 // Blocks returns the number of the block of each entry of u, which must not be changed, and their count.
 // No second derivative links two blocks.
 func (j *Joint) Blocks() (blockOf []int32, count int, err error) {
-	b, err := j.blocks.in(j.Program)
+	b, err := j.blocks.get(j.ctx)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -47,13 +48,13 @@ func (j *Joint) Blocks() (blockOf []int32, count int, err error) {
 
 // BlockTerms returns, for each block, the sum of the terms of f that depend on it. Blocks must have succeeded.
 func (j *Joint) BlockTerms(u []float64) ([]float64, error) {
-	b, _ := j.blocks.get()
+	b, _ := j.blocks.get(j.ctx)
 	return j.output(b.terms, u, nil)
 }
 
 // BlockGradient returns the derivatives of the weighted sum of the BlockTerms. One whose weight is 0 may be NaN.
 func (j *Joint) BlockGradient(u, weights []float64) (inU, inTheta []float64, err error) {
-	b, _ := j.blocks.get()
+	b, _ := j.blocks.get(j.ctx)
 	r, err := j.run(b.gradient, u, weights)
 	if err != nil {
 		return nil, nil, err

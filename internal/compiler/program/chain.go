@@ -1,12 +1,15 @@
 package program
 
 import (
+	"context"
+	"fmt"
 	"math"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/plan"
 	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -35,16 +38,14 @@ type intermediates struct {
 	size    int
 }
 
-func (c *compiler) intermediates() (u intermediates, err error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if failed := ir.Try(func() { u.Intermediates, err = plan.FindIntermediates(c.y, c.x, c.constants) }); failed != nil {
-		return u, failed
-	}
-	for _, entries := range u.Entries {
-		u.indices = append(u.indices, c.x.Graph.Ints(len(entries), func(i int) int { return entries[i] }))
-		u.size += len(entries)
-	}
+func (c *compiler) intermediates(ctx context.Context) (u intermediates, err error) {
+	err = c.withGraph(ctx, func() {
+		u = intermediates{Intermediates: plan.FindIntermediates(c.y, c.x, c.constants)}
+		for _, entries := range u.Entries {
+			u.indices = append(u.indices, c.x.Graph.Ints(len(entries), func(i int) int { return entries[i] }))
+			u.size += len(entries)
+		}
+	})
 	return u, err
 }
 
@@ -90,6 +91,9 @@ func (c *compiler) newChain(u intermediates) *chain {
 // inaccurate or not finite. The rows with the same numbers are no better, and the other entries are good.
 func (p *Program) chainedHessian(c *chain, x []float64) (h []float64, doubtful []int, err error) {
 	n, m := len(x), c.size
+	if err := memory.Check(p.ctx, m*m+2*n*(m+n), 1); err != nil {
+		return nil, nil, fmt.Errorf("a Hessian of %d reals, by way of %d intermediates, %w", n, m, err)
+	}
 	inner, extra := make([]float64, m*m), make([]float64, n+m)
 	r, err := p.run(c.inner, x, nil)
 	if err != nil {
@@ -116,18 +120,18 @@ func (p *Program) chainedHessian(c *chain, x []float64) (h []float64, doubtful [
 	}
 
 	half, product := make([]float64, n*m), make([]float64, n*n)
-	dense.Mul(dense.New(half, n, m), dense.New(slopes, n, m), dense.New(inner, m, m))
-	dense.Mul(dense.New(product, n, n), dense.New(half, n, m), dense.New(slopes, n, m).T())
+	dense.Mul(dense.New(half, n, m).Until(p.ctx), dense.New(slopes, n, m), dense.New(inner, m, m))
+	dense.Mul(dense.New(product, n, n).Until(p.ctx), dense.New(half, n, m), dense.New(slopes, n, m).T())
 	kernel.Add(h, h, product)
 
 	kernel.Abs(slopes, slopes)
 	kernel.Abs(inner, inner)
-	dense.Mul(dense.New(half, n, m), dense.New(slopes, n, m), dense.New(inner, m, m))
+	dense.Mul(dense.New(half, n, m).Until(p.ctx), dense.New(slopes, n, m), dense.New(inner, m, m))
 	for j := range n {
 		terms := kernel.Dot(half[j*m:][:m], slopes[j*m:])
 		if !vector.Finite(h[j*n:][:n]...) || !(terms <= maxCancellation*math.Abs(product[j*n+j])) {
 			doubtful = append(doubtful, j)
 		}
 	}
-	return h, doubtful, nil
+	return h, doubtful, p.ctx.Err()
 }

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,13 +18,13 @@ import (
 func chained(t *testing.T, y, x *ir.Node) (*Program, *chain) {
 	p, err := New(t.Context(), y, x)
 	require.NoError(t, err)
-	u, err := p.intermediates()
+	u, err := p.intermediates(t.Context())
 	require.NoError(t, err)
 	if u.size == 0 || u.size > 100 {
 		return nil, nil
 	}
 	c := p.newChain(u)
-	p.hessian.chain = newOnce(func() (*chain, error) { return c, nil })
+	p.hessian.chain = newOnce(func(context.Context) (*chain, error) { return c, nil })
 	return p, c
 }
 
@@ -71,7 +72,7 @@ func TestChainIsChosenForATriangularInverseButNotForARegression(t *testing.T) {
 	z := ir.MatMul(data, ir.TriSolve(factor, g.Identity(dim), false).T())
 	p, err := New(t.Context(), ir.Total(ir.Log1p.Of(ir.Sum(z.Mul(z), -1))), x)
 	require.NoError(t, err)
-	c, err := p.hessian.chain.get()
+	c, err := p.hessian.chain.get(t.Context())
 	require.NoError(t, err)
 	require.NotNil(t, c)
 	require.Equal(t, dim*(dim+1)/2, c.size, "the zeros above the triangle are no intermediates")
@@ -80,7 +81,7 @@ func TestChainIsChosenForATriangularInverseButNotForARegression(t *testing.T) {
 	design := g.Const(normals(rows*x.Size()), rows, x.Size())
 	p, err = New(t.Context(), ir.Total(ir.Log1pExp.Of(ir.MatMul(design, ir.Reshape(x, x.Size(), 1)))), x)
 	require.NoError(t, err)
-	c, err = p.hessian.chain.get()
+	c, err = p.hessian.chain.get(t.Context())
 	require.NoError(t, err)
 	require.Nil(t, c)
 }

@@ -1,6 +1,8 @@
 package program
 
 import (
+	"context"
+
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/plan"
 )
@@ -34,13 +36,13 @@ func (c *compiler) columnsOf(f func() *ir.Node, base lazy, symmetric bool) colum
 	})
 	return columns{
 		along: c.lazily(c.x.Shape, func(v *ir.Node) []*ir.Node { return []*ir.Node{tangent(v)} }),
-		all: newOnce(func() (*routine, error) {
-			if worth, err := worthUnrolling(base, sample, size); !worth {
+		all: newOnce(func(ctx context.Context) (*routine, error) {
+			if worth, err := worthUnrolling(ctx, base, sample, size); !worth {
 				return nil, err
 			}
-			return all.get()
+			return all.get(ctx)
 		}),
-		chain: newOnce(func() (*chain, error) { return c.chainIfCheaper(f, base, sample) }),
+		chain: newOnce(func(ctx context.Context) (*chain, error) { return c.chainIfCheaper(ctx, f, base, sample) }),
 	}
 }
 
@@ -68,8 +70,8 @@ func fitsMemory(cost plan.Cost, columns int) bool {
 // the routines for the function alone and for it with one column. Doing so shares
 // the function's own work among the columns, and skips what is known to be zero
 // or symmetric; but the plan, and the time to make it, grow with their number.
-func worthUnrolling(base, sample lazy, columns int) (bool, error) {
-	r, err := base.get()
+func worthUnrolling(ctx context.Context, base, sample lazy, columns int) (bool, error) {
+	r, err := base.get(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -83,14 +85,14 @@ func worthUnrolling(base, sample lazy, columns int) (bool, error) {
 	case cost.Terms*columns <= safeTerms:
 		return true, nil
 	}
-	one, err := sample.get()
+	one, err := sample.get(ctx)
 	return err == nil && (one.plan.Terms-r.plan.Terms)*columns <= mostTerms, err
 }
 
 // chainIfCheaper returns the chain for the Jacobian of gradient if its plan is much smaller than that
 // of the columns in x, and pays for itself. base and sample are as for [worthUnrolling].
-func (c *compiler) chainIfCheaper(gradient func() *ir.Node, base, sample lazy) (*chain, error) {
-	r, err := base.get()
+func (c *compiler) chainIfCheaper(ctx context.Context, gradient func() *ir.Node, base, sample lazy) (*chain, error) {
+	r, err := base.get(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -98,15 +100,15 @@ func (c *compiler) chainIfCheaper(gradient func() *ir.Node, base, sample lazy) (
 	if cost.Terms*n < chainTerms || cost.RowWork < chainPayback*cost.Terms || !fitsMemory(cost, n) {
 		return nil, nil
 	}
-	u, err := c.intermediates()
+	u, err := c.intermediates(ctx)
 	if err != nil || u.size == 0 || !fitsMemory(cost, u.size) || u.size*max(u.size, n) > maxWhole {
 		return nil, err
 	}
-	direct, err := sample.get()
+	direct, err := sample.get(ctx)
 	if err != nil {
 		return nil, err
 	}
-	chained, err := c.lazily(nil, func(*ir.Node) []*ir.Node { return append(u.columns(u.size/2, u.size/2+1), c.y, gradient()) }).get()
+	chained, err := c.lazily(nil, func(*ir.Node) []*ir.Node { return append(u.columns(u.size/2, u.size/2+1), c.y, gradient()) }).get(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -53,7 +53,7 @@ func NewJoint(ctx context.Context, f, u, theta *ir.Node, groups int) (*Joint, er
 	r.shift = c.lazily(theta.Shape, func(v *ir.Node) []*ir.Node {
 		return []*ir.Node{ir.NewForward([]*ir.Node{theta}, []*ir.Node{v}).Tangent(ir.Gradient(f, u))}
 	})
-	r.blocks = newOnce(func() (*blocks, error) { return c.newBlocks(r.curvature) })
+	r.blocks = newOnce(func(ctx context.Context) (*blocks, error) { return c.newBlocks(ctx, r.curvature) })
 	return &Joint{p, r}, nil
 }
 
@@ -63,13 +63,12 @@ func (j *Joint) At(ctx context.Context, theta []float64) *Joint {
 }
 
 // newCurvature finds the pattern of H. Where the graph shows none, all of H is the border.
-func (c *compiler) newCurvature() (*curvature, error) {
+func (c *compiler) newCurvature(ctx context.Context) (*curvature, error) {
 	f, u, n := c.y, c.x, c.x.Size()
 	var gradient *ir.Node
 	var parts []ir.SparsePart
 	h, border := new(curvature), upTo(n)
-	c.mu.Lock()
-	err := ir.Try(func() {
+	err := c.withGraph(ctx, func() {
 		gradient = ir.Gradient(f, u)
 		if j := ir.NewSparseJacobian(gradient, u); j != nil && len(borderOf(j)) < n {
 			parts, border = j.Parts, borderOf(j)
@@ -79,13 +78,14 @@ func (c *compiler) newCurvature() (*curvature, error) {
 			h.batch = 1 + (len(border)-1)/batches
 		}
 	})
-	c.mu.Unlock()
 	if err != nil {
 		return nil, err
-	} else if err := memory.CheckMatrix(context.Background(), len(border), n); err != nil {
+	} else if err := memory.CheckMatrix(ctx, len(border), n); err != nil {
 		return nil, fmt.Errorf("%d of the %d latent reals are each coupled with all others, and their Hessian %w", len(border), n, err)
 	}
-	h.hessianLayout = newHessianLayout(n, parts, border)
+	if h.hessianLayout, err = newHessianLayout(ctx, n, parts, border); err != nil {
+		return nil, err
+	}
 	units := h.batch * n
 	h.weights = 1 + units
 	for _, part := range h.parts {
@@ -139,11 +139,15 @@ func (h *curvature) eachBatch(extra []float64, n int, run func(first, end int) e
 
 // SparseHessian returns H at u, however small or dense it is.
 func (j *Joint) SparseHessian(u []float64) (*sparse.Symmetric, error) {
-	h, err := j.curvature.in(j.Program)
+	h, err := j.curvature.get(j.ctx)
 	if err != nil {
 		return nil, err
 	}
-	matrix, extra := h.pattern.Matrix(), make([]float64, max(1, h.batch*len(u)))
+	matrix, err := h.pattern.MatrixContext(j.ctx)
+	if err != nil {
+		return nil, err
+	}
+	extra := make([]float64, max(1, h.batch*len(u)))
 	return matrix, h.eachBatch(extra, len(u), func(first, end int) error {
 		r, err := j.run(h.entries, u, extra)
 		if err != nil {
@@ -151,10 +155,14 @@ func (j *Joint) SparseHessian(u []float64) (*sparse.Symmetric, error) {
 		}
 		defer r.release()
 		for k := 0; k < len(h.parts) && first == len(h.parts); k++ {
-			h.add(matrix, k, r.Output(k))
+			if err := h.add(j.ctx, matrix, k, r.Output(k)); err != nil {
+				return err
+			}
 		}
 		for k := first; k < end; k++ {
-			h.add(matrix, k, r.Output(len(h.parts))[(k-first)*len(u):])
+			if err := h.add(j.ctx, matrix, k, r.Output(len(h.parts))[(k-first)*len(u):]); err != nil {
+				return err
+			}
 		}
 		return nil
 	})
@@ -163,12 +171,15 @@ func (j *Joint) SparseHessian(u []float64) (*sparse.Symmetric, error) {
 // TraceGradient returns the derivatives of f + ½·tr(S·H) with S held fixed, and a bound on the
 // rounding error of that sum. S has the pattern of H. It costs a few gradients, whatever the length of θ.
 func (j *Joint) TraceGradient(u []float64, s *sparse.Symmetric) (inU, inTheta []float64, rounding float64, err error) {
-	h, err := j.curvature.in(j.Program)
+	h, err := j.curvature.get(j.ctx)
 	if err != nil {
 		return nil, nil, 0, err
 	}
 	weightOf, n := s.HalfDiagonal(), len(u)
-	extra := make([]float64, h.batch*n+h.weights)
+	extra, err := memory.Floats(j.ctx, h.batch*n+h.weights)
+	if err != nil {
+		return nil, nil, 0, fmt.Errorf("a weight for each of %d entries of a Hessian %w", h.weights, err)
+	}
 	inU, inTheta = make([]float64, n), make([]float64, len(j.data[0]))
 	err = h.eachBatch(extra, n, func(first, end int) error {
 		weights := extra[h.batch*n:]

@@ -1,9 +1,12 @@
 package program
 
 import (
-	"slices"
+	"context"
+	"fmt"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 )
 
@@ -25,16 +28,31 @@ func borderOf(j *ir.SparseJacobian) (border []int) {
 	return border
 }
 
+// layoutWords bounds the memory that a layout and its pattern take for each entry while they are made, in float64s.
+const layoutWords = 3
+
 // newHessianLayout returns the layout of one triangle of a Hessian of order n.
-func newHessianLayout(n int, parts []ir.SparsePart, border []int) hessianLayout {
+func newHessianLayout(ctx context.Context, n int, parts []ir.SparsePart, border []int) (hessianLayout, error) {
 	h, inBorder := hessianLayout{border: border}, make([]bool, n)
 	for _, b := range border {
 		inBorder[b] = true
 	}
-	var rows, columns []int32
+	entries := len(border) * n
+	for _, part := range parts {
+		entries += len(part.Rows)
+	}
+	if err := memory.Check(ctx, entries, layoutWords); err != nil {
+		return h, fmt.Errorf("the pattern of a sparse Hessian of order %d %w", n, err)
+	}
+	rows, columns := make([]int32, 0, entries), make([]int32, 0, entries)
+	pace := guard.NewPace(ctx)
 	list := func(count int, entry func(k int) (row, column int32, needed bool)) bool {
-		places, first := slices.Repeat([]int32{-1}, count), len(rows)
-		for k := range places {
+		if pace.Stopped(0) {
+			return false
+		}
+		places, first := make([]int32, count), len(rows)
+		for k := 0; k < count && !pace.Stopped(1); k++ {
+			places[k] = -1
 			if row, column, needed := entry(k); needed {
 				places[k], rows, columns = int32(len(rows)), append(rows, row), append(columns, column)
 			}
@@ -55,23 +73,36 @@ func newHessianLayout(n int, parts []ir.SparsePart, border []int) hessianLayout 
 	for _, b := range border {
 		list(n, func(i int) (int32, int32, bool) { return int32(i), int32(b), i >= b || !inBorder[i] })
 	}
-	var places []int32
-	h.pattern, places = sparse.NewPattern(n, rows, columns)
+	return h, h.findPattern(ctx, n, rows, columns)
+}
+
+// findPattern sets the pattern of the listed entries, and turns their positions in that list into places in the matrix.
+func (h *hessianLayout) findPattern(ctx context.Context, n int, rows, columns []int32) error {
+	pattern, places, err := sparse.NewPatternContext(ctx, n, rows, columns)
+	if err != nil {
+		return err
+	}
+	h.pattern = pattern
+	pace := guard.NewPace(ctx)
 	for _, listed := range h.places {
-		for k, entry := range listed {
-			if entry >= 0 {
-				listed[k] = places[entry]
+		for k := 0; k < len(listed) && !pace.Stopped(1); k++ {
+			if listed[k] >= 0 {
+				listed[k] = places[listed[k]]
 			}
 		}
 	}
-	return h
+	return ctx.Err()
 }
 
 // add adds the values of part or column k to the matrix.
-func (h *hessianLayout) add(matrix *sparse.Symmetric, k int, values []float64) {
-	for i, place := range h.places[k] {
-		if place >= 0 {
-			matrix.Values[place] += values[i]
+func (h *hessianLayout) add(ctx context.Context, matrix *sparse.Symmetric, k int, values []float64) error {
+	places, pace := h.places[k], guard.NewPace(ctx)
+	for from, to := range pace.Pieces(len(places)) {
+		for i, place := range places[from:to] {
+			if place >= 0 {
+				matrix.Values[place] += values[from+i]
+			}
 		}
 	}
+	return ctx.Err()
 }

@@ -8,7 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
 )
 
 // inParts is what to do about a Jacobian that is too large.
@@ -17,10 +19,22 @@ const inParts = "compile a part of the output at a time"
 var errNilDst = errors.New("dst is nil; pass an empty matrix to have it sized")
 
 func (p *Program) checkDense(rows, cols int, instead string) error {
-	if err := memory.CheckMatrix(p.ctx, rows, cols); err != nil {
-		return fmt.Errorf("a %d×%d matrix %w; %s", rows, cols, memory.Reword(err, "passes the limit"), instead)
+	return denseError(rows, cols, instead, memory.CheckMatrix(p.ctx, rows, cols))
+}
+
+func (p *Program) newDense(rows, cols int, instead string) (data []float64, err error) {
+	err = p.retryInFreedMemory(func() (err error) {
+		data, err = memory.Matrix(p.ctx, rows, cols)
+		return err
+	})
+	return data, denseError(rows, cols, instead, err)
+}
+
+func denseError(rows, cols int, instead string, refusal error) error {
+	if refusal == nil {
+		return nil
 	}
-	return nil
+	return fmt.Errorf("a %d×%d matrix %w; %s", rows, cols, memory.Reword(refusal, "passes the limit"), instead)
 }
 
 func checkDims(dst mat.Matrix, rows, cols int) error {
@@ -36,11 +50,19 @@ func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
 	if dst == nil {
 		return errNilDst
 	}
-	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x), p.checkDense(n, n, "use HessianVec, which needs no matrix")); err != nil {
+	if err := cmp.Or(p.checkScalar(), p.checkLen("x", x)); err != nil {
 		return err
 	}
 	if dst.IsEmpty() {
-		dst.ReuseAsSym(n)
+		if cap(dst.RawSymmetric().Data) < n*n {
+			data, err := p.newDense(n, n, "use HessianVec, which needs no matrix")
+			if err != nil {
+				return err
+			}
+			*dst = *mat.NewSymDense(n, data)
+		} else {
+			dst.ReuseAsSym(n)
+		}
 	}
 	if err := checkDims(dst, n, n); err != nil {
 		return err
@@ -48,29 +70,47 @@ func (p *Program) Hessian(dst *mat.SymDense, x []float64) error {
 	if h, err := p.SparseHessian(x); err != nil {
 		return err
 	} else if h != nil {
-		dst.Zero()
-		h.Each(dst.SetSym)
-		return nil
+		return p.spread(dst, h)
 	}
-	raw := dst.RawSymmetric()
-	if c, err := p.hessian.chain.in(p); err != nil {
+	if c, err := p.hessian.chain.get(p.ctx); err != nil {
 		return err
 	} else if c != nil {
-		h, doubtful, err := p.chainedHessian(c, x)
-		if err != nil {
+		return p.hessianByChain(dst, c, x)
+	}
+	raw := dst.RawSymmetric()
+	return p.eachColumn(p.hessian, x, func(j int, column []float64) error {
+		copy(raw.Data[j*raw.Stride+j:], column[len(column)-(n-j):])
+		return nil
+	})
+}
+
+// spread sets dst to h.
+func (p *Program) spread(dst *mat.SymDense, h *sparse.Symmetric) error {
+	raw := dst.RawSymmetric()
+	for i := range raw.N {
+		if err := p.ctx.Err(); err != nil {
 			return err
 		}
-		for j := range n {
-			copy(raw.Data[j*raw.Stride+j:], h[j*n+j:(j+1)*n])
-		}
-		return p.eachUnit(p.hessian.along, x, n, doubtful, func(k int, column []float64) {
-			for i, v := range column {
-				dst.SetSym(i, doubtful[k], v)
-			}
-		})
+		clear(raw.Data[i*raw.Stride:][i:raw.N])
 	}
-	return p.eachColumn(p.hessian, x, func(j int, column []float64) {
-		copy(raw.Data[j*raw.Stride+j:], column[len(column)-(n-j):])
+	h.Each(dst.SetSym)
+	return nil
+}
+
+func (p *Program) hessianByChain(dst *mat.SymDense, c *chain, x []float64) error {
+	h, doubtful, err := p.chainedHessian(c, x)
+	if err != nil {
+		return err
+	}
+	n, raw := len(x), dst.RawSymmetric()
+	for j := range n {
+		copy(raw.Data[j*raw.Stride+j:], h[j*n+j:(j+1)*n])
+	}
+	return p.eachUnit(p.hessian.along, x, n, doubtful, func(k int, column []float64) error {
+		for i, v := range column {
+			dst.SetSym(i, doubtful[k], v)
+		}
+		return nil
 	})
 }
 
@@ -80,23 +120,43 @@ func (p *Program) Jacobian(dst *mat.Dense, x []float64) error {
 	if dst == nil {
 		return errNilDst
 	}
-	if err := cmp.Or(p.checkLen("x", x), p.checkDense(rows, cols, inParts)); err != nil {
+	if err := p.checkLen("x", x); err != nil {
 		return err
 	}
 	if dst.IsEmpty() {
-		dst.ReuseAs(rows, cols)
+		if cap(dst.RawMatrix().Data)/cols < rows {
+			data, err := p.newDense(rows, cols, inParts)
+			if err != nil {
+				return err
+			}
+			*dst = *mat.NewDense(rows, cols, data)
+		} else {
+			dst.ReuseAs(rows, cols)
+		}
 	}
 	if err := checkDims(dst, rows, cols); err != nil {
 		return err
 	}
 	if rows <= cols {
-		return p.eachUnit(p.pullback, x, rows, upTo(rows), dst.SetRow)
+		return p.eachUnit(p.pullback, x, rows, upTo(rows), func(i int, row []float64) error {
+			dst.SetRow(i, row)
+			return nil
+		})
 	}
-	return p.eachColumn(p.jacobian, x, dst.SetCol)
+	raw, pace := dst.RawMatrix(), guard.NewPace(p.ctx)
+	return p.eachColumn(p.jacobian, x, func(j int, column []float64) error {
+		for i, v := range column {
+			if pace.Stopped(1) {
+				return p.ctx.Err()
+			}
+			raw.Data[i*raw.Stride+j] = v
+		}
+		return nil
+	})
 }
 
-func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []float64)) error {
-	if all, err := c.all.in(p); err != nil {
+func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []float64) error) error {
+	if all, err := c.all.get(p.ctx); err != nil {
 		return err
 	} else if all == nil {
 		return p.eachUnit(c.along, x, p.Size(), upTo(p.Size()), use)
@@ -107,13 +167,15 @@ func (p *Program) eachColumn(c columns, x []float64, use func(j int, column []fl
 	}
 	defer r.release()
 	for j := range x {
-		use(j, r.Output(j))
+		if err := use(j, r.Output(j)); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
 // eachUnit runs a routine with each listed unit vector of the given length as its extra input. use gets the place in the list.
-func (p *Program) eachUnit(get lazy, x []float64, length int, list []int, use func(k int, output []float64)) error {
+func (p *Program) eachUnit(get lazy, x []float64, length int, list []int, use func(k int, output []float64) error) error {
 	unit := make([]float64, length)
 	for k, i := range list {
 		unit[i] = 1
@@ -121,8 +183,11 @@ func (p *Program) eachUnit(get lazy, x []float64, length int, list []int, use fu
 		if err != nil {
 			return err
 		}
-		use(k, r.Output(0))
+		err = use(k, r.Output(0))
 		r.release()
+		if err != nil {
+			return err
+		}
 		unit[i] = 0
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Program is a compiled function y(x). It is safe for concurrent use.
@@ -33,10 +35,16 @@ func NewObjective(ctx context.Context, y, x *ir.Node, data ...*ir.Node) (*Progra
 
 // checked returns the program, unless its first routine cannot be planned.
 func (c *compiler) checked(ctx context.Context, first lazy) (*Program, error) {
-	if _, err := first.in(&Program{compiler: c, ctx: ctx}); err != nil && err != ctx.Err() {
+	if _, err := first.get(ctx); err != nil && err != ctx.Err() {
 		return nil, err
 	}
 	return &Program{compiler: c, ctx: context.Background()}, nil
+}
+
+// WithContext returns the same program under the limits of ctx. Its methods charge their memory to the
+// context's budget, and return its error soon after it is done. Nothing of them runs on.
+func (p *Program) WithContext(ctx context.Context) *Program {
+	return &Program{compiler: p.compiler, data: p.data, ctx: ctx}
 }
 
 // With returns the same function on other values of the data inputs, which it
@@ -83,7 +91,16 @@ func (p *Program) output(get lazy, x, extra []float64) ([]float64, error) {
 		return nil, err
 	}
 	defer r.release()
-	return slices.Clone(r.Output(0)), nil
+	output, err := memory.Floats(p.ctx, len(r.Output(0)))
+	if err != nil {
+		return nil, fmt.Errorf("a result of %d numbers %w", len(r.Output(0)), err)
+	}
+	pace := guard.NewPace(p.ctx)
+	guard.Copy(&pace, output, r.Output(0))
+	if pace.Stopped(0) {
+		return nil, p.ctx.Err()
+	}
+	return output, nil
 }
 
 // Gradient returns y(x) and stores its gradient in dst.

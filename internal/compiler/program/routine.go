@@ -31,26 +31,47 @@ type lease struct {
 	inputs  int
 }
 
-// run runs the routine that get returns. Unless it fails, the caller must release the lease.
-func (p *Program) run(get lazy, x, extra []float64) (lease, error) {
+// run runs the routine that is asked for. Unless it fails, the caller must release the lease.
+func (p *Program) run(wanted lazy, x, extra []float64) (lease, error) {
 	if err := p.checkLen("x", x); err != nil {
 		return lease{}, err
 	}
 	if len(p.data) != len(p.dataInputs) {
 		return lease{}, errors.New("the program has not been given its data")
 	}
-	r, err := get.in(p)
+	r, err := wanted.get(p.ctx)
 	if err != nil {
 		return lease{}, err
 	}
-	l := lease{r.acquire(), r, 2 + len(p.data)}
+	m := r.takeIdle()
+	if m == nil {
+		if m, err = p.newMachine(r); err != nil {
+			return lease{}, err
+		}
+	}
+	l := lease{m, r, 2 + len(p.data)}
+	l.Bind(0, x)
+	l.Bind(1, extra)
 	for i, d := range p.data {
 		l.Bind(2+i, d)
 	}
-	return l, p.execute(l, x, extra)
+	if err := l.Run(p.ctx); err != nil {
+		l.release()
+		return lease{}, err
+	}
+	return l, nil
 }
 
-func (r *routine) acquire() (w *plan.Machine) {
+func (p *Program) newMachine(r *routine) (m *plan.Machine, err error) {
+	err = p.retryInFreedMemory(func() (err error) {
+		m, err = r.plan.Machine(p.ctx)
+		return err
+	})
+	return m, err
+}
+
+// takeIdle returns a machine that is not in use, or nil.
+func (r *routine) takeIdle() (w *plan.Machine) {
 	if w = r.kept.Swap(nil); w != nil {
 		return w
 	}
@@ -59,9 +80,6 @@ func (r *routine) acquire() (w *plan.Machine) {
 		w = r.idle[len(r.idle)-1].Value()
 	}
 	r.mu.Unlock()
-	if w == nil {
-		w = r.plan.Machine()
-	}
 	return w
 }
 
@@ -84,6 +102,15 @@ func (r *routine) letGo(w *plan.Machine) {
 	r.idle = append(r.idle, weak.Make(w))
 }
 
+// dropKept lets the kept machine go, and reports whether there was one.
+func (r *routine) dropKept() bool {
+	w := r.kept.Swap(nil)
+	if w != nil {
+		r.letGo(w)
+	}
+	return w != nil
+}
+
 // expire lets the kept machine go after keepLarge, unless it is called again before.
 func (r *routine) expire() {
 	r.mu.Lock()
@@ -95,9 +122,7 @@ func (r *routine) expire() {
 	self := weak.Make(r)
 	r.expiry = time.AfterFunc(keepLarge, func() {
 		if r := self.Value(); r != nil {
-			if w := r.kept.Swap(nil); w != nil {
-				r.letGo(w)
-			}
+			r.dropKept()
 		}
 	})
 }

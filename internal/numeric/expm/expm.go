@@ -8,11 +8,13 @@
 package expm
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
@@ -47,6 +49,15 @@ type Stack struct {
 	powers    [4][]float64 // of the scaled matrix, from the first
 	sum, next []float64
 	excess    []float64 // the diagonal of sum's first coefficient, minus 1
+
+	ctx  context.Context // of the call in progress
+	pace guard.Pace
+}
+
+// Scratch returns about the number of float64s that [New] allocates. For small matrices side by side it is a bound.
+func Scratch(count, n, directions int) int {
+	const arrays = len(Stack{}.powers) + 2
+	return count + arrays*max(n*n, min(count*n*n, maxArea))<<directions
 }
 
 // New returns the Stack of count n×n matrices, to be differentiated along so many directions.
@@ -66,10 +77,12 @@ func New(count, n, directions int) *Stack {
 }
 
 // Derivative sets each matrix of dst to ∂ᵏ/∂t₁…∂tₖ exp(A + Σ tᵢEᵢ) at t = 0, where A is the matching
-// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN.
-func (s *Stack) Derivative(dst, a []float64, directions [][]float64) {
+// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN. Once ctx is done, it soon returns and leaves any values in dst.
+func (s *Stack) Derivative(ctx context.Context, dst, a []float64, directions [][]float64) {
+	s.ctx, s.pace, s.members = ctx, guard.NewPace(ctx), s.members[:0]
+	defer func() { s.ctx, s.pace = nil, guard.Pace{} }()
 	area := s.n * s.n
-	for m := range s.squarings {
+	for m := 0; m < len(s.squarings) && !s.pace.Stopped(area); m++ {
 		if s.squarings[m] = squaringsOf(a[m*area:][:area], s.n); s.squarings[m] < 0 {
 			kernel.Fill(dst[m*area:][:area], math.NaN())
 		}
@@ -77,6 +90,9 @@ func (s *Stack) Derivative(dst, a []float64, directions [][]float64) {
 	// Matrices run together only if they are scaled alike, so none affects another's bits.
 	for squarings := range slices.Max(s.squarings) + 1 {
 		for m, wanted := range s.squarings {
+			if s.pace.Stopped(1) {
+				return
+			}
 			if wanted == squarings {
 				s.members = append(s.members, m)
 			}
@@ -111,12 +127,14 @@ func (s *Stack) run(dst, a []float64, directions [][]float64, squarings int) {
 	load := func(subset int, from []float64, factor float64) {
 		to := s.coefficient(s.powers[0], subset)
 		for lane, m := range s.members {
-			for e, v := range from[m*area:][:area] {
-				to[e*lanes+lane] = factor * v
+			for start, end := range s.pace.Pieces(area) {
+				for e := start; e < end; e++ {
+					to[e*lanes+lane] = factor * from[m*area+e]
+				}
 			}
 		}
 	}
-	clear(s.used(s.powers[0]))
+	guard.Clear(&s.pace, s.used(s.powers[0]))
 	load(0, a, math.Ldexp(1, -squarings))
 	for i, e := range directions {
 		load(1<<i, e, 1)
@@ -129,6 +147,9 @@ func (s *Stack) run(dst, a []float64, directions [][]float64, squarings int) {
 		}
 	}
 	for range squarings {
+		if s.pace.Stopped(len(s.sum)) {
+			return
+		}
 		s.square()
 		for _, lane := range s.chains {
 			s.normalize(lane)
@@ -136,8 +157,10 @@ func (s *Stack) run(dst, a []float64, directions [][]float64, squarings int) {
 	}
 	result := s.coefficient(s.sum, s.subsets-1)
 	for lane, m := range s.members {
-		for e := range area {
-			dst[m*area+e] = result[e*lanes+lane]
+		for start, end := range s.pace.Pieces(area) {
+			for e := start; e < end; e++ {
+				dst[m*area+e] = result[e*lanes+lane]
+			}
 		}
 	}
 }
@@ -155,14 +178,18 @@ var terms = func() (terms [degree / 4][4]float64) {
 // taylor sets sum and excess to the exponential of the first power, by Horner's rule in the fourth.
 func (s *Stack) taylor() {
 	for j := 1; j < len(s.powers); j++ {
-		clear(s.used(s.powers[j]))
+		guard.Clear(&s.pace, s.used(s.powers[j]))
 		s.addProduct(s.powers[j], s.powers[j-1], s.powers[0])
 	}
 	for i := len(terms) - 1; i >= 0; i-- {
-		if clear(s.used(s.next)); i < len(terms)-1 {
+		guard.Clear(&s.pace, s.used(s.next))
+		if i < len(terms)-1 {
 			s.addProduct(s.next, s.sum, s.powers[3])
 		}
-		kernel.Axpy4(s.used(s.sum), &terms[i], &s.powers, s.next)
+		for from, to := range s.pace.Pieces(len(s.used(s.sum))) {
+			powers := [4][]float64{s.powers[0][from:], s.powers[1][from:], s.powers[2][from:], s.powers[3][from:]}
+			kernel.Axpy4(s.sum[from:to], &terms[i], &powers, s.next[from:])
+		}
 	}
 	for i := range s.n {
 		copy(s.entry(s.excess, 0, i), s.entry(s.sum, i, i))
@@ -175,9 +202,9 @@ func (s *Stack) taylor() {
 // A diagonal entry near 1 is carried as its excess over 1. Otherwise a large entry
 // elsewhere, which makes the scaled matrix tiny, would cost it a bit for every squaring.
 func (s *Stack) square() {
-	clear(s.used(s.next))
+	guard.Clear(&s.pace, s.used(s.next))
 	s.addProduct(s.next, s.sum, s.sum)
-	for i := range s.n {
+	for i := 0; i < s.n && !s.pace.Stopped(s.n); i++ {
 		excess, diagonal := s.entry(s.excess, 0, i), s.entry(s.next, i, i)
 		kernel.MulAdd(excess, excess, s.entry(s.sum, i, i), excess) // d² − 1 = (d − 1)·d + (d − 1)
 		for k := range s.n {
@@ -194,7 +221,7 @@ func (s *Stack) square() {
 		}
 	}
 	s.sum, s.next = s.next, s.sum
-	for subset := 1; subset < s.subsets; subset++ {
+	for subset := 1; subset < s.subsets && !s.pace.Stopped(s.n*s.n); subset++ {
 		c := s.coefficient(s.sum, subset)
 		kernel.MulScalar(c, c, math.Ldexp(1, -bits.OnesCount(uint(subset))))
 	}
@@ -214,8 +241,11 @@ func (s *Stack) addProduct(dst, a, b []float64) {
 // addMatMul is addProduct for single coefficients.
 func (s *Stack) addMatMul(dst, a, b []float64) {
 	n := s.n
+	if s.pace.Stopped(n * len(dst)) {
+		return
+	}
 	if !s.sideBySide {
-		dense.AddMul(dense.New(dst, n, n), dense.New(a, n, n), dense.New(b, n, n))
+		dense.AddMul(dense.New(dst, n, n).Until(s.ctx), dense.New(a, n, n), dense.New(b, n, n))
 		return
 	}
 	for i := range n {

@@ -29,7 +29,7 @@ func isGenerator(a []float64, n int) bool {
 // normalize makes the rows of the exponential in one lane add up to 1.
 func (s *Stack) normalize(lane int) {
 	lanes := len(s.members)
-	for i := range s.n {
+	for i := 0; i < s.n && !s.pace.Stopped(s.n); i++ {
 		row, leaving := s.sum[i*s.n*lanes+lane:], 0.0
 		for j := range s.n {
 			if j != i {

@@ -70,6 +70,16 @@ func Check(ctx context.Context, rows, columns int) error {
 	return err
 }
 
+// CheckAlone returns an error unless n float64s would fit if nothing else were held. It is for what is allocated later.
+func CheckAlone(ctx context.Context, n int) error { return checkCap(ctx, bytesOf(n, 1), maxRequest, 1) }
+
+// Adopt charges data that are allocated already to the budget of ctx, until they are garbage.
+func Adopt(ctx context.Context, data []float64) {
+	if b, bytes := budgetOf(ctx), int64(cap(data))*entrySize; b != nil && bytes > small {
+		b.add(chargeFor(&data[0], bytes))
+	}
+}
+
 // CheckMatrix is [Check] for one matrix.
 func CheckMatrix(ctx context.Context, rows, columns int) error {
 	if err := checkCap(ctx, bytesOf(rows, columns), maxMatrix, matricesAtOnce); err != nil {

@@ -36,7 +36,7 @@ type Factor struct {
 
 // Cholesky factorises a. The factor is nil after an error, or if how.Definite fails.
 func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error) {
-	s, err := a.pattern.analyze(ctx)
+	s, err := a.pattern.symbolic.Get(ctx, a.pattern.analyze)
 	if err != nil {
 		return nil, err
 	}
@@ -52,8 +52,12 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 			f.unscale[j], f.rowOf[j] = 1/d, i
 		}
 	}
+	pace := guard.NewPace(ctx)
 	for j := range n {
 		start, end := a.pattern.starts[j], a.pattern.starts[j+1]
+		if pace.Stopped(end - start) {
+			return nil, ctx.Err()
+		}
 		if u := f.unscale[s.position[j]]; u != 0 {
 			for k := start; k < end; k++ {
 				if v := f.unscale[s.position[a.pattern.rows[k]]]; v != 0 {
@@ -68,7 +72,7 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 	var offsets []int
 	for k := range s.nodes {
 		node := &s.nodes[k]
-		if (node.width >= short || k%checkEvery == 0) && ctx.Err() != nil {
+		if rows := int(node.width) + len(node.below); pace.Stopped(rows * rows) {
 			return nil, ctx.Err()
 		}
 		w, m := int(node.width), len(node.below)
@@ -77,8 +81,8 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 			for r := range below {
 				below[r] *= f.values[node.offset]
 			}
-		} else if !f.factorColumns(node, 0, w, how) {
-			return nil, nil
+		} else if !f.factorColumns(ctx, node, 0, w, how) {
+			return nil, ctx.Err()
 		}
 		if node.updates >= 0 {
 			updateListed(f.values, s.updates[node.updates:], below, w)
@@ -91,7 +95,7 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 			}
 			rows, columns := m-from, to-from
 			product = resized(product, rows*columns)
-			a, update := dense.New(below[from*w:], rows, w), dense.New(product, rows, columns)
+			a, update := dense.New(below[from*w:], rows, w), dense.New(product, rows, columns).Until(ctx)
 			top := a.Block(0, 0, columns, w)
 			dense.Mul(update.Block(0, 0, columns, columns).Lower(), top, top.T())
 			if rows > columns {
@@ -167,21 +171,21 @@ const leafWidth = 48
 
 // factorColumns finishes columns from to to−1 of a supernode, which those before them
 // have updated already, and reports whether the factorisation goes on.
-func (f *Factor) factorColumns(node *supernode, from, to int, how Factoring) bool {
+func (f *Factor) factorColumns(ctx context.Context, node *supernode, from, to int, how Factoring) bool {
 	w, panel := int(node.width), node.panel(f.values)
 	height := w + len(node.below)
 	if to-from > leafWidth {
 		middle := from + leafWidth*((to-from+leafWidth)/(2*leafWidth))
-		if !f.factorColumns(node, from, middle, how) {
+		if !f.factorColumns(ctx, node, from, middle, how) {
 			return false
 		}
-		all := dense.New(panel, height, w)
+		all := dense.New(panel, height, w).Until(ctx)
 		top := all.Block(middle, from, to-middle, middle-from)
 		dense.SubMul(all.Block(middle, middle, to-middle, to-middle).Lower(), top, top.T())
 		if height > to {
 			dense.SubMul(all.Block(to, middle, height-to, to-middle), all.Block(to, from, height-to, middle-from), top.T())
 		}
-		return f.factorColumns(node, middle, to, how)
+		return ctx.Err() == nil && f.factorColumns(ctx, node, middle, to, how)
 	}
 
 	end := height // of the rows that are substituted one by one

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
@@ -133,10 +134,16 @@ func (f *Factor) InverseOn(ctx context.Context, a *Symmetric) (*Symmetric, error
 	if err != nil {
 		return nil, err
 	}
-	s := a.pattern.Matrix()
-	a.pattern.each(func(k, i, j int) {
+	s, err := a.pattern.MatrixContext(ctx)
+	if err != nil {
+		return nil, err
+	}
+	err = a.pattern.eachUntil(ctx, func(k, i, j int) {
 		s.Values[k] = inverse[f.places[k]] * f.unscale[f.position[i]] * f.unscale[f.position[j]]
 	})
+	if err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 
@@ -184,9 +191,12 @@ func (f *Factor) Norms(ctx context.Context, vectors []Vector) ([]float64, error)
 			square, ok = f.lookUp(inverse, scaled)
 		}
 		if !ok {
-			square = f.substitute(scaled, y)
+			square = f.substitute(ctx, scaled, y)
 		}
 		norms[k] *= math.Sqrt(square)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return norms, nil
 }
@@ -208,7 +218,8 @@ func (f *Factor) lookUp(inverse []float64, v Vector) (sum float64, ok bool) {
 }
 
 // substitute returns ‖L⁻¹v‖². It visits only the supernodes above v's terms in the elimination tree. y is 0, and is left so.
-func (f *Factor) substitute(v Vector, y []float64) (sum float64) {
+// It stops early if ctx is done.
+func (f *Factor) substitute(ctx context.Context, v Vector, y []float64) (sum float64) {
 	reached := make(map[int32]bool)
 	var nodes []int32
 	for _, t := range v {
@@ -221,8 +232,12 @@ func (f *Factor) substitute(v Vector, y []float64) (sum float64) {
 		}
 	}
 	slices.Sort(nodes)
+	pace := guard.NewPace(ctx)
 	for _, k := range nodes {
 		node := &f.nodes[k]
+		if pace.Stopped(len(node.panel(f.values))) {
+			break
+		}
 		f.forward(node, y)
 		own := y[node.first:][:node.width]
 		sum += dot(own, own)

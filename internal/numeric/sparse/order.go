@@ -14,24 +14,26 @@ const (
 )
 
 // neighbours returns the graph of a pattern.
-func (p *Pattern) neighbours() [][]int32 {
+func (p *Pattern) neighbours(ctx context.Context) ([][]int32, error) {
 	degrees := make([]int, p.order())
-	p.each(func(_, i, j int) {
+	err := p.eachUntil(ctx, func(_, i, j int) {
 		if i != j {
 			degrees[i]++
 			degrees[j]++
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
 	graph, memory := make([][]int32, p.order()), make([]int32, 2*(len(p.rows)-p.order()))
 	for i, degree := range degrees {
 		graph[i], memory = memory[:0:degree], memory[degree:]
 	}
-	p.each(func(_, i, j int) {
+	return graph, p.eachUntil(ctx, func(_, i, j int) {
 		if i != j {
 			graph[i], graph[j] = append(graph[i], int32(j)), append(graph[j], int32(i))
 		}
 	})
-	return graph
 }
 
 // fillReducingOrder returns an order in which to eliminate the vertices of a graph, which it overwrites.
@@ -53,6 +55,9 @@ func fillReducingOrder(ctx context.Context, graph [][]int32) ([]int32, error) {
 		}
 		var now, later []int32
 		for _, i := range open {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
 			if graph[i] = slices.DeleteFunc(graph[i], func(j int32) bool { return late[j] != late[i] }); late[i] {
 				later = append(later, i)
 			} else {
@@ -96,9 +101,9 @@ func (m *minimumDegree) run(ctx context.Context, vertices []int32) error {
 	for _, i := range slices.Backward(vertices) {
 		m.queue(i, len(m.variables[i]))
 	}
-	for end, least, steps := len(m.order)+len(vertices), 0, 0; len(m.order) < end; steps++ {
-		if steps%checkEvery == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	for end, least := len(m.order)+len(vertices), 0; len(m.order) < end; {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 		bucket := m.buckets[least]
 		if len(bucket) == 0 {

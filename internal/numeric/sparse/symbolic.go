@@ -68,14 +68,19 @@ func (s *symbolic) place(i, j int32) int {
 	return -1
 }
 
-// analyze returns the structure of the factor, which it finds once.
+// analysisWords is about the memory that ordering a pattern takes for each entry, in float64s.
+const analysisWords = 3
+
+// analyze returns the structure of the factor.
 func (p *Pattern) analyze(ctx context.Context) (*symbolic, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.symbolic != nil {
-		return p.symbolic, nil
+	if err := memory.Check(ctx, len(p.rows), analysisWords); err != nil {
+		return nil, factorTooLarge(p.order(), err)
 	}
-	order, err := fillReducingOrder(ctx, p.neighbours())
+	graph, err := p.neighbours(ctx)
+	if err != nil {
+		return nil, err
+	}
+	order, err := fillReducingOrder(ctx, graph)
 	if err != nil {
 		return nil, err
 	}
@@ -83,14 +88,18 @@ func (p *Pattern) analyze(ctx context.Context) (*symbolic, error) {
 	for j, i := range order {
 		s.position[i] = int32(j)
 	}
-	if err := s.findSupernodes(ctx, p.neighbours()); err != nil {
+	if graph, err = p.neighbours(ctx); err != nil { // the ordering has overwritten it
 		return nil, err
 	}
-	p.each(func(k, i, j int) { s.places[k] = int32(s.place(s.position[i], s.position[j])) })
+	if err := s.findSupernodes(ctx, graph); err != nil {
+		return nil, err
+	}
+	if err := p.eachUntil(ctx, func(k, i, j int) { s.places[k] = int32(s.place(s.position[i], s.position[j])) }); err != nil {
+		return nil, err
+	}
 	if err := s.listUpdates(ctx); err != nil {
 		return nil, err
 	}
-	p.symbolic = s
 	return s, nil
 }
 
@@ -109,7 +118,7 @@ func (s *symbolic) listUpdates(ctx context.Context) error {
 	}
 	scratch := make([]int, len(s.order))
 	for k := range s.nodes {
-		if k%checkEvery == 0 && ctx.Err() != nil {
+		if (k%checkEvery == 0 || len(s.nodes[k].below) > crowded) && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if node := &s.nodes[k]; node.updates >= 0 {
@@ -134,8 +143,11 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 	seen, zeros := make([]int32, n), 0
 	var rows, spare []int32
 	for j := range int32(n) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if j%checkEvery == 0 || len(rows) > crowded {
-			if err := s.checkLimits(ctx); err != nil {
+			if err := s.checkSize(ctx); err != nil {
 				return err
 			}
 		}
@@ -180,15 +192,15 @@ func (s *symbolic) findSupernodes(ctx context.Context, graph [][]int32) error {
 			sibling[last], child[rows[0]] = child[rows[0]], int32(last)
 		}
 	}
-	return s.checkLimits(ctx)
+	return s.checkSize(ctx)
 }
 
-// checkLimits returns an error if ctx is done, or leaves no room for the entries found so far.
-func (s *symbolic) checkLimits(ctx context.Context) error {
+// checkSize returns an error if ctx leaves no room for the entries found so far.
+func (s *symbolic) checkSize(ctx context.Context) error {
 	if err := memory.CheckMatrix(ctx, s.entries, 1); err != nil {
 		return factorTooLarge(len(s.order), err)
 	}
-	return ctx.Err()
+	return nil
 }
 
 // eachTarget divides the rows below a supernode by the supernodes that have them as columns. It calls f for each

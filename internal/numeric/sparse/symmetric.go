@@ -4,11 +4,16 @@
 package sparse
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Pattern is the places in the lower triangle that a symmetric matrix may fill. It includes the
@@ -17,26 +22,35 @@ type Pattern struct {
 	starts []int   // column j is rows[starts[j]:starts[j+1]]
 	rows   []int32 // the diagonal comes first in each column
 
-	mu       sync.Mutex
-	symbolic *symbolic
-	extended *Pattern // the last that Plus has made from it
+	symbolic guard.Lazy[*symbolic]
+	mu       sync.Mutex // guards extended
+	extended *Pattern   // the last that Plus has made from it
 }
 
 // NewPattern returns the pattern of order n with the given entries, which may repeat and lie in
 // either triangle, and the place of each among a matrix's values.
 func NewPattern(n int, rows, columns []int32) (p *Pattern, places []int32) {
-	next := make([]int32, n+1)
-	for k := range rows {
+	p, places, _ = NewPatternContext(context.Background(), n, rows, columns)
+	return p, places
+}
+
+// NewPatternContext is [NewPattern], but returns the context's error soon after it is done.
+func NewPatternContext(ctx context.Context, n int, rows, columns []int32) (p *Pattern, places []int32, err error) {
+	next, pace := make([]int32, n+1), guard.NewPace(ctx)
+	for k := 0; k < len(rows) && !pace.Stopped(1); k++ {
 		next[min(rows[k], columns[k])+1]++
 	}
 	for j := range n {
 		next[j+1] += next[j]
 	}
 	byColumn := make([]int32, len(rows))
-	for k := range rows {
+	for k := 0; k < len(rows) && !pace.Stopped(1); k++ {
 		j := min(rows[k], columns[k])
 		byColumn[next[j]] = int32(k)
 		next[j]++
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
 	}
 
 	p, places = &Pattern{starts: make([]int, n+1), rows: make([]int32, 0, len(rows)+n)}, make([]int32, len(rows))
@@ -44,6 +58,9 @@ func NewPattern(n int, rows, columns []int32) (p *Pattern, places []int32) {
 	for j := range n {
 		latest[j], p.rows = len(p.rows), append(p.rows, int32(j))
 		for _, k := range byColumn[from:next[j]] {
+			if pace.Stopped(1) {
+				return nil, nil, ctx.Err()
+			}
 			i := max(rows[k], columns[k])
 			if latest[i] < p.starts[j] {
 				latest[i], p.rows = len(p.rows), append(p.rows, i)
@@ -52,7 +69,7 @@ func NewPattern(n int, rows, columns []int32) (p *Pattern, places []int32) {
 		}
 		from, p.starts[j+1] = next[j], len(p.rows)
 	}
-	return p, places
+	return p, places, nil
 }
 
 func (p *Pattern) order() int { return len(p.starts) - 1 }
@@ -73,6 +90,20 @@ func (p *Pattern) each(f func(k, i, j int)) {
 			f(k, int(p.rows[k]), j)
 		}
 	}
+}
+
+// eachUntil is each, but returns the context's error soon after it is done.
+func (p *Pattern) eachUntil(ctx context.Context, f func(k, i, j int)) error {
+	pace := guard.NewPace(ctx)
+	for j := range p.order() {
+		if pace.Stopped(p.starts[j+1] - p.starts[j]) {
+			return ctx.Err()
+		}
+		for k := p.starts[j]; k < p.starts[j+1]; k++ {
+			f(k, int(p.rows[k]), j)
+		}
+	}
+	return nil
 }
 
 // Blocks returns, for each row, the number of its diagonal block: of the rows that it is linked to, directly
@@ -114,6 +145,15 @@ type Symmetric struct {
 // Matrix returns a new matrix of zeros.
 func (p *Pattern) Matrix() *Symmetric {
 	return &Symmetric{Values: make([]float64, len(p.rows)), pattern: p}
+}
+
+// MatrixContext is [Pattern.Matrix], in memory that is charged to the budget of ctx.
+func (p *Pattern) MatrixContext(ctx context.Context) (*Symmetric, error) {
+	values, err := memory.Floats(ctx, len(p.rows))
+	if err != nil {
+		return nil, fmt.Errorf("a sparse matrix of %d entries %w", len(p.rows), err)
+	}
+	return &Symmetric{Values: values, pattern: p}, nil
 }
 
 // Subset returns the principal submatrix with the given rows. It shares its values with a.
