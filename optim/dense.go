@@ -1,57 +1,55 @@
 package optim
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // denseModel is a model that holds the whole Hessian. A Cholesky factor gives
 // the Newton step; eigenvalues are computed only when that does not serve.
 type denseModel struct {
-	guard    *guard.Guard
-	h        *mat.SymDense
-	d        []float64
-	broken   bool          // the Hessian was not finite, and h is zero
-	cholesky *mat.Cholesky // of D⁻¹HD⁻¹, if that is safely positive definite
-	scaled   *spectrum     // of D⁻¹HD⁻¹, when first needed
+	guard  *guard.Guard
+	h      *mat.SymDense
+	d      []float64
+	broken bool      // the Hessian was not finite, and h is zero
+	solve  solver    // with D⁻¹HD⁻¹, if that is safely positive definite
+	scaled *spectrum // of D⁻¹HD⁻¹, when first needed
 }
 
+// newDenseModel returns a model whose steps are NaN once g has an error.
 func newDenseModel(g *guard.Guard, h *mat.SymDense, scale []float64) *denseModel {
 	m := &denseModel{guard: g, h: h, d: scale}
-	if !vector.Finite(h.RawSymmetric().Data...) {
-		m.h, m.broken = mat.NewSymDense(len(scale), nil), true
+	m.each(func(_, _ int, v float64) { m.broken = m.broken || !vector.Finite(v) })
+	if m.broken {
+		if zeros := newSquare(g, len(scale)); zeros != nil {
+			m.h = mat.NewSymDense(len(scale), zeros)
+		}
 	}
 	equilibrate(m.h, m.each, m.d)
-	var c mat.Cholesky
-	if factorize(&c, rescaled(m.h, m.d)) && c.Cond() < 1/flat {
-		m.cholesky = &c
+	if a := rescaled(g, m.h, m.d); a != nil {
+		m.solve = choleskySolver(g, a)
 	}
 	return m
 }
 
-// largeOrder is the order from which blocked kernels pay, and eigenvalues take over 10 ms.
-const largeOrder = 100
-
-// factorize is c.Factorize(a). It may overwrite a.
-func factorize(c *mat.Cholesky, a *mat.SymDense) bool {
-	n, upper := a.SymmetricDim(), a.RawSymmetric().Data
-	if n < largeOrder {
-		return c.Factorize(a)
+// newSquare returns the zeros of a matrix of order n. It returns nil if g has an error, as it does once memory is refused.
+func newSquare(g *guard.Guard, n int) []float64 {
+	if !g.OK() {
+		return nil
 	}
-	l := dense.New(make([]float64, n*n), n, n)
-	if dense.Copy(l, dense.New(upper, n, n).Upper().T()); !dense.Cholesky(l) {
-		return false
+	data, err := memory.Floats(g.Ctx, n*n)
+	if err != nil {
+		g.Err = fmt.Errorf("optim: a Hessian of %d variables, with its factors, %w; LBFGS needs none", n, err)
 	}
-	dense.Copy(dense.New(upper, n, n), l.T())
-	c.SetFromU(mat.NewTriDense(n, mat.Upper, upper))
-	return true
+	return data
 }
 
 // equilibrate adjusts d until the largest entry in each row of D⁻¹HD⁻¹ is
@@ -82,17 +80,24 @@ func equilibrate(h mat.Symmetric, each func(visit func(i, j int, v float64)), d 
 
 func (m *denseModel) each(visit func(i, j int, v float64)) {
 	raw := m.h.RawSymmetric()
-	for i := range raw.N {
+	for i := 0; i < raw.N && m.guard.OK(); i++ {
 		for j := i; j < raw.N; j++ {
 			visit(i, j, raw.Data[i*raw.Stride+j])
 		}
 	}
 }
 
-// rescaled returns D⁻¹HD⁻¹.
-func rescaled(h *mat.SymDense, d []float64) *mat.SymDense {
-	a := mat.NewSymDense(len(d), nil)
+// rescaled returns D⁻¹HD⁻¹, or nil if g has an error.
+func rescaled(g *guard.Guard, h *mat.SymDense, d []float64) *mat.SymDense {
+	data := newSquare(g, len(d))
+	if data == nil {
+		return nil
+	}
+	a := mat.NewSymDense(len(d), data)
 	for i := range d {
+		if !g.OK() {
+			return nil
+		}
 		for j := i; j < len(d); j++ {
 			a.SetSym(i, j, h.At(i, j)/d[i]/d[j])
 		}
@@ -112,17 +117,16 @@ func (m *denseModel) spectrum() *spectrum {
 }
 
 func (m *denseModel) lowest() float64 {
-	if m.cholesky != nil {
+	if m.solve != nil {
 		return 0
 	}
 	return min(0, m.spectrum().values[0])
 }
 
 func (m *denseModel) newton(g []float64) newtonStep {
-	if m.cholesky != nil {
+	if m.solve != nil {
 		step := vector.Divided(g, m.d)
-		v := mat.NewVecDense(len(step), step)
-		_ = m.cholesky.SolveVecTo(v, v) // its only error is a condition number that was ruled out
+		m.solve(step)
 		floats.Div(step, m.d)
 		floats.Scale(-1, step)
 		return newtonStep{step: step, decrement: math.Abs(floats.Dot(g, step))}
@@ -151,7 +155,7 @@ func linear(h mat.Symmetric, g []float64) bool {
 }
 
 func (m *denseModel) within(g []float64, radius float64) trustStep {
-	if m.cholesky != nil {
+	if m.solve != nil {
 		if n := m.newton(g); scaledNorm(n.step, m.d) <= radius {
 			return trustStep{step: n.step, predicted: n.decrement / 2, interior: true}
 		}

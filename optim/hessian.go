@@ -10,21 +10,28 @@ import (
 )
 
 // denseHessian returns the Hessian at the current point, by the best means
-// that the objective offers.
+// that the objective offers. It is nil after an error.
 func (s *search) denseHessian() *mat.SymDense {
 	if s.hessian != nil {
 		return s.hessian
 	}
 	n := len(s.at.x)
-	h := mat.NewSymDense(n, nil)
+	data := newSquare(&s.Guard, n)
+	if data == nil {
+		return nil
+	}
+	h := mat.NewSymDense(n, data)
 	if f, ok := s.f.(HessianObjective); ok {
-		if s.call(&s.counts.Hessians, h.RawSymmetric().Data, s.at.x, func() error { return f.Hessian(h, s.at.x) }) {
+		if s.call(&s.counts.Hessians, nil, s.at.x, func() error { return f.Hessian(h, s.at.x) }) {
 			s.hessian = h
 		}
-		return h
+		return s.hessian
 	}
 	product := s.hessianProduct()
 	for j := range n {
+		if !s.OK() {
+			return nil
+		}
 		unit := make([]float64, n)
 		unit[j] = 1
 		for i, v := range product(unit) {

@@ -68,7 +68,9 @@ func (s *search) model(scale []float64, denseLimit int) model {
 	_, dense := s.f.(HessianObjective)
 	_, products := s.f.(HessianVecObjective)
 	if len(scale) <= denseLimit || dense && !products {
-		return newDenseModel(&s.Guard, s.denseHessian(), scale)
+		if h := s.denseHessian(); h != nil { // or else there is an error, and products are NaN at no cost
+			return newDenseModel(&s.Guard, h, scale)
+		}
 	}
 	return newProductModel(s.hessianProduct(), scale)
 }

@@ -76,7 +76,7 @@ func newSparseModel(s *search, h *sparse.Symmetric, scale []float64) *sparseMode
 			m.shift = shifts[k]
 		}
 		if k > 0 && shifts[min(k, len(shifts))-1] == semidefinite { // the diagonal may pass through zero
-			equilibrate(h, h.Each, m.d)
+			equilibrate(h, m.each, m.d)
 		}
 		m.factor = m.shifted(m.shift)
 	}
@@ -93,7 +93,19 @@ func (m *sparseModel) shifted(shift float64) (f *sparse.Factor) {
 
 func (m *sparseModel) scale() []float64 { return m.d }
 
-func (m *sparseModel) times(v []float64) []float64 { return m.h.Times(v) }
+// each visits the entries of one triangle, unless the search has an error.
+func (m *sparseModel) each(visit func(i, j int, v float64)) {
+	if m.search.OK() {
+		m.h.Each(visit)
+	}
+}
+
+func (m *sparseModel) times(v []float64) []float64 {
+	if !m.search.OK() {
+		return vector.Scaled(math.NaN(), v)
+	}
+	return m.h.Times(v)
+}
 
 func (m *sparseModel) indefinite() bool { return m.shift > semidefinite || m.convex != m.h }
 

@@ -1,12 +1,15 @@
 package optim
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -14,20 +17,22 @@ import (
 // subproblem is one equation in one unknown.
 type spectrum struct {
 	d       []float64
-	values  []float64 // ascending
-	vectors mat.Dense
-	floor   float64 // eigenvalues smaller than this in size are rounding error
+	values  []float64  // ascending
+	vectors *mat.Dense // nil if there are none: then every step is NaN, and is rejected
+	floor   float64    // eigenvalues smaller than this in size are rounding error
 }
 
 func newSpectrum(g *guard.Guard, h *mat.SymDense, d []float64) *spectrum {
 	e := &spectrum{d: d}
-	var eigen mat.EigenSym
-	if a := rescaled(h, d); vector.Finite(a.RawSymmetric().Data...) && guard.Long(g, len(d) >= largeOrder, func() bool { return eigen.Factorize(a, true) }) {
-		e.values = eigen.Values(nil)
-		eigen.VectorsTo(&e.vectors)
-	} else { // every step from this spectrum is NaN, and is rejected
-		e.values = vector.Fill(make([]float64, len(d)), math.NaN())
-		e.vectors.ReuseAs(len(d), len(d))
+	if a := rescaled(g, h, d); a != nil {
+		var err error
+		e.values, e.vectors, err = dense.SymEigen(g.Ctx, a)
+		if memory.Refused(err) {
+			g.Err = fmt.Errorf("optim: for the eigenvectors of the Hessian, %w", err)
+		}
+	}
+	if !g.OK() || e.vectors == nil {
+		e.values, e.vectors = vector.Fill(make([]float64, len(d)), math.NaN()), nil
 	}
 	e.floor = max(flat*floats.Norm(e.values, math.Inf(1)), 1e-100)
 	return e
@@ -35,12 +40,18 @@ func newSpectrum(g *guard.Guard, h *mat.SymDense, d []float64) *spectrum {
 
 // project returns a gradient in the basis of eigenvectors.
 func (e *spectrum) project(g []float64) []float64 {
+	if e.vectors == nil {
+		return vector.Scaled(math.NaN(), g)
+	}
 	return vector.Times(e.vectors.T(), vector.Divided(g, e.d))
 }
 
 // restore returns the step that has coordinates c in the basis of eigenvectors.
 func (e *spectrum) restore(c []float64) []float64 {
-	return vector.Divided(vector.Times(&e.vectors, c), e.d)
+	if e.vectors == nil {
+		return vector.Scaled(math.NaN(), c)
+	}
+	return vector.Divided(vector.Times(e.vectors, c), e.d)
 }
 
 // within returns a step that lowers the model over ‖Ds‖ ≤ radius.

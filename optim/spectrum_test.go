@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -26,7 +27,7 @@ func TestSubproblemAgainstSearchOfTheDisc(t *testing.T) {
 		h, radius := mat.NewSymDense(2, []float64{a, b, b, c}), 0.5+rng.Float64()
 		value := func(s []float64) float64 { return floats.Dot(g, s) + floats.Dot(s, vector.Times(h, s))/2 }
 
-		got := newSpectrum(nil, h, []float64{1, 1}).within(g, radius)
+		got := newSpectrum(&guard.Guard{Ctx: t.Context()}, h, []float64{1, 1}).within(g, radius)
 		require.LessOrEqual(t, floats.Norm(got.step, 2), radius*(1+1e-8))
 		require.InDelta(t, -value(got.step), got.predicted, 1e-12)
 		for i := range 2000 {
