@@ -1,6 +1,7 @@
 package infer
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/paramcook/paramcook/graph"
@@ -36,7 +37,7 @@ func (m Model) Compile(data Data) (*graph.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	terms, err := m.internal().Trace(t, leaves)
+	terms, err := m.internal().Trace(context.Background(), t, leaves)
 	if err != nil {
 		return nil, err
 	}

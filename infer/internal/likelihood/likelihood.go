@@ -54,7 +54,7 @@ func Bind(ctx context.Context, m Model, data map[string]any, weights rowwise.Wei
 	if err := l.describe(); err != nil {
 		return nil, err
 	}
-	if l.Terms, err = m.Trace(t, l.Leaves); err != nil {
+	if l.Terms, err = m.Trace(ctx, t, l.Leaves); err != nil {
 		return nil, err
 	}
 	if l.Weights.Any() {

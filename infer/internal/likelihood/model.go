@@ -27,8 +27,8 @@ type Model struct {
 }
 
 // Trace calls m.LogLik on the columns of t. If some of the leaves are latent, the result is the joint log-density of their reals and the data.
-func (m Model) Trace(t *table.Table, leaves layout.Layout) (*rowwise.Likelihood, error) {
-	terms, err := rowwise.Trace(m.Params.Size(), t, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
+func (m Model) Trace(ctx context.Context, t *table.Table, leaves layout.Layout) (*rowwise.Likelihood, error) {
+	terms, err := rowwise.Trace(ctx, m.Params.Size(), t, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
 		p, err := m.Params.Reals1dToParams(x)
 		if err != nil {
 			return nil, err

@@ -115,7 +115,7 @@ func (l *Likelihood) TraceLike(t *table.Table, method string) error {
 	var trials [2]*rowwise.Likelihood
 	for i, rows := range []int{257, 263} {
 		var err error
-		if l.Terms, err = l.Model.Trace(t.Blank(rows), l.Leaves); err != nil {
+		if l.Terms, err = l.Model.Trace(context.Background(), t.Blank(rows), l.Leaves); err != nil {
 			return fmt.Errorf("%w (for chunks it must take any number of rows, and was tried on %d)", err, rows)
 		}
 		if err := l.NeedIndependent(method); err != nil {

@@ -2,6 +2,7 @@ package rowwise
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -81,7 +82,7 @@ func (l *Likelihood) ExplainWhole(x []float64) nantrace.Fault {
 		b.Take(l.data, sequence(0, l.data.Rows))
 	}
 	// Derivatives are added to the graph, so this is a copy of the general one, with the same IDs.
-	w, general, r := l.lower(true), l.general(), l.resizer(2)
+	w, general, r := l.lower(context.Background(), true), l.general(), l.resizer(2)
 	originals := make(map[*ir.Node]*ir.Node)
 	var pair func(a, b *ir.Node)
 	pair = func(a, b *ir.Node) {

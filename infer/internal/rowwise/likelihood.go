@@ -35,20 +35,21 @@ type Likelihood struct {
 
 // Trace calls build, once, with a vector of the given size and a function that
 // gives the columns of data. It keeps data, which must not change.
-func Trace(size int, data *table.Table, build func(x *gorgonia.Node, column func(name string) *gorgonia.Node) (*gorgonia.Node, error)) (*Likelihood, error) {
+func Trace(ctx context.Context, size int, data *table.Table, build func(x *gorgonia.Node, column func(name string) *gorgonia.Node) (*gorgonia.Node, error)) (*Likelihood, error) {
 	l := &Likelihood{data: data, columns: make([]*gorgonia.Node, len(data.Columns))}
 	for _, c := range data.Columns {
 		l.constants = append(l.constants, ir.NewConst(c.Values))
 	}
 	var failure error
-	if err := ir.Try(func() {
+	g := gorgonia.NewGraph()
+	if err := expr.Under(ctx, g, func() {
 		ir.Shape{size}.Check()
-		l.X = expr.Input(gorgonia.NewGraph(), "x", size)
+		l.X = expr.Input(g, "x", size)
 		if l.Y, failure = build(l.X, l.column); failure != nil {
 			return
 		}
 		if failure = l.checkResult(); failure == nil {
-			l.first = l.lower(false)
+			l.first = l.lower(ctx, false)
 		}
 	}); err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func Trace(size int, data *table.Table, build func(x *gorgonia.Node, column func
 	if failure != nil {
 		return nil, failure
 	}
-	l.general = sync.OnceValue(func() *lowered { return l.lower(true) })
+	l.general = sync.OnceValue(func() *lowered { return l.lower(context.Background(), true) })
 	l.independent = sync.OnceValue(l.checkIndependent)
 	return l, nil
 }
@@ -113,12 +114,12 @@ type lowered struct {
 }
 
 // lower reads the expression into a new graph, with the data as constants or as inputs.
-func (l *Likelihood) lower(asInputs bool) *lowered {
+func (l *Likelihood) lower(ctx context.Context, asInputs bool) *lowered {
 	w := &lowered{Lowering: expr.NewLowering(new(ir.Graph)), columns: make([]*ir.Node, len(l.columns))}
 	w.x = w.Graph.Input(l.X.Shape()...)
 	w.Nodes[l.X] = w.x
 	if l.first == nil {
-		w.y = w.Lower(l.Y)
+		ir.Interrupt(w.Graph.Under(ctx, func() { w.y = w.Lower(l.Y) }))
 		return w
 	}
 	for i, c := range l.columns {
@@ -166,7 +167,7 @@ func (l *Likelihood) Compile(ctx context.Context, weights Weights) (*program.Pro
 // CompileCounted returns the total of the table's rows as a program with one
 // data input: how many times each row counts, in place of its frequency weight.
 func (l *Likelihood) CompileCounted(ctx context.Context, weights Weights) (*program.Program, error) {
-	w := l.lower(false)
+	w := l.lower(context.Background(), false)
 	counts := w.Graph.Input(l.data.Rows)
 	weights.Frequency = ""
 	return program.NewObjective(ctx, l.total(w, weights, counts), w.x, counts)
