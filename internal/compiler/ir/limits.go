@@ -93,14 +93,19 @@ func (g *Graph) Ints(n int, at func(i int) int) *Node {
 
 // CheckStored returns an error if keeping size entries, the last of them for n, passes the memory limit by itself.
 func CheckStored(ctx context.Context, n *Node, size int) error {
-	return storingError(n, memory.CheckAlone(ctx, size))
+	err := memory.CheckAlone(ctx, size)
+	if err != nil && size > n.Size() {
+		return fmt.Errorf("storing %d numbers for one evaluation, the last in an array of shape %v, %w",
+			size, n.Shape, memory.Reword(err, "passes the limit"))
+	}
+	return storingError(n, err)
 }
 
 func storingError(n *Node, refusal error) error {
 	if refusal == nil {
 		return nil
 	}
-	return fmt.Errorf("storing an array of shape %v %w for one evaluation", n.Shape, memory.Reword(refusal, "passes the limit"))
+	return fmt.Errorf("storing an array of shape %v for one evaluation %w", n.Shape, memory.Reword(refusal, "passes the limit"))
 }
 
 // scratchUser is implemented by Ops whose kernels hold memory that grows with their arrays.

@@ -2,6 +2,7 @@
 package guard
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -85,5 +86,19 @@ func WithGrace(ctx context.Context) (_ context.Context, release func()) {
 	}
 	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return late, func() { stop(); cancel() }
+	return graced{late, ctx}, func() { stop(); cancel() }
+}
+
+// graced gives the error of the context that it outlasts, so that a deadline is reported as one.
+type graced struct {
+	context.Context
+	parent context.Context
+}
+
+func (g graced) Err() error {
+	err := g.Context.Err()
+	if err == nil {
+		return nil
+	}
+	return cmp.Or(g.parent.Err(), err)
 }
