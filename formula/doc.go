@@ -45,6 +45,10 @@
 // A fault in a formula is a [*graph.Error] that gives its line and column, counted from 1.
 // It is returned by the call that runs the formula, such as [infer.MLE].
 //
-// A formula has at most 16,384 bytes, and its brackets nest at most 64 deep. The arrays that it
-// asks for take the time and memory that they would in Go, however short the text.
+// A formula has at most 16,384 bytes, its brackets nest at most 64 deep, and its arrays have at most 64 axes.
+// Its functions may make 32,768 operations in all, and tables of 2²⁴ numbers, with 16 more for each entry of the
+// parameters and columns that it uses.
+//
+// Within those limits a short text can still ask for hours of work, so give a formula from a stranger
+// a context with a deadline. An array that does not fit the memory is an error before it is allocated.
 package formula

@@ -1,11 +1,13 @@
 package graph
 
 import (
+	"context"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // Program is a compiled function of a vector x, with exact derivatives.
@@ -14,6 +16,15 @@ import (
 // results have the same bits whatever their number. Each kind of derivative is
 // compiled at its first use; after that, Gradient and HessianVec allocate nothing.
 type Program struct{ p *program.Program }
+
+func init() {
+	guard.Bind = func(ctx context.Context, f any) any {
+		if p, ok := f.(*Program); ok {
+			return &Program{p.p.WithContext(ctx)}
+		}
+		return f
+	}
+}
 
 // Size returns the length of x.
 func (p *Program) Size() int { return p.p.Size() }

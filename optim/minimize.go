@@ -43,6 +43,8 @@ type Settings struct {
 
 // Minimize searches for a local minimum of f from start, which it does not change.
 //
+// Once ctx is done, it returns as soon as f does. A *graph.Program stops in the middle of an evaluation.
+//
 // The error is nil only if the search converged. Otherwise it wraps
 // ErrNotConverged, ErrStart, the context's error or the objective's, and the
 // result holds the best point so far. The result is nil only for invalid arguments.
@@ -55,6 +57,7 @@ func Minimize(ctx context.Context, f Objective, start []float64, settings *Setti
 		return nil, err
 	}
 
+	s.f = guard.Bind(ctx, f).(Objective)
 	s.at = s.eval(slices.Clone(start))
 	s.start, s.first = s.at.x, s.at.value
 	if s.Err == nil && !s.at.finite() {

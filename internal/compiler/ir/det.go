@@ -6,6 +6,7 @@ import (
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // The determinant is a polynomial, so it has derivatives at singular matrices
@@ -76,7 +77,7 @@ func (o detOp) scratch(node *Node) int {
 
 func (o detOp) Kernel(node *Node) Kernel {
 	n := order(node.Args[0])
-	room := ldu{n: n, a: make([]float64, n*n), rows: make([]int, n), cols: make([]int, n)}
+	room := ldu{n: n, a: memory.Uncleared(n * n), rows: make([]int, n), cols: make([]int, n)}
 	if o.degree == 0 {
 		return matrixKernel(node, func(ctx context.Context, dst, a, _ []float64) {
 			f := room.until(ctx)
@@ -84,7 +85,7 @@ func (o detOp) Kernel(node *Node) Kernel {
 			dst[0] = f.minor(-1, -1, -1)
 		})
 	}
-	in, out := make([]float64, 2*n*n), make([]float64, n*n)
+	in, out := memory.Uncleared(2*n*n), memory.Uncleared(n*n)
 	return matrixKernel(node, func(ctx context.Context, dst, a, e []float64) {
 		f := room.until(ctx)
 		f.factor(a)

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Elementwise is a primitive applied entry by entry to one, two or three
@@ -198,7 +199,7 @@ func spreader(n *Node) func(ctx context.Context, args [][]float64) [][]float64 {
 	wide, strides := make([][]float64, len(n.Args)), make([][]int, len(n.Args))
 	for i, a := range n.Args {
 		if a.Size() != n.Size() {
-			wide[i], strides[i] = make([]float64, n.Size()), a.Shape.Strides(n.Shape)
+			wide[i], strides[i] = memory.Uncleared(n.Size()), a.Shape.Strides(n.Shape)
 		}
 	}
 	return func(ctx context.Context, args [][]float64) [][]float64 {

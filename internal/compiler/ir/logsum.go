@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // The sums of exponentials in this file are computed as top + log1p(rest), where top is the greatest
@@ -21,7 +22,7 @@ type segmentArgMaxOp struct {
 // Kernel marks.
 func (o segmentArgMaxOp) Kernel(n *Node) Kernel {
 	shape := n.Shape.With(o.axis, o.groups)
-	top, best := make([]float64, shape.Size()), make([]int, shape.Size())
+	top, best := memory.Uncleared(shape.Size()), make([]int, shape.Size())
 	return func(ctx context.Context, dst []float64, args [][]float64) error {
 		clearUntil(ctx, dst)
 		pace := guard.NewPace(ctx)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // SumOp adds along an axis, which it keeps with length 1.
@@ -84,7 +85,7 @@ func foldScratch(n *Node, axis int) int {
 // foldKernel combines the rows along an axis.
 func foldKernel(n *Node, axis int, combine func(dst, a, b []float64)) Kernel {
 	outer, length, inner := n.Args[0].Shape.Split(axis)
-	scratch := make([]float64, foldScratch(n, axis))
+	scratch := memory.Uncleared(foldScratch(n, axis))
 	return func(ctx context.Context, dst []float64, args [][]float64) error {
 		f := folder{combine, guard.NewPace(ctx)}
 		for i := 0; i < outer && !f.pace.Stopped(1); i++ {

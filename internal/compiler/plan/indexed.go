@@ -6,6 +6,7 @@ import (
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Rows read from a table, and add to one, at the positions in an index. An index that
@@ -130,7 +131,7 @@ func (l *loop) newPartialSums(chunks int) []partialSums {
 	for chunk := range chunks {
 		for _, s := range l.scatters {
 			from, to := s.reach(chunk*l.chunk, min((chunk+1)*l.chunk, l.rows))
-			all = append(all, partialSums{from, make([]float64, to-from, to-from+cacheLine)}) // threads share no line
+			all = append(all, partialSums{from, memory.Uncleared(to - from + cacheLine)[:to-from]}) // threads share no line
 		}
 	}
 	return all

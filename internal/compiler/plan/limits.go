@@ -16,9 +16,11 @@ const (
 	termWords = 48
 	// The memory is checked each time that there are termsPerCheck more terms.
 	termsPerCheck = 1 << 16
-	// maxDepth is the longest chain of operations on rows. Passes follow one by
-	// recursion, and this keeps them to half of the 1 GB at which Go's stack overflows.
-	maxDepth = 1 << 17
+	// maxDepth is the longest chain of operations on rows. Passes follow one by recursion, with
+	// up to 2 KB of stack for each link, and Go ends the process at a stack of over 512 MiB.
+	maxDepth = 200_000
+	// linkWords is the memory for each link while that stack is doubled, in float64s.
+	linkWords = 768
 )
 
 // poll counts the work on one term, and interrupts the planning if its context has been found done.
@@ -33,10 +35,11 @@ func (c *code) checkGrowth(depth int32) {
 	if depth > maxDepth {
 		ir.Interrupt(fmt.Errorf("each row takes a chain of over %d operations, which is the limit; write a recursion with Scan", maxDepth))
 	}
+	c.deepest = max(c.deepest, depth)
 	if len(c.terms)%termsPerCheck != 0 {
 		return
 	}
-	if err := memory.Check(c.ctx, len(c.terms), termWords); err != nil {
+	if err := memory.Check(c.ctx, len(c.terms)*termWords+int(c.deepest)*linkWords, 1); err != nil {
 		ir.Interrupt(fmt.Errorf("a plan of over %d operations %w", len(c.terms), err))
 	}
 }

@@ -42,7 +42,7 @@ func (p *Plan) newMachine(ctx context.Context) *Machine {
 		if ctx.Err() != nil {
 			return m
 		}
-		buffers[i] = make([]float64, size)
+		buffers[i] = memory.Uncleared(size)
 	}
 	for i, a := range p.arrays {
 		if m.arrays[i] = a.data; a.size > 0 {

@@ -65,6 +65,7 @@ type code struct {
 	terms     []term
 	stages    []int32   // the first stage in which each term is known
 	depths    []int32   // the longest chain of operations on rows that ends in each term
+	deepest   int32     // of those
 	varies    []bool    // whether each term depends on an input
 	known     hashIndex // of terms
 	refs      arena[ref]

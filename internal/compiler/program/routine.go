@@ -8,6 +8,7 @@ import (
 	"weak"
 
 	"github.com/paramcook/paramcook/internal/compiler/plan"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // routine is a plan with the machines that are not running it at the moment. The garbage collector may free
@@ -23,6 +24,9 @@ type routine struct {
 
 // A machine with more than largeMachine entries (32 MB) is kept for keepLarge, which is long beside the time to make it.
 const largeMachine, keepLarge = 1 << 22, time.Second
+
+// From an x of longInput entries (512 KB) on, the vectors that a search leaves behind at each step may fill the memory.
+const longInput = 1 << 16
 
 // lease is a machine in use. Its inputs are x, an extra vector, and the data.
 type lease struct {
@@ -42,6 +46,9 @@ func (p *Program) run(wanted lazy, x, extra []float64) (lease, error) {
 	r, err := wanted.get(p.ctx)
 	if err != nil {
 		return lease{}, err
+	}
+	if r.plan.Whole > largeMachine || len(x) > longInput {
+		memory.Relieve()
 	}
 	m := r.takeIdle()
 	if m == nil {

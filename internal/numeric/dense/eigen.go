@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -47,7 +48,7 @@ func SymEigen(ctx context.Context, a *mat.SymDense) (values []float64, vectors *
 	Copy(work, Strided(raw.Data, n, n, raw.Stride).Upper().T())
 	exponent, finite := work.normalize()
 	if !finite {
-		return nil, nil, ErrNoEigenvalues
+		return nil, nil, cmp.Or(ctx.Err(), ErrNoEigenvalues)
 	}
 	t := work.tridiagonalize(basis)
 	converged := t.diagonalize()
@@ -112,7 +113,7 @@ type tridiagonal struct {
 }
 
 // tridiagonalize reduces the symmetric matrix in the lower triangle of a, from its last row up, by
-// Householder's reflections I − τ·v·vᵀ. It leaves each v in the row that it has cleared. basis starts as 0.
+// Householder's reflections I − τ·v·vᵀ. It leaves each v in the row that it has cleared. It overwrites basis.
 func (a *Matrix) tridiagonalize(basis Matrix) tridiagonal {
 	n := a.Rows
 	t := tridiagonal{make([]float64, n), make([]float64, n-1), basis}
@@ -125,6 +126,7 @@ func (a *Matrix) tridiagonalize(basis Matrix) tridiagonal {
 		}
 	}
 	for k := 0; k < n && !a.stopped(); k++ {
+		clear(basis.row(k))
 		t.diagonal[k], *basis.at(k, k) = *a.at(k, k), 1
 		v := a.row(k)[:k]
 		for i := 0; i < k && taus[k] != 0 && !a.stoppedAt(i); i++ {

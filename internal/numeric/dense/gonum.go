@@ -58,15 +58,16 @@ func InverseCholesky(ctx context.Context, a *mat.Dense) (positive bool, err erro
 	return positive, nil
 }
 
-// allocate returns a matrix of zeros, whose memory and work are under the limits of ctx.
+// allocate returns a matrix of any values, whose memory and work are under the limits of ctx.
 func allocate(ctx context.Context, rows, cols int) (Matrix, error) {
 	if err := ctx.Err(); err != nil {
 		return Matrix{}, err
 	}
-	data, err := memory.Matrix(ctx, rows, cols)
-	if err != nil {
+	if err := memory.CheckMatrix(ctx, rows, cols); err != nil {
 		return Matrix{}, fmt.Errorf("a %d×%d matrix %w", rows, cols, err)
 	}
+	data := memory.Uncleared(rows * cols)
+	memory.Adopt(ctx, data)
 	return New(data, rows, cols).Until(ctx), nil
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 const (
@@ -69,9 +70,9 @@ func New(count, n, directions int) *Stack {
 	}
 	size := s.subsets * n * n * lanes
 	for i := range s.powers {
-		s.powers[i] = make([]float64, size)
+		s.powers[i] = memory.Uncleared(size)
 	}
-	s.sum, s.next, s.excess = make([]float64, size), make([]float64, size), make([]float64, n*lanes)
+	s.sum, s.next, s.excess = memory.Uncleared(size), memory.Uncleared(size), make([]float64, n*lanes)
 	s.members, s.chains = make([]int, 0, lanes), make([]int, 0, lanes)
 	return s
 }

@@ -37,6 +37,14 @@ func reserveInProcess(bytes int64) error {
 	return err
 }
 
+// Relieve collects the garbage if the process is near a limit that would end it. A long computation
+// calls it now and then: the collector, which knows of no such limit, would wait for the heap to double.
+func Relieve() {
+	if checkProcess(0, underWay.Load()) != nil {
+		runtime.GC()
+	}
+}
+
 func releaseInProcess(bytes int64) { underWay.Add(-bytes) }
 
 // checkProcess returns an error unless the process has room for a request, beside others that are under way.
