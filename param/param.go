@@ -137,7 +137,7 @@ type pathError struct {
 	err  error
 }
 
-func (e *pathError) Error() string { return e.path + ": " + e.err.Error() }
+func (e *pathError) Error() string { return numbers.Printable(e.path) + ": " + e.err.Error() }
 func (e *pathError) Unwrap() error { return e.err }
 
 // within puts path before that of err.

@@ -85,7 +85,7 @@ func (v Values) String() string {
 		for i, p := range v.parts {
 			words = append(words, p.String())
 			if v.names != nil {
-				words[i] = v.names[i] + ": " + words[i]
+				words[i] = numbers.Printable(v.names[i]) + ": " + words[i]
 			}
 		}
 		return "{" + strings.Join(words, ", ") + "}"

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -96,7 +97,7 @@ func (s *subject) checkMember(values param.Values, conditions []func(param.Value
 	for k, leaf := range s.leaves {
 		for i, v := range arrays[k].Floats() {
 			if lower, upper := leaf.Range(i); !(lower <= v && v <= upper) || math.IsInf(v, 0) {
-				return nil, fmt.Errorf("%s is %v, and must be finite and from %v to %v", leaf.Name(i), v, lower, upper)
+				return nil, fmt.Errorf("%s is %v, and must be finite and from %v to %v", numbers.Printable(leaf.Name(i)), v, lower, upper)
 			}
 		}
 	}
