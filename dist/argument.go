@@ -15,18 +15,17 @@ type Matrix interface{ *graph.Node | [][]float64 }
 
 // argument is an observation or a parameter, with its type resolved.
 type argument struct {
-	name string
-	rank int // the number of trailing axes that one value takes
-	// check, if not nil, returns what the formula is to use: NaN where the value is out of range.
-	check func(*ir.Node) *ir.Node
+	name   string
+	rank   int // the number of trailing axes that one value takes
+	domain domain
 
 	node  *graph.Node
 	plain bool // rows stands in for node
 	rows  [][]float64
 }
 
-func scalar[T graph.Operand](name string, v T, check func(*ir.Node) *ir.Node) argument {
-	a := argument{name: name, check: check}
+func scalar[T graph.Operand](name string, v T, d domain) argument {
+	a := argument{name: name, domain: d}
 	switch v := any(v).(type) {
 	case *graph.Node:
 		a.node = v
@@ -38,8 +37,8 @@ func scalar[T graph.Operand](name string, v T, check func(*ir.Node) *ir.Node) ar
 	return a
 }
 
-func vector[T Vector](name string, v T, check func(*ir.Node) *ir.Node) argument {
-	a := argument{name: name, rank: 1, check: check}
+func vector[T Vector](name string, v T, d domain) argument {
+	a := argument{name: name, rank: 1, domain: d}
 	switch v := any(v).(type) {
 	case *graph.Node:
 		a.node = v
@@ -49,8 +48,8 @@ func vector[T Vector](name string, v T, check func(*ir.Node) *ir.Node) argument 
 	return a
 }
 
-func matrix[T Matrix](name string, v T, check func(*ir.Node) *ir.Node) argument {
-	a := argument{name: name, rank: 2, check: check}
+func matrix[T Matrix](name string, v T, d domain) argument {
+	a := argument{name: name, rank: 2, domain: d}
 	switch v := any(v).(type) {
 	case *graph.Node:
 		a.node = v

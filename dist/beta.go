@@ -13,15 +13,15 @@ func Beta[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 	return density("Beta", func(s *support, args []*ir.Node) *ir.Node {
 		x, alpha, beta := args[0], args[1], args[2]
 		rest, sum := oneMinus(x), alpha.Add(beta)
-		s.require(within(x, 0, 1))
-		s.edge(x, alpha.Shift(-1))
-		s.edge(rest, beta.Shift(-1))
+		s.require(beProbability(x))
+		s.edge("be positive unless alpha is 1", x, alpha.Shift(-1))
+		s.edge("be below 1 unless beta is 1", rest, beta.Shift(-1))
 		gammas := stirling.Of(0, sum).Sub(stirling.Of(0, alpha)).Sub(stirling.Of(0, beta))
 		constant := withSlopes(gammas.Add(share(alpha, beta)).Add(share(beta, alpha)), betaSlope.Of(alpha, beta).Add(betaSlope.Of(beta, alpha)))
 		y := logPower(x, log(x), alpha.Shift(-1)).Add(constant).Add(logPower(rest, log1m(x), beta.Shift(-1)))
 		dev := deviance(alpha, sum.Mul(x)).Add(deviance(beta, sum.Mul(rest)))
 		return withSlopes(saddle(ir.Minimum(alpha, beta), gammas.Sub(log(x)).Sub(log1m(x)), dev, y), y)
-	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }
 
 // Dirichlet returns the log-density of the Dirichlet distribution with shapes
@@ -30,7 +30,8 @@ func Beta[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 func Dirichlet[X, A Vector](x X, alpha A) *graph.Node {
 	return density("Dirichlet", func(s *support, args []*ir.Node) *ir.Node {
 		x, alpha := args[0], args[1]
-		s.require(isSimplex(x), not(some(and(isZero(x), ir.Less.Of(x.Num(1), alpha)))))
+		vanishes := some(and(isZero(x), ir.Less.Of(x.Num(1), alpha)))
+		s.require(beSimplex(x), requirement{"be positive wherever alpha is above 1", not(vanishes)})
 		s.except(some(and(isZero(x), ir.Less.Of(alpha, x.Num(1)))), x.Num(inf))
 		gammas := stirling.Of(0, total(alpha)).Sub(total(stirling.Of(0, alpha)))
 		rest, minority := rests(alpha)
@@ -38,7 +39,7 @@ func Dirichlet[X, A Vector](x X, alpha A) *graph.Node {
 		y := total(logPower(x, log(x), alpha.Shift(-1))).Add(constant)
 		dev := total(deviance(alpha, ir.Sum(alpha, -1).Mul(x)))
 		return withSlopes(saddle(minority, gammas.Sub(once(total(log(x)))), dev, y), y)
-	}, vector("x", x, nil), vector("alpha", alpha, positive))
+	}, vector("x", x, unchecked), vector("alpha", alpha, positive))
 }
 
 // betaSlope takes one shape and the sum of the others. Added up over the shapes,

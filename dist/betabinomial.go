@@ -27,9 +27,9 @@ var betaBinomial = ir.NewFunction("betaBinomial", 4,
 func BetaBinomial[X, N, A, B graph.Operand](x X, n N, alpha A, beta B) *graph.Node {
 	return density("BetaBinomial", func(s *support, args []*ir.Node) *ir.Node {
 		x, n := args[0], args[1]
-		s.require(isCount(x), within(n.Sub(x), 0, inf))
+		s.require(beCount(x), beWithinTrials(x, n))
 		return betaBinomial.Of(args...)
-	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+	}, scalar("x", x, discrete), scalar("n", n, count), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }
 
 // BetaBinomialLogCDF returns log P(X ≤ x) for the distribution of [BetaBinomial]. It adds up

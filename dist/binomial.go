@@ -10,9 +10,9 @@ import (
 func Bernoulli[X, P graph.Operand](x X, p P) *graph.Node {
 	return density("Bernoulli", func(s *support, args []*ir.Node) *ir.Node {
 		x, p := args[0], args[1]
-		s.require(isBinary(x))
+		s.require(beBinary(x))
 		return withSlopes(ir.Where.Of(x, log(p), log1m(p)), trialSlopes(x, oneMinus(x), p))
-	}, scalar("x", x, ir.StopGradient), scalar("p", p, probability))
+	}, scalar("x", x, discrete), scalar("p", p, probability))
 }
 
 // BernoulliLogit is [Bernoulli] with p = 1/(1 + exp(−logit)). It stays accurate
@@ -20,9 +20,9 @@ func Bernoulli[X, P graph.Operand](x X, p P) *graph.Node {
 func BernoulliLogit[X, L graph.Operand](x X, logit L) *graph.Node {
 	return density("BernoulliLogit", func(s *support, args []*ir.Node) *ir.Node {
 		x, logit := args[0], args[1]
-		s.require(isBinary(x))
+		s.require(beBinary(x))
 		return ir.Log1pExp.Of(once(oneMinus(x.Scale(2))).Mul(logit)).Neg()
-	}, scalar("x", x, ir.StopGradient), scalar("logit", logit, nil))
+	}, scalar("x", x, discrete), scalar("logit", logit, unchecked))
 }
 
 // Binomial returns the log-probability of x successes in n trials, each with
@@ -33,7 +33,7 @@ func Binomial[X, N, P graph.Operand](x X, n N, p P) *graph.Node {
 		failures := n.Sub(x)
 		powers := ir.XLogY.Of(x, p).Add(ir.MulZero.Of(failures, log1m(p)))
 		return withSlopes(binomialValue(s, x, n, p, oneMinus(p), powers), trialSlopes(x, failures, p))
-	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("p", p, probability))
+	}, scalar("x", x, discrete), scalar("n", n, count), scalar("p", p, probability))
 }
 
 // BinomialLogit is [Binomial] with p = 1/(1 + exp(−logit)). It stays accurate
@@ -46,7 +46,7 @@ func BinomialLogit[X, N, L graph.Operand](x X, n N, logit L) *graph.Node {
 		powers := n.Mul(ir.Log1pExp.Of(size.Neg())).Add(ir.MulZero.Of(unlikely, size)).Neg()
 		model := x.Mul(ir.Log1pExp.Of(logit.Neg())).Add(failures.Mul(ir.Log1pExp.Of(logit))).Neg()
 		return withSlopes(binomialValue(s, x, n, ir.Expit.Of(logit), ir.Expit.Of(logit.Neg()), powers), model)
-	}, scalar("x", x, ir.StopGradient), scalar("n", n, count), scalar("logit", logit, nil))
+	}, scalar("x", x, discrete), scalar("n", n, count), scalar("logit", logit, unchecked))
 }
 
 // trialSlopes has the derivatives in p of the log-probability of the given outcomes.
@@ -57,7 +57,7 @@ func trialSlopes(successes, failures, p *ir.Node) *ir.Node {
 // binomialValue returns the log-probability, given q = 1 − p and powers = log pˣ·qⁿ⁻ˣ.
 func binomialValue(s *support, x, n, p, q, powers *ir.Node) *ir.Node {
 	failures := n.Sub(x)
-	s.require(isCount(x), within(failures, 0, inf))
+	s.require(beCount(x), beWithinTrials(x, n))
 	peak := factorialRest(n).Sub(factorialRest(x).Add(factorialRest(failures)))
 	ways := once(peak.Add(share(x, failures)).Add(share(failures, x)))
 	dev := deviance(x, n.Mul(p)).Add(deviance(failures, n.Mul(q)))

@@ -11,7 +11,7 @@ func Categorical[X graph.Operand, P Vector](x X, p P) *graph.Node {
 	return density("Categorical", func(s *support, args []*ir.Node) *ir.Node {
 		p := pick(s, args[0], args[1])
 		return withSlopes(log(p), log(nonzero(p)))
-	}, scalar("x", x, ir.StopGradient), vector("p", p, simplex))
+	}, scalar("x", x, discrete), vector("p", p, simplex))
 }
 
 // CategoricalLogit is [Categorical] with p proportional to exp(logits). It stays
@@ -19,7 +19,7 @@ func Categorical[X graph.Operand, P Vector](x X, p P) *graph.Node {
 func CategoricalLogit[X graph.Operand, L Vector](x X, logits L) *graph.Node {
 	return density("CategoricalLogit", func(s *support, args []*ir.Node) *ir.Node {
 		return pick(s, args[0], args[1])
-	}, scalar("x", x, ir.StopGradient), vector("logits", logits, logSoftmax))
+	}, scalar("x", x, discrete), vector("logits", logits, logOdds))
 }
 
 // Multinomial returns the log-probability of the vector of counts x, from as many
@@ -28,7 +28,7 @@ func Multinomial[X, P Vector](x X, p P) *graph.Node {
 	return density("Multinomial", func(s *support, args []*ir.Node) *ir.Node {
 		x, p := args[0], args[1]
 		return withSlopes(multinomialValue(s, x, p, ir.XLogY.Of(x, p)), total(x.Mul(log(nonzero(p)))))
-	}, vector("x", x, ir.StopGradient), vector("p", p, simplex))
+	}, vector("x", x, discrete), vector("p", p, simplex))
 }
 
 // MultinomialLogit is [Multinomial] with p proportional to exp(logits), as in [CategoricalLogit].
@@ -37,16 +37,16 @@ func MultinomialLogit[X, L Vector](x X, logits L) *graph.Node {
 		x, logP := args[0], args[1]
 		powers := x.Mul(ir.Where.Of(x, logP, ir.Larger.Of(logP, x.Num(0)))) // 0·(−Inf) is 0, but 0·NaN is NaN
 		return withSlopes(multinomialValue(s, x, ir.Exp.Of(logP), powers), total(x.Mul(logP)))
-	}, vector("x", x, ir.StopGradient), vector("logits", logits, logSoftmax))
+	}, vector("x", x, discrete), vector("logits", logits, logOdds))
 }
 
 // pick returns entry x of the vectors in table.
 func pick(s *support, x, table *ir.Node) *ir.Node {
 	size := table.Shape.Len(-1)
-	exists := and(isCount(x), within(x, 0, float64(size-1)))
+	exists := beCategory(x, float64(size-1))
 	s.require(exists)
 	if table.Size() == size {
-		index := ir.Reshape(ir.Where.Of(exists, x, ir.Broadcast(x.Num(0), x.Shape)), x.Size())
+		index := ir.Reshape(ir.Where.Of(exists.holds, x, ir.Broadcast(x.Num(0), x.Shape)), x.Size())
 		return ir.Reshape(ir.Gather(ir.Reshape(table, size), -1, index), x.Shape...)
 	}
 	chosen := ir.Equal.Of(ir.Unsqueeze(x, -1), x.Graph.Ints(size, func(i int) int { return i }))
@@ -73,7 +73,7 @@ func logSoftmax(logits *ir.Node) *ir.Node {
 
 // multinomialValue returns the log-probability, given powers = log pˣ.
 func multinomialValue(s *support, x, p, powers *ir.Node) *ir.Node {
-	s.require(every(isCount(x), 1))
+	s.require(requirement{"hold whole numbers from 0 up", every(isCount(x), 1)})
 	peak := factorialRest(total(x)).Sub(total(factorialRest(x)))
 	rest, minority := rests(x)
 	entropy := total(share(x, rest))

@@ -20,7 +20,7 @@ func categoricalTail[X graph.Operand, P Vector](t tail, x X, p P) *graph.Node {
 		x, p := args[0], args[1]
 		inside := t.categories(s, x, p)
 		own, other := total(inside.Mul(p)), total(not(inside).Mul(p))
-		s.require(within(own, tiny, inf))
+		s.require(requirement{t.possible(), within(own, tiny, inf)})
 		return withSlopes(ir.Where.Of(ir.Less.Of(other, own), log1m(other), log(own)), log(own))
 	}, scalar("x", x, whole), vector("p", p, simplex))
 }
@@ -43,7 +43,7 @@ func categoricalLogitTail[X graph.Operand, L Vector](t tail, x X, logits L) *gra
 			return ir.Squeeze(ir.LogSumExp(ir.Where.Of(chosen, logits, x.Num(-inf)), -1), -1)
 		}
 		return logExpit(logTotal(inside).Sub(logTotal(not(inside))))
-	}, scalar("x", x, whole), vector("logits", logits, logSoftmax))
+	}, scalar("x", x, whole), vector("logits", logits, logOdds))
 }
 
 // categories tells which entries of the vectors in table belong to the tail t from x, and covers the rows where all or none do.

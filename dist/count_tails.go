@@ -46,7 +46,7 @@ func poissonLogTail[X, L graph.Operand](t tail, x X, logLambda L) *graph.Node {
 		x, logLambda := args[0], args[1]
 		s.between(t, x, -1, inf)
 		return gammaTailsOfLog[t.other()].Of(logLambda, x.Shift(1))
-	}, scalar("x", x, whole), scalar("logLambda", logLambda, nil))
+	}, scalar("x", x, whole), scalar("logLambda", logLambda, unchecked))
 }
 
 // NegativeBinomialLogCDF returns log P(X ≤ x) for the distribution of [NegativeBinomial].
@@ -100,7 +100,7 @@ func bernoulliLogitTail[X, L graph.Operand](t tail, x X, logit L) *graph.Node {
 		x, logit := args[0], args[1]
 		s.among(t, x, 1)
 		return logExpit(t.other().signed(logit))
-	}, scalar("x", x, whole), scalar("logit", logit, nil))
+	}, scalar("x", x, whole), scalar("logit", logit, unchecked))
 }
 
 // BinomialLogCDF returns log P(X ≤ x) for the distribution of [Binomial].
@@ -136,5 +136,5 @@ func binomialLogitTail[X, N, L graph.Operand](t tail, x X, n N, logit L) *graph.
 		x, n, logit := args[0], args[1], args[2]
 		s.upTo(t, x, n)
 		return betaTailsOfLogit[t.other()].Of(logit, x.Shift(1), n.Sub(x))
-	}, scalar("x", x, whole), scalar("n", n, count), scalar("logit", logit, nil))
+	}, scalar("x", x, whole), scalar("n", n, count), scalar("logit", logit, unchecked))
 }

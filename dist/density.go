@@ -1,12 +1,12 @@
 package dist
 
 import (
-	"math"
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/compiler/expr"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/family"
 )
 
 // formula returns a log-density from its checked arguments, and tells s of the
@@ -37,54 +37,20 @@ func density(name string, f formula, args ...argument) *graph.Node {
 				values[i], given = given[0], given[1:]
 			}
 		}
-		shape := resultShape(args, values)
-		for i, a := range args {
-			if a.check != nil {
-				values[i] = a.check(values[i])
-			}
-		}
-		var s support
-		y := f(&s, values)
-		return ir.Broadcast(s.apply(y, args, values), shape)
+		return evaluate(name, f, args, values)
 	}, nodes...)
 }
 
-// support lists the rows that a formula does not cover, with their values.
-// Where two exceptions meet, the earlier one holds.
-type support []exception
-
-type exception struct{ covered, value *ir.Node }
-
-// except gives a value, without derivatives, to the rows where cond holds.
-func (s *support) except(cond, value *ir.Node) { s.add(not(cond), value) }
-
-// require makes the density 0 wherever one of conds fails.
-func (s *support) require(conds ...*ir.Node) { s.add(and(conds...), conds[0].Num(-inf)) }
-
-func (s *support) add(covered, value *ir.Node) {
-	if !covered.IsNum(1) {
-		*s = append(*s, exception{covered, value})
-	}
-}
-
-// edge covers the rows where a factor baseᵖ of the density is 0 or infinite.
-func (s *support) edge(base, p *ir.Node) {
-	s.except(and(isZero(base), ir.NotEqual.Of(p, p.Num(0))), p.Scale(-inf))
-}
-
-// apply returns y with the exceptions in place. None of them hides an argument that is NaN.
-func (s support) apply(y *ir.Node, args []argument, values []*ir.Node) *ir.Node {
-	if len(s) == 0 {
-		return y
-	}
-	covered, other := y.Num(1), s[len(s)-1].value
-	for _, e := range slices.Backward(s) {
-		if covered = and(covered, e.covered); e.value != other {
-			other = ir.Where.Of(e.covered, other, e.value)
+// evaluate returns f of the given values of args, with their shapes and ranges checked.
+func evaluate(name string, f formula, args []argument, given []*ir.Node) *ir.Node {
+	shape := resultShape(args, given)
+	s := support{marks: family.MarksOf(given[0].Graph)}
+	values := slices.Clone(given)
+	for i, a := range args {
+		if a.domain != nil {
+			values[i] = a.domain(&s, i, given[i])
 		}
 	}
-	for i, a := range args {
-		other = ir.Where.Of(every(isNumber(values[i]), a.rank), other, y.Num(math.NaN()))
-	}
-	return ir.Where.Of(covered, y, ir.StopGradient(other))
+	y := s.apply(f(&s, values), args, values)
+	return ir.Broadcast(s.marked(y, name, args, given), shape)
 }

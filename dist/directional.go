@@ -18,10 +18,10 @@ var (
 func VonMises[X, M, K graph.Operand](x X, mu M, kappa K) *graph.Node {
 	return density("VonMises", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, kappa := args[0], args[1], args[2]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		half := ir.Sin.Of(x.Sub(mu).Scale(0.5))
 		return vonMisesFisher(2, withSlopes(half.Mul(half).Scale(-2), ir.Cos.Of(x.Sub(mu))), kappa)
-	}, scalar("x", x, nil), scalar("mu", mu, finite), scalar("kappa", kappa, nonNegative))
+	}, scalar("x", x, unchecked), scalar("mu", mu, finite), scalar("kappa", kappa, nonNegative))
 }
 
 // VonMisesLogCDF returns log P(X ≤ x) for the distribution of [VonMises]. The circle
@@ -41,7 +41,7 @@ func vonMisesTail[X, M, K graph.Operand](t tail, x X, mu M, kappa K) *graph.Node
 		x, mu, kappa := args[0], args[1], args[2]
 		s.between(t, x.Sub(mu), -math.Pi, math.Pi)
 		return vonMisesTails[t].Of(x.Sub(mu), kappa)
-	}, scalar("x", x, nil), scalar("mu", mu, finite), scalar("kappa", kappa, nonNegative))
+	}, scalar("x", x, unchecked), scalar("mu", mu, finite), scalar("kappa", kappa, nonNegative))
 }
 
 // VonMisesFisher returns the log-density, at a unit vector x of d entries, of the von Mises–Fisher distribution
@@ -50,16 +50,13 @@ func vonMisesTail[X, M, K graph.Operand](t tail, x X, mu M, kappa K) *graph.Node
 func VonMisesFisher[X, M Vector, K graph.Operand](x X, mu M, kappa K) *graph.Node {
 	return density("VonMisesFisher", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, kappa := args[0], args[1], args[2]
-		s.require(isUnit(x))
+		s.require(beUnit(x))
 		chord := x.Sub(mu)
 		return vonMisesFisher(float64(x.Shape.Len(-1)), withSlopes(total(chord.Mul(chord)).Scale(-0.5), total(x.Mul(mu))), kappa)
-	}, vector("x", x, nil), vector("mu", mu, unitVector), scalar("kappa", kappa, nonNegative))
+	}, vector("x", x, unchecked), vector("mu", mu, unitVector), scalar("kappa", kappa, nonNegative))
 }
 
 // vonMisesFisher returns the log-density in dim dimensions, given the cosine of the angle from the mode less 1.
 func vonMisesFisher(dim float64, cosineLess1, kappa *ir.Node) *ir.Node {
 	return kappa.Mul(cosineLess1).Sub(logScaledBesselI.Of(kappa.Num(dim/2-1), kappa).Shift(dim * logSqrt2Pi))
 }
-
-func isUnit(x *ir.Node) *ir.Node     { return within(total(x.Mul(x)), 1-slack, 1+slack) }
-func unitVector(x *ir.Node) *ir.Node { return nanUnless(isUnit(x), x, 1) }

@@ -11,10 +11,10 @@ import (
 func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
 	return density("Gumbel", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, beta := args[0], args[1], args[2]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		t := mu.Sub(x).Div(beta)
 		return t.Sub(ir.Exp.Of(t)).Sub(log(beta))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("beta", beta, positive))
 }
 
 // GEV returns the log-density of the generalised extreme value distribution with
@@ -25,10 +25,10 @@ func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
 func GEV[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
 	return density("GEV", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, xi := args[0], args[1], args[2], args[3]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		t := reduce(s, x, mu, sigma, xi)
 		return xi.Shift(1).Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
 }
 
 // reduce returns reduced of z = (x − mu)/sigma, and covers the rows from the end of the support, 1 + xi·z = 0, on.
@@ -36,7 +36,9 @@ func reduce(s *support, x, mu, sigma, xi *ir.Node) *ir.Node {
 	z, p := x.Sub(mu).Div(sigma), xi.Shift(1)
 	u := xi.Mul(z)
 	atEnd := ir.Where.Of(p, p.Scale(-inf), log(sigma).Neg())
-	s.except(within(u, -inf, -1), ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
+	beyond := within(u, -inf, -1)
+	s.state(0, requirement{"keep 1 + xi·(x − mu)/sigma positive", not(beyond)})
+	s.except(beyond, ir.Where.Of(within(u, -1, -1), atEnd, x.Num(-inf)))
 	return reduced.Of(0, z, xi)
 }
 

@@ -20,7 +20,7 @@ func gumbelTail[X, M, B graph.Operand](t tail, x X, mu M, beta B) *graph.Node {
 		x, mu, beta := args[0], args[1], args[2]
 		s.between(t, x, -inf, inf)
 		return t.other().ofLogHazard(mu.Sub(x).Div(beta))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("beta", beta, positive))
 }
 
 // GEVLogCDF returns log P(X ≤ x) for the distribution of [GEV].
@@ -41,5 +41,5 @@ func gevTail[X, M, S, Xi graph.Operand](t tail, x X, mu M, sigma S, xi Xi) *grap
 		beyond := within(xi.Mul(z), -inf, -1)
 		s.outside(t, and(beyond, within(xi, 0, inf)), beyond)
 		return t.other().ofLogHazard(reduced.Of(0, z, xi).Neg())
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
 }

@@ -10,9 +10,9 @@ import (
 func Exponential[X, R graph.Operand](x X, rate R) *graph.Node {
 	return density("Exponential", func(s *support, args []*ir.Node) *ir.Node {
 		x, rate := args[0], args[1]
-		s.require(within(x, 0, huge))
+		s.require(beNonNegative(x))
 		return log(rate).Sub(rate.Mul(x))
-	}, scalar("x", x, nil), scalar("rate", rate, positive))
+	}, scalar("x", x, unchecked), scalar("rate", rate, positive))
 }
 
 // Gamma returns the log-density at x ≥ 0 of the gamma distribution with shape
@@ -21,13 +21,13 @@ func Exponential[X, R graph.Operand](x X, rate R) *graph.Node {
 func Gamma[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 	return density("Gamma", func(s *support, args []*ir.Node) *ir.Node {
 		x, alpha, beta := args[0], args[1], args[2]
-		s.require(within(x, 0, huge))
-		s.edge(x, alpha.Shift(-1))
+		s.require(beNonNegative(x))
+		s.edge("be positive unless alpha is 1", x, alpha.Shift(-1))
 		constant := alpha.Mul(log(beta)).Sub(ir.Lgamma.Of(alpha))
 		y := logPower(x, log(x), alpha.Shift(-1)).Add(constant).Sub(beta.Mul(x))
 		peak := stirling.Of(0, alpha).Neg().Sub(log(x))
 		return withSlopes(saddle(alpha, peak, deviance(alpha, beta.Mul(x)), y), y)
-	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }
 
 // Weibull returns the log-density at x ≥ 0 of the Weibull distribution with shape
@@ -36,9 +36,9 @@ func Gamma[X, A, B graph.Operand](x X, alpha A, beta B) *graph.Node {
 func Weibull[X, K, L graph.Operand](x X, k K, lambda L) *graph.Node {
 	return density("Weibull", func(s *support, args []*ir.Node) *ir.Node {
 		x, k, lambda := args[0], args[1], args[2]
-		s.require(within(x, 0, huge))
-		s.edge(x, k.Shift(-1))
+		s.require(beNonNegative(x))
+		s.edge("be positive unless k is 1", x, k.Shift(-1))
 		hazard := ir.Where.Of(isZero(x), x.Div(lambda), ir.Exp.Of(k.Mul(log(x).Sub(log(lambda))))) // at 0, only k = 1 is left
 		return logPower(x, log(x), k.Shift(-1)).Add(log(k).Sub(k.Mul(log(lambda)))).Sub(hazard)
-	}, scalar("x", x, nil), scalar("k", k, positive), scalar("lambda", lambda, positive))
+	}, scalar("x", x, unchecked), scalar("k", k, positive), scalar("lambda", lambda, positive))
 }

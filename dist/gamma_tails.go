@@ -26,7 +26,7 @@ func exponentialTail[X, R graph.Operand](t tail, x X, rate R) *graph.Node {
 		x, rate := args[0], args[1]
 		s.between(t, x, 0, inf)
 		return t.ofHazard(rate.Mul(x))
-	}, scalar("x", x, nil), scalar("rate", rate, positive))
+	}, scalar("x", x, unchecked), scalar("rate", rate, positive))
 }
 
 // WeibullLogCDF returns log P(X ≤ x) for the distribution of [Weibull].
@@ -44,7 +44,7 @@ func weibullTail[X, K, L graph.Operand](t tail, x X, k K, lambda L) *graph.Node 
 		x, k, lambda := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return t.ofLogHazard(k.Mul(log(x).Sub(log(lambda))))
-	}, scalar("x", x, nil), scalar("k", k, positive), scalar("lambda", lambda, positive))
+	}, scalar("x", x, unchecked), scalar("k", k, positive), scalar("lambda", lambda, positive))
 }
 
 // GammaLogCDF returns log P(X ≤ x) for the distribution of [Gamma].
@@ -62,7 +62,7 @@ func gammaTail[X, A, B graph.Operand](t tail, x X, alpha A, beta B) *graph.Node 
 		x, alpha, beta := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return gammaTails[t].Of(beta.Mul(x), alpha)
-	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }
 
 // BetaLogCDF returns log P(X ≤ x) for the distribution of [Beta].
@@ -80,5 +80,5 @@ func betaTail[X, A, B graph.Operand](t tail, x X, alpha A, beta B) *graph.Node {
 		x, alpha, beta := args[0], args[1], args[2]
 		s.between(t, x, 0, 1)
 		return betaTails[t].Of(x, alpha, beta)
-	}, scalar("x", x, nil), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
+	}, scalar("x", x, unchecked), scalar("alpha", alpha, positive), scalar("beta", beta, positive))
 }

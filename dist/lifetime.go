@@ -17,9 +17,9 @@ var (
 func Gompertz[X, S, R graph.Operand](x X, shape S, rate R) *graph.Node {
 	return density("Gompertz", func(s *support, args []*ir.Node) *ir.Node {
 		x, shape, rate := args[0], args[1], args[2]
-		s.require(within(x, 0, huge))
+		s.require(beNonNegative(x))
 		return log(rate).Add(shape.Mul(x)).Sub(rate.Mul(expIntegral.Of(x, shape)))
-	}, scalar("x", x, nil), scalar("shape", shape, finite), scalar("rate", rate, positive))
+	}, scalar("x", x, unchecked), scalar("shape", shape, finite), scalar("rate", rate, positive))
 }
 
 // GompertzLogCDF returns log P(X ≤ x) for the distribution of [Gompertz].
@@ -37,7 +37,7 @@ func gompertzTail[X, S, R graph.Operand](t tail, x X, shape S, rate R) *graph.No
 		x, shape, rate := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return t.ofHazard(rate.Mul(expIntegral.Of(x, shape)))
-	}, scalar("x", x, nil), scalar("shape", shape, finite), scalar("rate", rate, positive))
+	}, scalar("x", x, unchecked), scalar("shape", shape, finite), scalar("rate", rate, positive))
 }
 
 // InverseGaussian returns the log-density at x > 0 of the inverse Gaussian, or Wald, distribution with mean mu > 0
@@ -45,12 +45,12 @@ func gompertzTail[X, S, R graph.Operand](t tail, x X, shape S, rate R) *graph.No
 func InverseGaussian[X, M, L graph.Operand](x X, mu M, lambda L) *graph.Node {
 	return density("InverseGaussian", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, lambda := args[0], args[1], args[2]
-		s.require(within(x, tiny, huge))
+		s.require(bePositive(x))
 		// As a product of these two, the square neither overflows nor has derivatives that cancel.
 		excess := withSlopes(x.Sub(mu).Div(mu), x.Div(mu))
 		shortfall := withSlopes(excess.Div(x), x.Num(1).Div(mu).Sub(x.Num(1).Div(x)))
 		return sphericalNormal(1, lambda.Mul(excess).Mul(shortfall), log(x).Scale(1.5).Sub(log(lambda).Scale(0.5)))
-	}, scalar("x", x, nil), scalar("mu", mu, positive), scalar("lambda", lambda, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, positive), scalar("lambda", lambda, positive))
 }
 
 // InverseGaussianLogCDF returns log P(X ≤ x) for the distribution of [InverseGaussian].
@@ -68,5 +68,5 @@ func inverseGaussianTail[X, M, L graph.Operand](t tail, x X, mu M, lambda L) *gr
 		x, mu, lambda := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return inverseGaussianTails[t].Of(x, mu, lambda)
-	}, scalar("x", x, nil), scalar("mu", mu, positive), scalar("lambda", lambda, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, positive), scalar("lambda", lambda, positive))
 }

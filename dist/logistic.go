@@ -10,10 +10,10 @@ import (
 func Logistic[X, M, S graph.Operand](x X, mu M, scale S) *graph.Node {
 	return density("Logistic", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, scale := args[0], args[1], args[2]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		z := x.Sub(mu).Div(scale)
 		return logExpit(z).Add(logExpit(z.Neg())).Sub(log(scale))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("scale", scale, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("scale", scale, positive))
 }
 
 // LogisticLogCDF returns log P(X ≤ x) for the distribution of [Logistic].
@@ -31,7 +31,7 @@ func logisticTail[X, M, S graph.Operand](t tail, x X, mu M, scale S) *graph.Node
 		x, mu, scale := args[0], args[1], args[2]
 		s.between(t, x, -inf, inf)
 		return logExpit(t.signed(x.Sub(mu)).Div(scale))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("scale", scale, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("scale", scale, positive))
 }
 
 // LogLogistic returns the log-density at x ≥ 0 of the log-logistic distribution with shape > 0 and scale > 0,
@@ -39,12 +39,12 @@ func logisticTail[X, M, S graph.Operand](t tail, x X, mu M, scale S) *graph.Node
 func LogLogistic[X, K, S graph.Operand](x X, shape K, scale S) *graph.Node {
 	return density("LogLogistic", func(s *support, args []*ir.Node) *ir.Node {
 		x, shape, scale := args[0], args[1], args[2]
-		s.require(within(x, 0, huge))
-		s.edge(x, shape.Shift(-1))
+		s.require(beNonNegative(x))
+		s.edge("be positive unless shape is 1", x, shape.Shift(-1))
 		logRatio := log(x).Sub(log(scale))
 		hazard := ir.Where.Of(isZero(x), ir.Log1p.Of(x.Div(scale)), ir.Log1pExp.Of(shape.Mul(logRatio))) // at 0, only shape = 1 is left
 		return logPower(x, logRatio, shape.Shift(-1)).Add(log(shape).Sub(log(scale))).Sub(hazard.Scale(2))
-	}, scalar("x", x, nil), scalar("shape", shape, positive), scalar("scale", scale, positive))
+	}, scalar("x", x, unchecked), scalar("shape", shape, positive), scalar("scale", scale, positive))
 }
 
 // LogLogisticLogCDF returns log P(X ≤ x) for the distribution of [LogLogistic].
@@ -62,5 +62,5 @@ func logLogisticTail[X, K, S graph.Operand](t tail, x X, shape K, scale S) *grap
 		x, shape, scale := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return logExpit(shape.Mul(t.signed(log(x).Sub(log(scale)))))
-	}, scalar("x", x, nil), scalar("shape", shape, positive), scalar("scale", scale, positive))
+	}, scalar("x", x, unchecked), scalar("shape", shape, positive), scalar("scale", scale, positive))
 }

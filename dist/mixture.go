@@ -13,7 +13,7 @@ import (
 // A component at −Inf, or with a weight of 0, drops out of the value and leaves
 // no NaN in the derivatives.
 func Mixture[C, W Vector](components C, weights W) *graph.Node {
-	return density("Mixture", mixture, vector("components", components, nil), vector("weights", weights, simplex))
+	return density("Mixture", mixture, vector("components", components, unchecked), vector("weights", weights, simplex))
 }
 
 // mixture keeps the weights out of the exponential, so that a weight of 0 has its derivative.

@@ -8,13 +8,13 @@ import (
 // MultiNormal returns the log-density of the multivariate normal distribution with
 // mean mu and covariance matrix sigma, which must be symmetric and positive definite.
 func MultiNormal[X, M Vector, S Matrix](x X, mu M, sigma S) *graph.Node {
-	return density("MultiNormal", multiNormal, vector("x", x, nil), vector("mu", mu, nil), matrix("sigma", sigma, factorOf))
+	return density("MultiNormal", multiNormal, vector("x", x, unchecked), vector("mu", mu, unchecked), matrix("sigma", sigma, definite))
 }
 
 // MultiNormalChol is [MultiNormal] with the covariance matrix chol·cholᵀ.
 // The factor must be lower triangular, with a positive diagonal.
 func MultiNormalChol[X, M Vector, L Matrix](x X, mu M, chol L) *graph.Node {
-	return density("MultiNormalChol", multiNormal, vector("x", x, nil), vector("mu", mu, nil), matrix("chol", chol, lowerFactor))
+	return density("MultiNormalChol", multiNormal, vector("x", x, unchecked), vector("mu", mu, unchecked), matrix("chol", chol, lowerFactor))
 }
 
 // MultiStudentsT returns the log-density of the multivariate Student's t
@@ -22,14 +22,14 @@ func MultiNormalChol[X, M Vector, L Matrix](x X, mu M, chol L) *graph.Node {
 // which must be symmetric and positive definite. At nu = +Inf it is [MultiNormal].
 func MultiStudentsT[X, M Vector, S Matrix, N graph.Operand](x X, mu M, sigma S, nu N) *graph.Node {
 	return density("MultiStudentsT", multiStudent,
-		vector("x", x, nil), vector("mu", mu, nil), matrix("sigma", sigma, factorOf), scalar("nu", nu, positiveOrInf))
+		vector("x", x, unchecked), vector("mu", mu, unchecked), matrix("sigma", sigma, definite), scalar("nu", nu, positiveOrInf))
 }
 
 // MultiStudentsTChol is [MultiStudentsT] with the scale matrix chol·cholᵀ.
 // The factor must be lower triangular, with a positive diagonal.
 func MultiStudentsTChol[X, M Vector, L Matrix, N graph.Operand](x X, mu M, chol L, nu N) *graph.Node {
 	return density("MultiStudentsTChol", multiStudent,
-		vector("x", x, nil), vector("mu", mu, nil), matrix("chol", chol, lowerFactor), scalar("nu", nu, positiveOrInf))
+		vector("x", x, unchecked), vector("mu", mu, unchecked), matrix("chol", chol, lowerFactor), scalar("nu", nu, positiveOrInf))
 }
 
 func multiNormal(s *support, args []*ir.Node) *ir.Node {
@@ -43,7 +43,7 @@ func multiStudent(s *support, args []*ir.Node) *ir.Node {
 
 // standardise returns the dimension, the squared length of l⁻¹(x − mu) and log det l.
 func standardise(s *support, x, mu, l *ir.Node) (dim float64, square, logScale *ir.Node) {
-	s.require(every(isFinite(x), 1))
+	s.require(requirement{"be finite", every(isFinite(x), 1)})
 	// The longest axis whose vectors share a matrix becomes the columns of one
 	// right-hand side, so that no derivative needs a matrix per row.
 	r, shared := ir.Unsqueeze(x.Sub(mu), -1), -1

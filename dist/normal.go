@@ -10,9 +10,9 @@ import (
 func Normal[X, M, S graph.Operand](x X, mu M, sigma S) *graph.Node {
 	return density("Normal", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma := args[0], args[1], args[2]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		return normal(x, mu, sigma)
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive))
 }
 
 // LogNormal returns the log-density at x > 0 of the distribution whose logarithm
@@ -20,9 +20,9 @@ func Normal[X, M, S graph.Operand](x X, mu M, sigma S) *graph.Node {
 func LogNormal[X, M, S graph.Operand](x X, mu M, sigma S) *graph.Node {
 	return density("LogNormal", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma := args[0], args[1], args[2]
-		s.require(within(x, tiny, huge))
+		s.require(bePositive(x))
 		return normal(log(x), mu, sigma).Sub(log(x))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive))
 }
 
 // StudentsT returns the log-density of Student's t distribution with location mu,
@@ -30,9 +30,9 @@ func LogNormal[X, M, S graph.Operand](x X, mu M, sigma S) *graph.Node {
 func StudentsT[X, M, S, N graph.Operand](x X, mu M, sigma S, nu N) *graph.Node {
 	return density("StudentsT", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, nu := args[0], args[1], args[2], args[3]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		return student.Of(x.Sub(mu), sigma, nu)
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
 }
 
 func normal(x, mu, sigma *ir.Node) *ir.Node {

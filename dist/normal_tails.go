@@ -29,7 +29,7 @@ func normalTail[X, M, S graph.Operand](t tail, x X, mu M, sigma S) *graph.Node {
 		x, mu, sigma := args[0], args[1], args[2]
 		s.between(t, x, -inf, inf)
 		return ir.LogNormalCDF.Of(t.signed(x.Sub(mu)).Div(sigma))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive))
 }
 
 // LogNormalLogCDF returns log P(X ≤ x) for the distribution of [LogNormal].
@@ -47,7 +47,7 @@ func logNormalTail[X, M, S graph.Operand](t tail, x X, mu M, sigma S) *graph.Nod
 		x, mu, sigma := args[0], args[1], args[2]
 		s.between(t, x, 0, inf)
 		return ir.LogNormalCDF.Of(t.signed(log(x).Sub(mu)).Div(sigma))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive))
 }
 
 // StudentsTLogCDF returns log P(X ≤ x) for the distribution of [StudentsT].
@@ -65,7 +65,7 @@ func studentTail[X, M, S, N graph.Operand](t tail, x X, mu M, sigma S, nu N) *gr
 		x, mu, sigma, nu := args[0], args[1], args[2], args[3]
 		s.between(t, x, -inf, inf)
 		return studentTails[t].Of(x.Sub(mu).Div(sigma), nu)
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
 }
 
 // StudentsTQuantile returns the x at which the distribution function of [StudentsT] is p, for 0 ≤ p ≤ 1.
@@ -76,7 +76,7 @@ func StudentsTQuantile[P, M, S, N graph.Operand](p P, mu M, sigma S, nu N) *grap
 		s.except(isZero(p), p.Num(-inf))
 		s.except(within(p, 1, 1), p.Num(inf))
 		return mu.Add(sigma.Mul(studentQuantile.Of(p, nu)))
-	}, scalar("p", p, probability), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
+	}, scalar("p", p, probability), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("nu", nu, positiveOrInf))
 }
 
 func init() {

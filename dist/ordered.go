@@ -15,7 +15,7 @@ func OrderedLogit[X, E graph.Operand, C Vector](x X, eta E, cuts C) *graph.Node 
 		return ir.Where.Of(c.hasHigh, logExpit(c.high.Sub(eta)), x.Num(0)).
 			Add(ir.Where.Of(c.hasLow, logExpit(eta.Sub(c.low)), x.Num(0))).
 			Add(ir.Where.Of(and(c.hasLow, c.hasHigh), lower.ofHazard(c.high.Sub(c.low)), x.Num(0)))
-	}, scalar("x", x, ir.StopGradient), scalar("eta", eta, nil), vector("cuts", cuts, ascending))
+	}, scalar("x", x, discrete), scalar("eta", eta, unchecked), vector("cuts", cuts, ascending))
 }
 
 // OrderedProbit is like [OrderedLogit], with P(X ≤ k) = Φ(cuts[k] − eta).
@@ -29,7 +29,7 @@ func OrderedProbit[X, E graph.Operand, C Vector](x X, eta E, cuts C) *graph.Node
 		inner := ir.LogNormalCDF.Of(ir.Where.Of(mirror, high.Neg(), low))
 		s.add(not(within(outer, -inf, -inf)), outer)
 		return outer.Add(ir.Where.Of(and(c.hasLow, c.hasHigh), lower.ofHazard(outer.Sub(inner)), x.Num(0)))
-	}, scalar("x", x, ir.StopGradient), scalar("eta", eta, nil), vector("cuts", cuts, ascending))
+	}, scalar("x", x, discrete), scalar("eta", eta, unchecked), vector("cuts", cuts, ascending))
 }
 
 // OrderedLogitLogCDF returns log P(X ≤ x) for the distribution of [OrderedLogit].
@@ -60,7 +60,7 @@ func orderedTail[X, E graph.Operand, C Vector](t tail, name string, logCDF func(
 		x, eta, cuts := args[0], args[1], args[2]
 		s.among(t, x, cuts.Shape.Len(-1))
 		return logCDF(t.signed(pick(new(support), x, cuts).Sub(eta)))
-	}, scalar("x", x, whole), scalar("eta", eta, nil), vector("cuts", cuts, ascending))
+	}, scalar("x", x, whole), scalar("eta", eta, unchecked), vector("cuts", cuts, ascending))
 }
 
 // category holds the cuts around a category. The first lacks a low one, and the last a high one.
@@ -68,18 +68,9 @@ type category struct{ low, high, hasLow, hasHigh *ir.Node }
 
 func categoryOf(s *support, x, cuts *ir.Node) category {
 	last := float64(cuts.Shape.Len(-1))
-	s.require(isCount(x), within(x, 0, last))
+	s.require(beCategory(x, last))
 	return category{
 		low: pick(new(support), x.Shift(-1), cuts), hasLow: within(x, 1, inf),
 		high: pick(new(support), x, cuts), hasHigh: within(x, -inf, last-1),
 	}
-}
-
-// ascending checks vectors of finite numbers that do not decrease.
-func ascending(x *ir.Node) *ir.Node {
-	valid := every(isFinite(x), 1)
-	if n := x.Shape.Len(-1); n > 1 {
-		valid = and(valid, every(within(ir.Slice(x, -1, 1, n).Sub(ir.Slice(x, -1, 0, n-1)), 0, inf), 1))
-	}
-	return nanUnless(valid, x, 1)
 }

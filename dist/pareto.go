@@ -12,9 +12,9 @@ import (
 func GeneralizedPareto[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
 	return density("GeneralizedPareto", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, xi := args[0], args[1], args[2], args[3]
-		s.require(within(x.Sub(mu), 0, huge))
+		s.require(requirement{"be at least mu", within(x.Sub(mu), 0, huge)})
 		return xi.Shift(1).Mul(reduce(s, x, mu, sigma, xi)).Add(log(sigma)).Neg()
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
 }
 
 // GeneralizedParetoLogCDF returns log P(X ≤ x) for the distribution of [GeneralizedPareto].
@@ -35,5 +35,5 @@ func paretoTail[X, M, S, Xi graph.Operand](t tail, x X, mu M, sigma S, xi Xi) *g
 		s.between(t, excess, 0, inf)
 		s.outside(t, x.Num(0), within(xi.Mul(z), -inf, -1))
 		return t.ofHazard(reduced.Of(0, z, xi))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
 }

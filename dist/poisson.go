@@ -10,9 +10,9 @@ import (
 func Poisson[X, L graph.Operand](x X, lambda L) *graph.Node {
 	return density("Poisson", func(s *support, args []*ir.Node) *ir.Node {
 		x, lambda := args[0], args[1]
-		s.require(isCount(x))
+		s.require(beCount(x))
 		return withSlopes(poissonValue(x, lambda, ir.XLogY.Of(x, lambda)), x.Mul(log(nonzero(lambda))).Sub(lambda))
-	}, scalar("x", x, ir.StopGradient), scalar("lambda", lambda, nonNegative))
+	}, scalar("x", x, discrete), scalar("lambda", lambda, nonNegative))
 }
 
 // PoissonLog is [Poisson] with lambda = exp(logLambda), as in a regression.
@@ -20,10 +20,10 @@ func Poisson[X, L graph.Operand](x X, lambda L) *graph.Node {
 func PoissonLog[X, L graph.Operand](x X, logLambda L) *graph.Node {
 	return density("PoissonLog", func(s *support, args []*ir.Node) *ir.Node {
 		x, logLambda := args[0], args[1]
-		s.require(isCount(x))
+		s.require(beCount(x))
 		lambda := ir.Exp.Of(logLambda)
 		return withSlopes(poissonValue(x, lambda, ir.MulZero.Of(x, logLambda)), x.Mul(logLambda).Sub(lambda))
-	}, scalar("x", x, ir.StopGradient), scalar("logLambda", logLambda, nil))
+	}, scalar("x", x, discrete), scalar("logLambda", logLambda, unchecked))
 }
 
 // NegativeBinomial returns the log-probability of the count x under the negative
@@ -31,9 +31,9 @@ func PoissonLog[X, L graph.Operand](x X, logLambda L) *graph.Node {
 // At size = +Inf it is [Poisson].
 func NegativeBinomial[X, M, S graph.Operand](x X, mu M, size S) *graph.Node {
 	return density("NegativeBinomial", func(s *support, args []*ir.Node) *ir.Node {
-		s.require(isCount(args[0]))
+		s.require(beCount(args[0]))
 		return negativeBinomial.Of(args...)
-	}, scalar("x", x, ir.StopGradient), scalar("mu", mu, nonNegative), scalar("size", size, positiveOrInf))
+	}, scalar("x", x, discrete), scalar("mu", mu, nonNegative), scalar("size", size, positiveOrInf))
 }
 
 // poissonValue returns the log-probability, given power = log lambdaˣ.

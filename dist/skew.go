@@ -15,9 +15,9 @@ var skewNormalTails = newTails("skewNormal", 2, special.SkewNormalTails)
 func SkewNormal[X, M, S, A graph.Operand](x X, mu M, sigma S, alpha A) *graph.Node {
 	return density("SkewNormal", func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, alpha := args[0], args[1], args[2], args[3]
-		s.require(isFinite(x))
+		s.require(beFinite(x))
 		return normal(x, mu, sigma).Add(ir.LogNormalCDF.Of(alpha.Mul(x.Sub(mu).Div(sigma))).Shift(math.Ln2))
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("alpha", alpha, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("alpha", alpha, finite))
 }
 
 // SkewNormalLogCDF returns log P(X ≤ x) for the distribution of [SkewNormal].
@@ -35,5 +35,5 @@ func skewNormalTail[X, M, S, A graph.Operand](t tail, x X, mu M, sigma S, alpha 
 		x, mu, sigma, alpha := args[0], args[1], args[2], args[3]
 		s.between(t, x, -inf, inf)
 		return skewNormalTails[t].Of(x.Sub(mu).Div(sigma), alpha)
-	}, scalar("x", x, nil), scalar("mu", mu, nil), scalar("sigma", sigma, positive), scalar("alpha", alpha, finite))
+	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("alpha", alpha, finite))
 }

@@ -22,6 +22,11 @@ func (t tail) of(distribution string) string {
 	return distribution + [...]string{lower: "LogCDF", upper: "LogSurvival"}[t]
 }
 
+// possible words the requirement that this tail from x is not empty.
+func (t tail) possible() string {
+	return [...]string{lower: "leave some probability at or below it", upper: "leave some probability above it"}[t]
+}
+
 // signed returns the point whose lower tail is tail t of z, in a distribution that is symmetric about 0.
 func (t tail) signed(z *ir.Node) *ir.Node {
 	if t == upper {
@@ -60,11 +65,12 @@ func newTails(name string, arity int, f special.Tails) [2]*ir.Taylor {
 }
 
 // whole rounds down the bound of a discrete distribution's tail.
-func whole(x *ir.Node) *ir.Node { return ir.StopGradient(ir.Floor.Of(x)) }
+var whole = mapped(func(x *ir.Node) *ir.Node { return ir.StopGradient(ir.Floor.Of(x)) })
 
 // outside covers the rows where none of the distribution is at or below x, and then those where all of it is.
 func (s *support) outside(t tail, none, all *ir.Node) {
 	values := [...]float64{lower: -inf, upper: 0}
+	s.state(0, requirement{t.possible(), not([...]*ir.Node{lower: none, upper: all}[t])})
 	s.except(none, none.Num(values[t]))
 	s.except(all, all.Num(values[t.other()]))
 }
@@ -77,7 +83,7 @@ func (s *support) between(t tail, x *ir.Node, low, high float64) {
 // among is between for the categories 0, …, last. Their formulas select by x, and would pass over one that is NaN.
 func (s *support) among(t tail, x *ir.Node, last int) {
 	s.between(t, x, -1, float64(last))
-	s.require(isNumber(x))
+	s.add(isNumber(x), x.Num(-inf))
 }
 
 // upTo is between for a count from 0 to n.

@@ -15,9 +15,11 @@ func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
 	return density("Wishart", func(s *support, args []*ir.Node) *ir.Node {
 		x, scale, p := args[0], args[1], args[0].Shape.Len(-1)
 		// This check needs p. It is made in place, so that its NaN prevails outside the support too.
-		args[2] = nanUnless(within(args[2].Shift(float64(1-p)), tiny, inf), args[2], 0)
+		enough := requirement{"be above the order of x less 1", within(args[2].Shift(float64(1-p)), tiny, inf)}
+		s.state(2, enough)
+		args[2] = nanUnless(enough.holds, args[2], 0)
 		inside := every(within(ir.Diagonal(factorOf(x)), tiny, huge), 1)
-		s.require(inside)
+		s.require(requirement{symmetricDefinite, inside})
 		// The identity stands in for a matrix outside the support, to keep the derivatives finite.
 		root := ir.Cholesky(ir.SymmetricPart(ir.Where.Of(ir.Unsqueeze(ir.Unsqueeze(inside, -1), -1), x, x.Graph.Identity(p))))
 
@@ -31,5 +33,5 @@ func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
 		logJacobian := index.Mul(log(diagonal)).Sub(log(ir.Diagonal(root)).Scale(float64(p + 1)))
 		pairs := float64(p*(p-1)) / 2
 		return total(gammas.Add(logJacobian).Sub(total(below.Mul(below)).Scale(0.5))).Shift(-pairs * logSqrt2Pi)
-	}, matrix("x", x, nil), matrix("v", v, factorOf), scalar("nu", nu, positive))
+	}, matrix("x", x, unchecked), matrix("v", v, definite), scalar("nu", nu, positive))
 }

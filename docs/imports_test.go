@@ -31,6 +31,7 @@ var layers = [][]string{
 	{"infer/internal/...", "param/paramtest"},
 	{"internal/layout", "internal/display/..."},
 	{"dist"},
+	{"internal/family"},
 	{"param"},
 	{"functions", "internal/paramtree"},
 	{"internal/mapparts"},

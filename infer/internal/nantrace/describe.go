@@ -29,8 +29,8 @@ func (t *tracer) describe(name string, origin Entry, operands [][]Entry) string 
 		const most = 4
 		slices.SortFunc(entries, func(a, b Entry) int { return cmp.Compare(a.Index, b.Index) })
 		var values []string
-		for _, e := range entries[:min(len(entries), most)] {
-			values = append(values, fmt.Sprintf("%.6g", t.value(e.Node)[e.Index]))
+		for _, v := range t.values(entries[:min(len(entries), most)]) {
+			values = append(values, fmt.Sprintf("%.6g", v))
 		}
 		if len(entries) > most {
 			values = append(values, "…")

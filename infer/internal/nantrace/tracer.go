@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/family"
 )
 
 // Entry is one number of a node, by its row-major index.
@@ -22,6 +23,7 @@ type tracer struct {
 	forward *ir.Forward            // if not nil, the fault is in the derivatives
 	moves   map[*ir.Node][]float64 // for a rearrangement, where each entry comes from
 	inScan  *stepFault             // set if the last path followed ended inside a recursion
+	visit   family.Visit           // if not nil, it is shown each entry of a path, in the steps of recursions too
 }
 
 // stepFault is the origin of a fault in the body of a recursion.
@@ -44,6 +46,14 @@ func (t *tracer) value(n *ir.Node) []float64 {
 	return t.known[n]
 }
 
+// values evaluates entries.
+func (t *tracer) values(entries []Entry) (values []float64) {
+	for _, e := range entries {
+		values = append(values, t.value(e.Node)[e.Index])
+	}
+	return values
+}
+
 // watched returns the numbers of n among which the fault is sought.
 func (t *tracer) watched(n *ir.Node) []float64 {
 	if t.forward != nil {
@@ -58,7 +68,11 @@ func (t *tracer) follow(from Entry) []Entry {
 	t.inScan = nil
 	path := []Entry{from}
 	for {
-		next, ok := t.cause(path[len(path)-1])
+		at := path[len(path)-1]
+		if t.visit != nil {
+			t.visit(at.Node, func() []float64 { return t.values(slices.Collect(t.sources(at, true))) })
+		}
+		next, ok := t.cause(at)
 		if !ok {
 			return path
 		}
@@ -102,6 +116,7 @@ func (t *tracer) stepCause(e Entry, op *ir.ScanOp) (Entry, bool) {
 		inputs[p] = t.value(starts[i].Node)[starts[i].Index:][:p.Size()]
 	}
 	body := newTracer(inputs)
+	body.visit = t.visit
 	path := body.follow(Entry{op.Body.Result, e.Index % size})
 	origin := path[len(path)-1]
 	if i := slices.Index(op.Body.Params, origin.Node); i >= 0 {

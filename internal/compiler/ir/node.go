@@ -50,6 +50,9 @@ type Node struct {
 // Graph makes nodes, and makes each distinct one once. The zero value is ready
 // to use. Making nodes is not safe for concurrent use; reading them is.
 type Graph struct {
+	// Notes, if not nil, is where the formulas that build in the graph report to its owner.
+	Notes any
+
 	known []*Node // a hash table with linear probing, at most half full
 	count int
 }
