@@ -40,7 +40,7 @@ var layers = [][]string{
 	{"internal/compiler/expr"},
 	{"internal/compiler/program"},
 	{"internal/compiler/plan"},
-	{"internal/compiler/ir/...", "internal/numbers", "internal/reuse", "internal/decimalmark"},
+	{"internal/compiler/ir/...", "internal/numbers", "internal/decimalmark"},
 	{"internal/numeric/..."},
 }
 

@@ -4,15 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
-	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
@@ -39,12 +38,11 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	if opts == nil {
 		opts = &BootstrapOptions{}
 	}
-	resampler, err := f.resampler(opts)
+	rows, resampler, err := f.resampler(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
-	l := f.fit.Likelihood
-	total, err := l.Terms.CompileCounted(ctx, l.Weights)
+	counted, err := rows.Counted(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}
@@ -54,66 +52,61 @@ func (f *Fit) Bootstrap(ctx context.Context, opts *BootstrapOptions) (*Bootstrap
 	var workers sync.WaitGroup
 	panics := make([]error, min(runtime.GOMAXPROCS(0), len(b.replicates))) // of a user's function, by worker
 	for w := range panics {
-		counts := make([]float64, l.RowCount)
-		resampled, err := total.With(counts)
-		if err != nil {
-			return nil, fmt.Errorf("infer: Bootstrap: %w", err)
-		}
+		counts := make([]float64, f.fit.Facts.Rows)
+		resampled := counted(counts)
 		workers.Go(func() {
 			defer next.Store(int64(len(b.replicates))) // after a panic, the others stop too
 			defer guard.Catch(&panics[w])
 			for i := next.Add(1) - 1; i < int64(len(b.replicates)) && ctx.Err() == nil; i = next.Add(1) - 1 {
 				resampler.Draw(counts, replicateRandom(opts.Seed, uint64(i)))
-				refit, err := f.fit.Refit(ctx, objective.Negated(resampled))
+				refit, err := f.fit.Refit(ctx, resampled)
 				b.replicates[i] = replicate{refit, cmp.Or(err, verdicts[refit.Kind])}
 			}
 		})
 	}
 	workers.Wait()
-	if guard.Repanic(panics...); ctx.Err() != nil {
+	guard.Repanic(panics...)
+	if ctx.Err() != nil {
 		return nil, fmt.Errorf("infer: Bootstrap: %w", ctx.Err())
 	}
 	return b, nil
 }
 
-// resampler checks that f can be bootstrapped with opts.
-func (f *Fit) resampler(opts *BootstrapOptions) (*rowwise.Resampler, error) {
+// resampler checks that f can be bootstrapped with opts, and returns its rows with their resampler.
+func (f *Fit) resampler(ctx context.Context, opts *BootstrapOptions) (*problem.Rows, *rowwise.Resampler, error) {
 	const most = 10_000_000
-	switch {
-	case f.fitted() && f.fit.Likelihood.Latent != nil:
-		return nil, f.fit.Likelihood.NeedNoLatent("Bootstrap")
-	case !f.fitted() || f.err != nil:
-		return nil, f.refusal(true)
-	case opts.Replicates < 0 || opts.Replicates > most:
-		return nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
-	case f.fit.Likelihood.Summed != nil:
-		return nil, errors.New("infer: Bootstrap needs the rows in memory; for summed contributions, use Sandwich")
-	case f.fit.Likelihood.Table == nil:
-		return nil, errors.New("infer: Bootstrap needs the data in memory; for chunks, use Sandwich or ClusterSandwich")
+	if err := f.refusal(false); err != nil {
+		return nil, nil, err
 	}
-	l := f.fit.Likelihood
-	if err := l.NeedIndependent("Bootstrap"); err != nil {
-		return nil, err
+	scores, err := f.fit.Problem.Scores("Bootstrap")
+	if err := cmp.Or(err, f.refusal(true)); err != nil {
+		return nil, nil, err
+	}
+	if opts.Replicates < 0 || opts.Replicates > most {
+		return nil, nil, fmt.Errorf("infer: BootstrapOptions.Replicates is %d, want 0 to %d", opts.Replicates, most)
+	}
+	rows, err := scores.InMemory()
+	if err != nil {
+		return nil, nil, fmt.Errorf("infer: Bootstrap %w", err)
 	}
 	var labels []float64
-	var err error
 	unit := "observation"
 	if opts.Cluster != "" {
-		if labels, err = l.Table.Vector(opts.Cluster); err != nil {
-			return nil, fmt.Errorf("infer: BootstrapOptions.Cluster: %w", err)
+		if labels, err = rows.Column(opts.Cluster); err != nil {
+			return nil, nil, fmt.Errorf("infer: BootstrapOptions.Cluster: %w", err)
 		}
 		unit = "cluster"
-	} else if l.Observations() > 1<<53 {
-		return nil, fmt.Errorf("infer: Bootstrap: the frequency weights add up to %v, want at most 2^53", l.Observations())
+	} else if f.fit.Facts.Observations > 1<<53 {
+		return nil, nil, fmt.Errorf("infer: Bootstrap: the frequency weights add up to %v, want at most 2^53", f.fit.Facts.Observations)
 	}
-	resampler, err := rowwise.NewResampler(l.Table, l.Weights, labels)
+	resampler, err := rows.Resampler(ctx, labels)
 	if err != nil {
-		return nil, fmt.Errorf("infer: Bootstrap: %w", err)
+		return nil, nil, fmt.Errorf("infer: Bootstrap: %w", err)
 	}
 	if resampler.Units() < 2 {
-		return nil, fmt.Errorf("infer: Bootstrap: the data have %s, want at least 2", printing.Plural(resampler.Units(), unit))
+		return nil, nil, fmt.Errorf("infer: Bootstrap: the data have %s, want at least 2", printing.Plural(resampler.Units(), unit))
 	}
-	return resampler, nil
+	return rows, resampler, nil
 }
 
 // replicateRandom returns a generator of its own for each replicate, so that their order does not matter.

@@ -59,7 +59,7 @@ func (b *Bootstrap) Estimates(level float64) ([]Estimate, error) {
 	if err := b.check(level); err != nil {
 		return nil, err
 	}
-	q, err := b.fit.fit.Entries(false)
+	q, err := b.fit.fit.Entries(b.fit.context(), false)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func (b *Bootstrap) Of(of func(param.Nodes) *graph.Node, level float64) ([]Estim
 	if err := b.check(level); err != nil {
 		return nil, err
 	}
-	q, err := b.fit.fit.Derived(of)
+	q, err := b.fit.fit.Derived(b.fit.context(), of)
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,7 @@ func (b *Bootstrap) percentiles(q *estimate.Quantities, level float64) ([]Estima
 		if r.Kind == verdict.NotConverged {
 			continue
 		}
-		values, err := b.fit.fit.ValuesAt(q, r.Refit)
+		values, err := q.At(r.Refit)
 		if err != nil {
 			return nil, fmt.Errorf("infer: the function of the parameters: %w", err)
 		}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -58,14 +59,14 @@ const slowRows = 20_000
 
 func TestCancelDuringTheFirstPlan(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	returned := make(chan struct{})
-	defer close(returned)
+	var calls atomic.Int64
 	// A function of data alone is computed while planning.
-	m, data := slowly(func() { cancel(); <-returned }, func(_, y *graph.Node) *graph.Node { return y })
+	m, data := slowly(func() { cancel(); calls.Add(1); time.Sleep(time.Millisecond) }, func(_, y *graph.Node) *graph.Node { return y })
 	fit, err := infer.MLE(ctx, m, data, nil)
 	require.ErrorIs(t, err, context.Canceled)
 	assert.Equal(t, make([]float64, 20), fit.Reals())
 	assert.True(t, math.IsNaN(fit.LogLik()))
+	assert.Less(t, calls.Load(), int64(slowRows/10))
 }
 
 func TestCancelInTheMiddleOfTheRows(t *testing.T) {

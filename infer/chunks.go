@@ -5,11 +5,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/paramcook/paramcook/infer/internal/estimate"
-	"github.com/paramcook/paramcook/infer/internal/likelihood"
-	"github.com/paramcook/paramcook/infer/internal/rowwise"
-	"github.com/paramcook/paramcook/infer/internal/verdict"
-	"github.com/paramcook/paramcook/optim"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 )
 
 // Chunks is data in pieces of any lengths, all with the same columns. Each range
@@ -31,43 +27,16 @@ type Chunks = iter.Seq2[Data, error]
 //
 // The Fit keeps chunks, and methods that need the data make further passes, one at a time.
 func MLEChunks(ctx context.Context, m Model, chunks Chunks, opts *Options) (*Fit, error) {
-	if ctx == nil {
-		return nil, errNilContext
-	}
-	own, err := opts.internal()
-	if err != nil {
-		return nil, err
-	}
-	if _, ok := own.Method.(optim.Adam); ok {
-		return nil, errors.New("infer: Options.Method is Adam, whose mini-batches need the data in memory; for chunks, use Newton or LBFGS")
-	}
-	l, err := bindChunks(m, chunks, opts)
-	if err != nil {
-		return nil, err
-	}
-	fit, err := estimate.MLEChunks(ctx, l, own)
-	if errors.As(err, new(rowwise.Interruption)) {
-		return nil, interrupted(err)
-	} else if err != nil {
-		return nil, explained(ctx, l, err)
-	}
-	f, err := newFit(fit).withDefaultCovariance(ctx)
-	if err == nil && fit.Interruption == nil && l.Source.Passes == 1 { // small data must not hide that they can be read only once
-		for _, err = range l.Blocks(ctx, nil) {
-		}
-	}
-	if err != nil {
-		fit.Verdict = verdict.Verdict{}
-		f = &Fit{fit: fit, err: interrupted(err)}
-	}
-	return f, f.err
-}
-
-func bindChunks(m Model, chunks Chunks, opts *Options) (*likelihood.Likelihood, error) {
 	if chunks == nil {
 		return nil, errors.New("infer: the chunks are nil")
 	}
-	return likelihood.BindChunks(m.internal(), func(yield func(map[string]any, error) bool) {
+	if err := opts.refuseAdam("chunks"); err != nil {
+		return nil, err
+	}
+	data := func(yield func(map[string]any, error) bool) {
 		chunks(func(d Data, err error) bool { return yield(d, err) })
-	}, opts.weights())
+	}
+	return Prepare(m).fit(ctx, opts, func(m *problem.Model, setup problem.Setup) (problem.Problem, error) {
+		return m.BindChunks(ctx, data, opts.weights(), setup)
+	})
 }

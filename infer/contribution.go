@@ -8,16 +8,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/infer/internal/estimate"
-	"github.com/paramcook/paramcook/infer/internal/likelihood"
-	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
-	"github.com/paramcook/paramcook/infer/internal/rowwise"
-	"github.com/paramcook/paramcook/infer/internal/verdict"
-	"github.com/paramcook/paramcook/internal/reuse"
-	"github.com/paramcook/paramcook/optim"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 )
 
 // Contribution is what some rows add to a log-likelihood and its derivatives at
@@ -36,49 +29,20 @@ type Contribution struct {
 // m.Params. The rows must be independent. Of opts, which may be nil, it reads only
 // the weights; sampling weights keep their scale, since the mean of all is not known.
 func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, opts *Options) (Contribution, error) {
-	if ctx == nil {
-		return Contribution{}, errNilContext
-	}
-	l, err := bindChunks(m, func(yield func(Data, error) bool) { yield(chunk, nil) }, opts)
+	return Prepare(m).Contribution(ctx, chunk, reals, opts)
+}
+
+// Contribution is [Model.Contribution], which compiles only once for all chunks and points.
+func (p *Prepared) Contribution(ctx context.Context, chunk Data, reals []float64, opts *Options) (Contribution, error) {
+	m, err := p.check(ctx)
 	if err != nil {
 		return Contribution{}, err
 	}
 	if len(reals) != m.Params.Size() {
 		return Contribution{}, fmt.Errorf("infer: Contribution: there are %s, want %d", printing.Plural(len(reals), "real"), m.Params.Size())
 	}
-	if err := objective.CheckHessianSize(len(reals), objective.UseProducts); err != nil {
-		return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
-	}
-	l.Source.Single = true
-	sum, products := new(rowwise.Sum), mat.NewSymDense(len(reals), nil)
-	for b, err := range l.Blocks(ctx, nil) {
-		if err == nil && sum.X == nil {
-			if l.Terms, err = reuse.Once(ctx, func() (*rowwise.Likelihood, error) {
-				err := l.TraceLike(b.Data, "Contribution")
-				return l.Terms, err
-			}); err != nil {
-				return Contribution{}, err
-			}
-			sum = l.Terms.NewSum(reals, true)
-		}
-		var part *mat.SymDense
-		if err == nil {
-			err = sum.Add(b)
-		}
-		if err == nil {
-			part, err = l.Terms.ScoreProducts(func(yield func(*rowwise.Block, error) bool) { yield(b, nil) }, reals, nil)
-		}
-		if errors.Is(err, rowwise.ErrNoRows) {
-			return Contribution{}, nil
-		} else if err != nil {
-			return Contribution{}, fmt.Errorf("infer: Contribution: %w", err)
-		}
-		products.AddSym(products, part)
-	}
-	return Contribution{
-		Rows: l.Source.Rows, LogLik: sum.Value(), Gradient: sum.Gradient,
-		Hessian: mat.DenseCopyOf(sum.Hessian).RawMatrix().Data, ScoreProducts: mat.DenseCopyOf(products).RawMatrix().Data,
-	}, nil
+	c, err := m.Contribution(ctx, chunk, opts.weights(), reals)
+	return Contribution(c), err
 }
 
 // MLESummed is [MLE] for rows that are elsewhere, as in a cluster. sum returns the total of all their Contributions
@@ -92,38 +56,22 @@ func (m Model) Contribution(ctx context.Context, chunk Data, reals []float64, op
 //
 // An error from sum or ctx comes with ErrNotConverged and the best Fit so far, whose Params resume the search as Options.Start.
 // The Fit keeps sum, for Profile and the sandwich. Its ClusterSandwich and Bootstrap need the rows, and are errors.
-func MLESummed(ctx context.Context, m Model, sample Data, sum func(ctx context.Context, reals []float64) (Contribution, error), opts *Options) (*Fit, error) {
-	own, err := opts.internal()
-	switch _, adam := own.Method.(optim.Adam); {
-	case ctx == nil:
-		return nil, errNilContext
-	case err != nil:
-		return nil, err
-	case sum == nil:
+func MLESummed(
+	ctx context.Context, m Model, sample Data, sum func(ctx context.Context, reals []float64) (Contribution, error), opts *Options,
+) (*Fit, error) {
+	if sum == nil {
 		return nil, errors.New("infer: the function that sums the contributions is nil")
-	case adam:
-		return nil, errors.New("infer: Options.Method is Adam, whose mini-batches need the data in memory; for sums, use Newton or LBFGS")
 	}
-	l, err := likelihood.Bind(ctx, m.internal(), sample, opts.weights())
-	if err == nil {
-		l, err = likelihood.BindSummed(l, func(ctx context.Context, reals []float64) (likelihood.Total, error) {
-			total, err := sum(ctx, reals)
-			return likelihood.Total(total), err
-		})
-	}
-	if err != nil {
+	if err := opts.refuseAdam("sums"); err != nil {
 		return nil, err
 	}
-	fit, err := estimate.MLESummed(ctx, l, own)
-	if err != nil {
-		return nil, explained(ctx, l, err)
+	add := func(ctx context.Context, reals []float64) (problem.Contribution, error) {
+		total, err := sum(ctx, reals)
+		return problem.Contribution(total), err
 	}
-	f, err := newFit(fit).withDefaultCovariance(ctx)
-	if err != nil {
-		fit.Verdict = verdict.Verdict{}
-		f = &Fit{fit: fit, err: interrupted(err)}
-	}
-	return f, f.err
+	return Prepare(m).fit(ctx, opts, func(m *problem.Model, setup problem.Setup) (problem.Problem, error) {
+		return m.BindRemote(ctx, sample, add, opts.weights(), setup)
+	})
 }
 
 // Add returns the contribution of the rows of both c and d, which must be of one model and point.

@@ -24,6 +24,7 @@ var errNilContext = errors.New("infer: the context is nil; context.Background() 
 
 // Failure is the error of a fit that ends anywhere but at an interior, identified maximum.
 // errors.As finds it, also in the errors of that fit's methods, and errors.Is matches its Verdict.
+// Whatever it says of a parameter has been confirmed by evaluating the likelihood along that path.
 type Failure struct {
 	// Verdict is ErrNotConverged, ErrBoundary or ErrNotIdentified.
 	Verdict error
@@ -60,21 +61,25 @@ func (f *Failure) Unwrap() []error {
 
 // verdicts has the error for each kind of verdict.
 var verdicts = map[verdict.Kind]error{
-	verdict.NotConverged: ErrNotConverged, verdict.NotIdentified: ErrNotIdentified, verdict.Boundary: ErrBoundary, verdict.Unbounded: ErrBoundary,
+	verdict.NotConverged: ErrNotConverged, verdict.NotIdentified: ErrNotIdentified,
+	verdict.Boundary: ErrBoundary, verdict.Unbounded: ErrBoundary,
 }
 
 // newFit returns a fit with its error.
 func newFit(fit *estimate.Fit) *Fit {
-	if fit.Finding == nil {
+	if fit.Finding == nil && fit.Interruption == nil {
 		return &Fit{fit: fit}
 	}
-	failure := &Failure{Verdict: verdicts[fit.Kind], Unbounded: fit.Kind == verdict.Unbounded, text: fit.Finding.Text, cause: fit.Interruption}
-	for _, c := range fit.Finding.Concerns {
-		failure.Parameters = append(failure.Parameters, Concern(c))
+	// A regular maximum has not converged either, while further starts are in doubt. But it has its standard errors.
+	failure := &Failure{Verdict: ErrNotConverged, text: "the best point is a regular maximum", cause: fit.Interruption}
+	if fit.Finding != nil {
+		failure.Verdict, failure.Unbounded, failure.text = verdicts[fit.Kind], fit.Kind == verdict.Unbounded, fit.Finding.Text
+		for _, c := range fit.Finding.Concerns {
+			failure.Parameters = append(failure.Parameters, Concern(c))
+		}
+	}
+	if fit.Interruption != nil && fit.Kind != verdict.NotConverged {
+		failure.text += fmt.Sprintf("; further starts were cut short (%v)", fit.Interruption)
 	}
 	return &Fit{fit: fit, err: failure}
-}
-
-func interrupted(cause error) error {
-	return &Failure{Verdict: ErrNotConverged, text: cause.Error(), cause: cause}
 }

@@ -3,7 +3,6 @@ package infer
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -40,11 +39,11 @@ func (f *Fit) entries(latent bool, level float64) ([]Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	q, err := fit.Entries(latent)
+	q, err := fit.Entries(f.context(), latent)
 	if err != nil {
 		return nil, err
 	}
-	return symmetric(fit, q, level)
+	return f.symmetric(q, level)
 }
 
 // RangeEstimates is Estimates with intervals that stay within each entry's
@@ -56,7 +55,7 @@ func (f *Fit) RangeEstimates(level float64) ([]Estimate, error) {
 		return nil, err
 	}
 	rest := estimates
-	for _, leaf := range f.fit.Likelihood.Leaves.Where(false) {
+	for _, leaf := range f.fit.Model.Leaves.Where(false) {
 		for i, e := range rest[:leaf.Len()] {
 			if lower, upper := leaf.Range(i); e.StdErr > 0 && lower < e.Value && e.Value < upper {
 				reach := normalQuantile(level) * e.StdErr
@@ -97,57 +96,45 @@ func (f *Fit) Delta(of func(param.Nodes) *graph.Node, level float64) ([]Estimate
 	if err := f.checkIntervals(level); err != nil {
 		return nil, err
 	}
-	q, err := f.fit.Derived(of)
+	q, err := f.fit.Derived(f.context(), of)
 	if err != nil {
 		return nil, err
 	}
-	estimates, err := symmetric(f.fit, q, level)
-	if err == nil && !slices.Contains(q.Inestimable, false) {
-		err = fmt.Errorf("%w; the function of the parameters is not estimable", f.err)
+	estimates, err := f.symmetric(q, level)
+	for i := range q.Values {
+		if err != nil || q.Estimable(i) {
+			return estimates, err
+		}
 	}
-	return estimates, err
+	return estimates, fmt.Errorf("%w; the function of the parameters is not estimable", f.err)
 }
 
 // DeltaCovariance returns the covariance of the entries of a function of the
 // parameters, in Delta's order. It is an error if one of them is not estimable.
 func (f *Fit) DeltaCovariance(of func(param.Nodes) *graph.Node) (*mat.SymDense, error) {
-	fit, q, err := f.estimable(of)
+	q, err := f.estimable(of)
 	if err != nil {
 		return nil, err
 	}
-	stdErrs, err := fit.StdErrs(q)
-	if err != nil {
-		return nil, err
-	}
-	root, err := fit.RootOf(q)
-	if err != nil {
-		return nil, err
-	}
-	var v mat.SymDense
-	v.SymOuterK(1, root)
-	for i, stdErr := range stdErrs {
-		if math.IsNaN(stdErr) {
-			estimate.Blank(&v, i)
-		}
-	}
-	return &v, nil
+	return q.Covariance(f.context())
 }
 
-// estimable returns the factored fit and the entries of a function, all of which must be estimable.
-func (f *Fit) estimable(of func(param.Nodes) *graph.Node) (*estimate.Fit, *estimate.Quantities, error) {
+// estimable returns the entries of a function for the factored fit. All must be estimable.
+func (f *Fit) estimable(of func(param.Nodes) *graph.Node) (*estimate.Quantities, error) {
 	fit, err := f.factored()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	q, err := fit.Derived(of)
+	q, err := fit.Derived(f.context(), of)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	if i := slices.Index(q.Inestimable, true); i >= 0 {
-		return nil, nil, fmt.Errorf("%w; %s is not estimable", f.err, q.Names[i])
+	for i, name := range q.Names {
+		if !q.Estimable(i) {
+			return nil, fmt.Errorf("%w; %s is not estimable", f.err, name)
+		}
 	}
-	fit, err = fit.For(q)
-	return fit, q, err
+	return q, nil
 }
 
 // checkIntervals returns the reason, if any, why there are no intervals at this level.
@@ -162,8 +149,8 @@ func (f *Fit) checkIntervals(level float64) error {
 func normalQuantile(level float64) float64 { return -distuv.UnitNormal.Quantile((1 - level) / 2) }
 
 // symmetric returns the estimates of q with Wald's intervals.
-func symmetric(fit *estimate.Fit, q *estimate.Quantities, level float64) ([]Estimate, error) {
-	stdErrs, err := fit.StdErrs(q)
+func (f *Fit) symmetric(q *estimate.Quantities, level float64) ([]Estimate, error) {
+	stdErrs, err := q.StdErrs(f.context())
 	if err != nil {
 		return nil, err
 	}

@@ -120,6 +120,27 @@ func (p Progress) wire() progressJSON {
 	return progressJSON{p.Iterations, jsonFloat(p.LogLik), recast[jsonFloat](p.Reals)}
 }
 
+// MarshalJSON writes numbers as [Estimate.MarshalJSON] does.
+func (c Concern) MarshalJSON() ([]byte, error) { return json.Marshal(c.wire()) }
+
+// UnmarshalJSON reads numbers as [Estimate.UnmarshalJSON] does.
+func (c *Concern) UnmarshalJSON(text []byte) error {
+	w := c.wire()
+	if err := json.Unmarshal(text, &w); err != nil {
+		return err
+	}
+	*c = Concern{w.Name, w.Direction, float64(w.Limit)}
+	return nil
+}
+
+type concernJSON struct {
+	Name      string
+	Direction int
+	Limit     jsonFloat
+}
+
+func (c Concern) wire() concernJSON { return concernJSON{c.Name, c.Direction, jsonFloat(c.Limit)} }
+
 // jsonFloat is a float64 whose every value can be written as JSON. The spellings
 // are those of Protocol Buffers, which Python's float and JavaScript's Number read.
 type jsonFloat float64

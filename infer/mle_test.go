@@ -144,14 +144,26 @@ func TestNotConvergedNamesWhatStillMoves(t *testing.T) {
 
 func TestCancellationDuringLaterStarts(t *testing.T) {
 	product := meanModel(huntParams("a", param.Real(), "b", param.RealPositive()), func(p param.Nodes) *graph.Node { return graph.Mul(p.Get("a"), p.Get("b")) })
-	for stop := 1; stop < 30; stop++ {
+	first := 0 // the iterations of the first search
+	_, err := infer.MLE(t.Context(), product, oneToFour(), &infer.Options{MaxStarts: 1, Progress: func(infer.Progress) { first++ }})
+	require.ErrorIs(t, err, infer.ErrNotIdentified)
+	for stop := 1; stop < first+30; stop++ {
 		ctx, cancel := context.WithCancel(t.Context())
 		fit, err := infer.MLE(ctx, product, oneToFour(), &infer.Options{Starts: 30, Progress: func(p infer.Progress) {
 			if p.Iterations == stop {
 				cancel()
 			}
 		}})
-		requireNoIntervals(t, fit, err, context.Canceled)
 		cancel()
+		if stop <= first {
+			requireNoIntervals(t, fit, err, context.Canceled)
+			continue
+		}
+		require.ErrorIs(t, err, context.Canceled)
+		require.ErrorIs(t, err, infer.ErrNotIdentified)
+		assert.Contains(t, fit.String(), "further starts were cut short")
+		mean, err := fit.Delta(func(p param.Nodes) *graph.Node { return graph.Mul(p.Get("a"), p.Get("b")) }, 0.95)
+		require.NoError(t, err)
+		assertEstimate(t, 2.5, 0.5, mean[0])
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/infer/internal/likelihood"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/param"
 )
@@ -29,15 +29,16 @@ type Model struct {
 // Compile returns the total log-likelihood of data as a function of the reals of m.Params.
 // It integrates nothing out: with [Latent] variables, it is the joint log-density of their reals and the data.
 func (m Model) Compile(data Data) (*graph.Program, error) {
-	t, err := table.Read(data)
+	ctx := context.Background()
+	t, err := table.Read(ctx, data)
 	if err != nil {
 		return nil, fmt.Errorf("infer: %w", err)
 	}
-	leaves, err := m.internal().Layout()
+	checked, err := m.check(ctx)
 	if err != nil {
 		return nil, err
 	}
-	terms, err := m.internal().Trace(context.Background(), t, leaves)
+	terms, err := checked.Trace(ctx, t)
 	if err != nil {
 		return nil, err
 	}
@@ -52,12 +53,12 @@ func (m Model) Compile(data Data) (*graph.Program, error) {
 	return program, nil
 }
 
-func (m Model) internal() likelihood.Model {
-	model := likelihood.Model{Params: m.Params}
+func (m Model) check(ctx context.Context) (*problem.Model, error) {
+	var logLik problem.LogLik
 	if m.LogLik != nil {
-		model.LogLik = func(p param.Nodes, column func(string) *graph.Node, names []string) *graph.Node {
+		logLik = func(p param.Nodes, column func(string) *graph.Node, names []string) *graph.Node {
 			return m.LogLik(p, Columns{column, names})
 		}
 	}
-	return model
+	return problem.NewModel(ctx, m.Params, logLik)
 }

@@ -26,6 +26,9 @@ type Options struct {
 	// the default is 1. Those after the first begin at random points. The
 	// highest isolated maximum wins, even over a point where the likelihood is unbounded.
 	Starts int
+	// MaxStarts, if not 0, is the most searches. With 1, a boundary or a ridge is reported as soon as it
+	// is found. By default, further starts may cost some 10⁸ operations, or twice the work before them.
+	MaxStarts int
 	// Seed chooses those points: equal seeds give equal fits.
 	Seed uint64
 
@@ -46,7 +49,7 @@ type Options struct {
 	// MaxIterations limits the search from each start. The defaults are those of
 	// optim.Settings. Adam hands over after at most 300, unless there are over 500 reals.
 	MaxIterations int
-	// Progress is called after each iteration, counted over all starts.
+	// Progress is called after each iteration, counted over all starts, and again now and then during long work between two.
 	Progress func(Progress)
 }
 
@@ -63,13 +66,17 @@ func (o *Options) internal() (estimate.Options, error) {
 	switch {
 	case o.Starts < 0:
 		return estimate.Options{}, fmt.Errorf("infer: Options.Starts is %d, want at least 0", o.Starts)
+	case o.MaxStarts < 0 || o.MaxStarts > 0 && o.MaxStarts < o.Starts:
+		return estimate.Options{}, fmt.Errorf("infer: Options.MaxStarts is %d, want 0 or at least Starts, which is %d", o.MaxStarts, o.Starts)
 	case o.Quadrature < 0 || o.Quadrature > latent.MaxNodes:
 		return estimate.Options{}, fmt.Errorf("infer: Options.Quadrature is %d, want 0 to %d", o.Quadrature, latent.MaxNodes)
 	case o.MaxIterations < 0:
 		return estimate.Options{}, fmt.Errorf("infer: Options.MaxIterations is %d, want at least 0", o.MaxIterations)
 	}
-	own := estimate.Options{Start: o.Start, Fixed: o.Fixed, Starts: o.Starts, Seed: o.Seed, Quadrature: o.Quadrature, Method: o.Method, MaxIterations: o.MaxIterations}
-	if method := reflect.ValueOf(o.Method); method.Kind() == reflect.Pointer && !method.IsNil() {
+	own := estimate.Options{Start: o.Start, Fixed: o.Fixed, Starts: o.Starts, MaxStarts: o.MaxStarts, Seed: o.Seed, Quadrature: o.Quadrature}
+	own.Method, own.MaxIterations = o.Method, o.MaxIterations
+	method := reflect.ValueOf(o.Method)
+	if method.Kind() == reflect.Pointer && !method.IsNil() {
 		if value, ok := method.Elem().Interface().(optim.Method); ok {
 			own.Method = value
 		}
@@ -78,6 +85,15 @@ func (o *Options) internal() (estimate.Options, error) {
 		own.Progress = func(iterations int, logLik float64, reals []float64) { report(Progress{iterations, logLik, reals}) }
 	}
 	return own, nil
+}
+
+// refuseAdam returns the error for that method, if the rows are in the named form.
+func (o *Options) refuseAdam(form string) error {
+	own, _ := o.internal() // the fit reports an error
+	if _, adam := own.Method.(optim.Adam); adam {
+		return fmt.Errorf("infer: Options.Method is Adam, whose mini-batches need the data in memory; for %s, use Newton or LBFGS", form)
+	}
+	return nil
 }
 
 func (o *Options) weights() rowwise.Weights {

@@ -72,7 +72,7 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	if err := f.needLikelihood("a profile"); err != nil {
 		return Estimate{}, nil, err
 	}
-	q, err := f.fit.Derived(of)
+	q, err := f.fit.Derived(ctx, of)
 	if err != nil {
 		return Estimate{}, nil, err
 	}
@@ -82,7 +82,7 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 	if len(q.Values) != 1 {
 		return Estimate{}, nil, fmt.Errorf("infer: the function of the parameters has %d entries, want one number to profile", len(q.Values))
 	}
-	stdErrs, err := f.fit.StdErrs(q)
+	stdErrs, err := q.StdErrs(ctx)
 	if err != nil {
 		return Estimate{}, nil, err
 	}
@@ -101,7 +101,7 @@ func (f *Fit) needLikelihood(method string) error {
 	switch {
 	case f.fit.Kind == verdict.Unbounded:
 		return fmt.Errorf("%w; %s needs a likelihood that has a maximum", f.err, method)
-	case f.fit.Likelihood.Weights.Sampling != "":
+	case f.fit.Facts.Weights.Sampling != "":
 		return fmt.Errorf("infer: %s needs a true likelihood, and sampling weights give none; use Delta or WaldTest", method)
 	}
 	return nil

@@ -1,14 +1,13 @@
 package infer
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/paramcook/paramcook/infer/internal/estimate"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 )
 
 // Sandwich returns the same estimate with the HC0 covariance H⁻¹·(Σ sᵢsᵢᵀ)·H⁻¹,
@@ -17,24 +16,16 @@ import (
 // A variance that is 0 by construction, as for the mean of a group of one row, is NaN.
 // The rows must be independent; see [Model].
 func (f *Fit) Sandwich() (*Fit, error) {
-	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
+	if f.fitted() && f.fit.Facts.Weights.Sampling != "" {
 		return f.withScores("Sandwich", 1, "design-based sandwich")
 	}
 	return f.withScores("Sandwich", 1, "sandwich (HC0)")
 }
 
-// withDefaultCovariance returns f with the covariance that MLE gives it.
-func (f *Fit) withDefaultCovariance(ctx context.Context) (*Fit, error) {
-	if f.fit.Covariance == nil || f.fit.Likelihood.Weights.Sampling == "" {
-		return f, nil
-	}
-	return f.WithContext(ctx).Sandwich()
-}
-
 // OuterProduct returns the same estimate with the covariance (Σ sᵢsᵢᵀ)⁻¹, where sᵢ
 // is the score of observation i. The rows must be independent, without sampling weights.
 func (f *Fit) OuterProduct() (*Fit, error) {
-	if f.fitted() && f.fit.Likelihood.Weights.Sampling != "" {
+	if f.fitted() && f.fit.Facts.Weights.Sampling != "" {
 		return nil, errors.New("infer: OuterProduct does not hold with sampling weights; use Sandwich or ClusterSandwich")
 	}
 	return f.withScores("OuterProduct", -1, "outer product of scores")
@@ -47,75 +38,52 @@ func (f *Fit) OuterProduct() (*Fit, error) {
 //
 // On a fit to chunks, it holds a score for each cluster in memory.
 func (f *Fit) ClusterSandwich(column string) (*Fit, error) {
-	fit, err := f.needScores("ClusterSandwich")
-	if err != nil {
-		return nil, err
-	}
-	l := f.fit.Likelihood
-	var order []int
-	if l.Table != nil {
-		labels, err := l.Table.Vector(column)
+	return f.withProducts("ClusterSandwich", 1, func(scores problem.Scores, x []float64, basis *mat.Dense) (*mat.SymDense, string, error) {
+		products, clusters, err := scores.ClusterProducts(f.context(), x, basis, column)
 		if err != nil {
-			return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
+			return nil, "", err
+		} else if clusters < 2 {
+			return nil, "", fmt.Errorf("column %q has %s, want at least 2", column, printing.Plural(clusters, "cluster"))
 		}
-		order = sortedRows(labels)
-	}
-	meat, clusters, err := l.Terms.ClusterProducts(l.Blocks(fit.Context(), order), fit.Free.Point(fit.X), fit.Basis(), column, order != nil)
-	if err != nil {
-		return nil, fmt.Errorf("infer: ClusterSandwich: %w", err)
-	}
-	if clusters < 2 {
-		return nil, fmt.Errorf("infer: ClusterSandwich: column %q has %s, want at least 2", column, printing.Plural(clusters, "cluster"))
-	}
-	meat.ScaleSym(float64(clusters)/float64(clusters-1), meat)
-	return f.with(fit.WithScores(meat, 1, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column)))
-}
-
-// sortedRows returns the rows in the order of their labels.
-func sortedRows(labels []float64) []int {
-	order := make([]int, len(labels))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(labels[a], labels[b]), a-b) })
-	return order
-}
-
-// needScores returns the dense fit, or the reason why a method cannot use its scores.
-func (f *Fit) needScores(method string) (*estimate.Fit, error) {
-	fit, err := f.dense()
-	if err != nil {
-		return nil, err
-	}
-	if err := fit.Likelihood.NeedIndependent(method); err != nil {
-		return nil, err
-	}
-	if fit.Likelihood.Observations() < 2 {
-		return nil, fmt.Errorf("infer: %s needs at least 2 observations, but the data have 1", method)
-	}
-	return fit, nil
+		products.ScaleSym(float64(clusters)/float64(clusters-1), products)
+		return products, fmt.Sprintf("cluster sandwich, %d clusters of %q", clusters, column), nil
+	})
 }
 
 // withScores returns f with a covariance from the products of the observations' scores.
 func (f *Fit) withScores(method string, power float64, label string) (*Fit, error) {
-	fit, err := f.needScores(method)
+	return f.withProducts(method, power, func(scores problem.Scores, x []float64, basis *mat.Dense) (*mat.SymDense, string, error) {
+		products, err := scores.Products(f.context(), x, basis)
+		return products, label, err
+	})
+}
+
+// scoreProducts returns a sum of products of scores at all reals x along a basis, and what the summary is to call its covariance.
+type scoreProducts func(scores problem.Scores, x []float64, basis *mat.Dense) (products *mat.SymDense, label string, err error)
+
+// withProducts returns f with a covariance from a power of such a sum, or the reason why the named method cannot have one.
+func (f *Fit) withProducts(method string, power float64, sum scoreProducts) (*Fit, error) {
+	fit, err := f.factored()
 	if err != nil {
 		return nil, err
 	}
-	l := fit.Likelihood
-	products, err := l.ScoreProducts(fit.Context(), fit.Free.Point(fit.X), fit.Basis())
+	scores, err := fit.Problem.Scores(method)
+	if err != nil {
+		return nil, err
+	}
+	if fit.Facts.Observations < 2 {
+		return nil, fmt.Errorf("infer: %s needs at least 2 observations, but the data have 1", method)
+	}
+	basis, err := fit.Basis(f.context())
 	if err != nil {
 		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}
-	return f.with(fit.WithScores(products, power, label))
-}
-
-// with returns another fit that has the verdict of f.
-func (f *Fit) with(fit *estimate.Fit, err error) (*Fit, error) {
+	products, label, err := sum(scores, fit.Free.Point(fit.X), basis)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("infer: %s: %w", method, err)
 	}
-	own := *fit
-	own.Ctx = nil
-	return &Fit{fit: &own, err: f.err}, nil
+	if fit, err = fit.WithScores(f.context(), basis, products, power, label); err != nil {
+		return nil, fmt.Errorf("infer: no covariance (%s): %w", label, err)
+	}
+	return &Fit{fit: fit, err: f.err}, nil
 }

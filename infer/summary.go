@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/paramcook/paramcook/infer/internal/estimate"
-	"github.com/paramcook/paramcook/infer/internal/latent"
 	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/display/digits"
@@ -33,19 +32,7 @@ func (f *Fit) String() string {
 		b.WriteString(pointTable(shown))
 		return b.String()
 	}
-	if f.err == nil && len(f.fit.X) > 0 {
-		fmt.Fprintf(&b, "Converged in %s.\n", printing.Plural(f.fit.Iterations, "iteration"))
-	}
-	switch found := f.fit.Finding; {
-	case found == nil:
-	case f.fit.Kind == verdict.NotIdentified:
-		fmt.Fprintf(&b, "Warning: %s.\n", found.Text)
-	default:
-		fmt.Fprintf(&b, "Warning: the estimate is at a boundary: %s.\n", found.Text)
-		if found.Dependent != nil {
-			fmt.Fprintf(&b, "Warning: that leaves no standard error for %s.\n", printing.List(found.Dependent))
-		}
-	}
+	b.WriteString(f.warnings())
 	if f.fit.Robust != nil {
 		fmt.Fprintf(&b, "Standard errors: %s.\n", f.fit.Robust.Label)
 	}
@@ -65,37 +52,71 @@ func (f *Fit) String() string {
 	return b.String()
 }
 
+// noticeableShift is by how many standard errors quadrature must move an estimate for the summary to warn.
+// The step that measures it rests on Laplace's own curvature, and falls short of the whole way.
+const noticeableShift = 0.5
+
+// warnings says how the search has ended, and what is in doubt.
+func (f *Fit) warnings() (text string) {
+	switch found := f.fit.Finding; {
+	case found == nil && len(f.fit.X) > 0:
+		text = fmt.Sprintf("Converged in %s.\n", printing.Plural(f.fit.Iterations, "iteration"))
+	case found == nil:
+	case f.fit.Kind == verdict.NotIdentified:
+		text = fmt.Sprintf("Warning: %s.\n", found.Text)
+	default:
+		text = fmt.Sprintf("Warning: the estimate is at a boundary: %s.\n", found.Text)
+		if found.Dependent != nil {
+			text += fmt.Sprintf("Warning: that leaves no standard error for %s.\n", printing.Names(found.Dependent))
+		}
+	}
+	if f.fit.Interruption != nil {
+		text += fmt.Sprintf("Warning: further starts were cut short (%v).\n", f.fit.Interruption)
+	}
+	check, _ := f.fit.CheckLaplace(f.context()) // a check that is cut short says nothing
+	if check.StdErrs > noticeableShift {
+		text += fmt.Sprintf("Warning: Laplace's approximation is poor here: Options.Quadrature: %d would move the estimates "+
+			"by some %.2g standard errors.\n", check.Nodes, check.StdErrs)
+	}
+	return text
+}
+
 // visibleRounding is the least error that shows in a printed log-likelihood.
 const visibleRounding = 5e-4
 
 // heading says what was fitted to what, and how well.
 func (f *Fit) heading() string {
-	l, title, doubt := f.fit.Likelihood, "Log-likelihood", ""
+	facts, title, doubt := f.fit.Facts, "Log-likelihood", ""
 	text := "Maximum-likelihood fit of " + printing.Plural(len(f.fit.X), "free parameter")
-	if l.RowCount > 0 {
-		text += " to " + printing.Plural(l.RowCount, "row")
+	if facts.Rows > 0 {
+		text += " to " + printing.Plural(facts.Rows, "row")
 	}
-	if m, ok := f.fit.Objective.(*latent.Marginal); ok {
-		method := "the Laplace approximation"
-		if m.Nodes > 1 {
-			method = fmt.Sprintf("adaptive Gauss–Hermite quadrature with %d nodes", m.Nodes)
+	if facts.Nodes > 0 {
+		reals := 0
+		for _, leaf := range f.fit.Model.Leaves.Where(true) {
+			reals += leaf.Size
 		}
-		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s", l.LatentNames(), printing.Plural(len(m.Reals), "real"), method)
-		if names := f.fit.LatentInUnits(); names != nil {
-			text += fmt.Sprintf("\nCaution: that depends on the unit of %s. A param.Scale far above its values integrates its logarithm instead", printing.List(names))
-		}
+		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s", f.fit.Model.LatentNames(), printing.Plural(reals, "real"), approximation(facts.Nodes))
 		if f.fit.Rounding > visibleRounding {
 			doubt = fmt.Sprintf(", with a rounding error of up to %.1g", f.fit.Rounding)
 		}
 	}
-	if name := l.Weights.Frequency; name != "" {
-		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, printing.Given(l.Observations()))
+	if name := facts.Weights.Frequency; name != "" {
+		text += fmt.Sprintf("\nFrequency weights: %q, summing to %s", name, printing.Given(facts.Observations))
 	}
-	if name := l.Weights.Sampling; name != "" {
+	if name := facts.Weights.Sampling; name != "" {
 		text += fmt.Sprintf("\nSampling weights: %q", name)
 		title = "Pseudo-log-likelihood"
 	}
 	return text + "\n" + title + ": " + printing.LogLik(f.LogLik()) + doubt + "\n"
+}
+
+// approximation names that of an integral with so many nodes.
+func approximation(nodes int) string {
+	if nodes == 1 {
+		return "the Laplace approximation"
+	}
+	return fmt.Sprintf("adaptive Gauss–Hermite quadrature with %d nodes", nodes)
 }
 
 // inWords turns an error into a clause.
@@ -132,7 +153,7 @@ func (e shownEntry) withGap(rows [][]string, columns int) [][]string {
 func (f *Fit) shown() (shown []shownEntry) {
 	values, _ := layout.Flatten(f.fit.Params)
 	first := 0
-	for k, leaf := range f.fit.Likelihood.Leaves {
+	for k, leaf := range f.fit.Model.Leaves {
 		if leaf.Latent {
 			continue
 		}
@@ -164,18 +185,18 @@ func (f *Fit) estimatesOf(shown []shownEntry) ([]Estimate, error) {
 	if err := f.refusal(false); err != nil || shown == nil {
 		return nil, err
 	}
-	if f.fit.Covariance.Products != nil {
+	if f.fit.Covariance == nil {
 		return nil, errors.New("they take long to compute for so large a model; Fit.Delta and Fit.Estimates give them")
 	}
 	places, names := make([]int, len(shown)), make([]string, len(shown))
 	for k, e := range shown {
 		places[k], names[k] = e.place, e.name
 	}
-	q, err := f.fit.Some(places, names)
+	q, err := f.fit.Some(f.context(), places, names)
 	if err != nil {
 		return nil, err
 	}
-	return symmetric(f.fit, q, 0.95)
+	return f.symmetric(q, 0.95)
 }
 
 // pointTable lists the parameters where the search stopped.

@@ -13,7 +13,6 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/reuse"
 	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )
@@ -166,12 +165,12 @@ func TestContributionsShareOneCompilation(t *testing.T) {
 		traces++
 		return chunksModel.LogLik(p, d)
 	}
-	ctx, reals := new(reuse.Slot).In(t.Context()), slices.Repeat([]float64{0.5}, 4)
+	prepared, reals := infer.Prepare(m), slices.Repeat([]float64{0.5}, 4)
 	var first int
 	for chunk := range chunksOf(everyTenth(chunksData(""), 30_000), 1000, 900) {
 		want, err := chunksModel.Contribution(t.Context(), chunk, reals, nil)
 		require.NoError(t, err)
-		got, err := m.Contribution(ctx, chunk, reals, nil)
+		got, err := prepared.Contribution(t.Context(), chunk, reals, nil)
 		require.NoError(t, err)
 		assert.Equal(t, want, got)
 		first = cmp.Or(first, traces)

@@ -207,9 +207,8 @@ func TestOverflowAtTheDefaultStart(t *testing.T) {
 		_, got := mustFit(t, gumbelModel, data, nil)
 		assertEstimate(t, want[0].Value+shift, want[0].StdErr, got[0])
 	}
-	fit, err := infer.MLE(t.Context(), gumbelModel, infer.Data{"x": huntAffine(x, -1e4, 1)}, &infer.Options{Start: []any{0, 1}})
-	assert.ErrorContains(t, err, "at the start")
-	assert.Nil(t, fit)
+	_, got := mustFit(t, gumbelModel, infer.Data{"x": huntAffine(x, -1e4, 1)}, &infer.Options{Start: []any{0, 1}})
+	assertEstimate(t, want[0].Value-1e4, want[0].StdErr, got[0])
 }
 
 func TestLeavesFlatTails(t *testing.T) {

@@ -15,16 +15,16 @@ import (
 // error if an entry is not estimable or has a robust variance of 0, or if a combination of them that has no
 // variance is not 0.
 func (f *Fit) WaldTest(of func(param.Nodes) *graph.Node) (Test, error) {
-	fit, q, err := f.estimable(of)
+	q, err := f.estimable(of)
 	if err != nil {
-		return Test{}, err
+		return noTest(), err
 	}
-	if len(fit.X) == 0 {
-		return Test{}, errors.New("infer: every parameter is fixed, so there is nothing to test")
+	if len(f.fit.X) == 0 {
+		return noTest(), errors.New("infer: every parameter is fixed, so there is nothing to test")
 	}
-	statistic, df, err := fit.Wald(q)
+	statistic, df, err := q.Wald(f.context())
 	if err != nil {
-		return Test{}, err
+		return noTest(), err
 	}
 	return chiSquared(statistic, df), nil
 }

@@ -6,11 +6,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/paramcook/paramcook/infer/internal/objective"
-	"github.com/paramcook/paramcook/infer/internal/search"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
+	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
-	"github.com/paramcook/paramcook/optim"
 )
 
 // cause is why a quantity has no standard error. A later one overrides an earlier.
@@ -26,101 +24,92 @@ const (
 // change is how a quantity differs between points at which the likelihood is as high.
 type change struct {
 	cause
-	// At a boundary, these are its values where the likelihood begins to fall, and farthest out.
-	inward, outward float64
+	// At a boundary, these are its values at the three points of the approach on which it moves most.
+	inward, halfway, outward float64
 }
 
 // lastDigits is the relative change of a quantity that may be its own rounding error.
 const lastDigits = 8 * vector.Eps
 
-// changes finds the quantities that the result of a search does not determine, given their values and standard errors there.
-func (f *Fit) changes(q *Quantities, r search.Result, withheld []bool, values, stdErrs []float64) ([]change, error) {
+// changes finds the quantities that the witnesses show not to be determined, given their values and standard errors at the estimate.
+func (u uncertainty) changes(quantities *program.Program, values, stdErrs []float64) (_ []change, err error) {
+	// at returns the quantities at a witness, and marks those that are not the same there.
+	at := func(w verdict.Witness, differs []bool) (there []float64) {
+		if err == nil {
+			there, err = quantities.Eval(u.free.Exact(w.X))
+		}
+		for i, v := range there {
+			if math.IsNaN(v) { // from 0·∞ far along a ridge, which says nothing
+				there[i] = values[i]
+				continue
+			}
+			allowed := w.Slack*stdErrs[i] + lastDigits*min(math.Abs(v), math.Abs(values[i]))
+			differs[i] = differs[i] || math.Abs(v-values[i]) > allowed || !vector.Finite(stdErrs[i]) && v != values[i]
+		}
+		return there
+	}
+	onRidge, moved := make([]bool, len(values)), make([]bool, len(values))
+	for _, w := range u.witnesses.OnRidges {
+		at(w, onRidge)
+	}
+	if slices.Contains(u.withheld, true) {
+		at(verdict.Witness{X: u.withWithheldMoved()}, moved)
+	}
 	changes := make([]change, len(values))
-	for i, v := range values {
-		changes[i].inward, changes[i].outward = v, v
+	for i := range changes {
+		if moved[i] {
+			changes[i].cause = dependent
+		} else if onRidge[i] {
+			changes[i].cause = undetermined
+		}
 	}
-	// compare calls differs for each quantity that is not the same at x. NaN, from 0·∞ far along a ridge, says nothing.
-	compare := func(x []float64, slack float64, differs func(c *change, here, there float64)) error {
-		others, err := q.program.Eval(f.Free.Exact(x))
-		for i, v := range others {
-			if math.Abs(v-values[i]) > slack*stdErrs[i]+lastDigits*min(math.Abs(v), math.Abs(values[i])) || !vector.Finite(stdErrs[i]) && v != values[i] {
-				differs(&changes[i], values[i], v)
+	for _, a := range u.witnesses.Approaches {
+		clear(moved)
+		inward, halfway, outward := at(a.Inward, moved), at(a.Halfway, moved), at(a.Outward, moved)
+		for i := 0; i < len(changes) && err == nil; i++ {
+			c := changes[i]
+			farther := c.cause != atBoundary || math.Abs(outward[i]-inward[i]) > math.Abs(c.outward-c.inward)
+			if moved[i] && farther {
+				changes[i] = change{atBoundary, inward[i], halfway[i], outward[i]}
 			}
 		}
-		return err
 	}
-	for _, w := range r.Witnesses {
-		if err := compare(w.X, w.Slack, func(c *change, here, there float64) {
-			farthest := &c.outward
-			switch w.Role {
-			case verdict.OnRidge, verdict.EndOfRidge:
-				c.cause = max(c.cause, undetermined)
-				return
-			case verdict.Inward:
-				farthest = &c.inward
+	return changes, err
+}
+
+// withWithheldMoved returns the estimate with random values for the withheld reals. That shows what
+// depends on them, where a derivative would not: deep in a tail it rounds to 0.
+func (u uncertainty) withWithheldMoved() []float64 {
+	x := vector.RandomSigns(len(u.x), rand.New(rand.NewPCG(1, 1)))
+	for k, withheld := range u.withheld {
+		if !withheld {
+			x[k] = u.x[k]
+		}
+	}
+	return x
+}
+
+// sameSpread is the least relative change of a conditional standard deviation that is not put down to rounding.
+const sameSpread = 0.01
+
+// markUndeterminedSpreads marks the quantities whose spread, given the free reals, changes along a ridge. The value of a
+// latent variable can stay the same there, while its standard error is just whatever variance the search stopped at.
+func (q *Quantities) markUndeterminedSpreads(ctx context.Context) error {
+	if len(q.conditional) < 2 {
+		return nil
+	}
+	here, err := q.conditional[0].StdErrs(ctx, q.Jacobian)
+	for k, w := range q.witnesses.OnRidges {
+		if err != nil || q.conditional[1+k] == nil {
+			continue
+		}
+		var there []float64
+		there, err = q.conditional[1+k].StdErrs(ctx, q.Jacobian)
+		for i, spread := range there {
+			if math.Abs(spread-here[i]) > max(sameSpread, w.Slack)*q.observed[i] {
+				q.changes[i].cause = max(q.changes[i].cause, undetermined)
 			}
-			if c.cause = atBoundary; math.Abs(there-here) > math.Abs(*farthest-here) {
-				*farthest = there
-			}
-		}); err != nil {
-			return nil, err
 		}
 	}
-	if !slices.Contains(withheld, true) {
-		return changes, nil
-	}
-	// Deep in a tail a derivative rounds to 0, so this moves the reals instead.
-	x := vector.RandomSigns(len(r.X), rand.New(rand.NewPCG(1, 1)))
-	for k, held := range withheld {
-		if !held {
-			x[k] = r.X[k]
-		}
-	}
-	return changes, compare(x, 0, func(c *change, _, _ float64) { c.cause = max(c.cause, dependent) })
-}
-
-// Refit is the result of a search of another likelihood. It keeps no matrix.
-type Refit struct {
-	search.Result
-	stdErrs []float64 // of the free reals, unless it is regular
-}
-
-// Refit searches g, another function of all reals, from the estimate. It compiles nothing and calls none of the user's code.
-func (f *Fit) Refit(ctx context.Context, g objective.Function) (Refit, error) {
-	s := f.Searcher(ctx, g)
-	if _, ok := s.Method.(optim.Adam); ok { // g has no mini-batches
-		s.Method, s.MaxIterations = nil, 0
-	}
-	r := Refit{Result: s.Maximize(f.X)}
-	if s.Err == nil && !r.Finite() {
-		return r, &StartError{LogLik: -r.Value}
-	}
-	if r.Covariance != nil && r.Kind != verdict.Regular {
-		r.stdErrs = r.Covariance.StdErrsOfReals(len(r.X))
-	}
-	r.Information, r.Covariance, r.Gradient, r.Previous = nil, nil, nil, nil
-	return r, s.Err
-}
-
-// ValuesAt returns the quantities at a refit that has converged, with NaN for those that it does not determine.
-func (f *Fit) ValuesAt(q *Quantities, r Refit) ([]float64, error) {
-	values, err := q.program.Eval(f.Free.Exact(r.X))
-	if err != nil || r.Kind == verdict.Regular {
-		return values, err
-	}
-	// The fit's standard errors stand in for the refit's, unless a bound on those is less.
-	stdErrs := make([]float64, len(values))
-	for i := range stdErrs {
-		for _, t := range q.Jacobian[i] {
-			stdErrs[i] += math.Abs(t.Value) * r.stdErrs[t.Index]
-		}
-		stdErrs[i] = min(stdErrs[i], q.observed[i])
-	}
-	changes, err := f.changes(q, r.Result, r.Collapsed, values, stdErrs)
-	for i, c := range changes {
-		if c.cause != none {
-			values[i] = math.NaN()
-		}
-	}
-	return values, err
+	return err
 }

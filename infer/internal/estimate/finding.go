@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/display/digits"
 	"github.com/paramcook/paramcook/internal/layout"
+	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -30,8 +32,51 @@ type Concern struct {
 	Limit     float64
 }
 
-// describe sets the finding. It also settles which reals are withheld.
-func (f *Fit) describe() error {
+// block is one scalar, vector or matrix of a parameter's batch.
+type block struct {
+	layout.Leaf
+	number      int // in the batch
+	first, past int // its entries in the leaf are first … past − 1
+	offset      int // the place of the leaf among the entries of all parameters
+	free        []int
+}
+
+// blocks lists those of the parameters.
+func (f *Fit) blocks() (blocks []block) {
+	offset := 0
+	for _, leaf := range f.Model.Leaves.Where(false) {
+		count := leaf.Size / leaf.Block
+		for number := range count {
+			b := block{Leaf: leaf, number: number, first: number * leaf.Len() / count, past: (number + 1) * leaf.Len() / count, offset: offset}
+			for k, past := f.Free.Range(leaf.Offset+number*leaf.Block, leaf.Offset+(number+1)*leaf.Block); k < past; k++ {
+				b.free = append(b.free, k)
+			}
+			blocks = append(blocks, b)
+		}
+		offset += leaf.Len()
+	}
+	return blocks
+}
+
+// has reports whether any of the block's free reals has a mark that is not the zero value.
+func has[T comparable](b block, marks []T) bool {
+	var unmarked T
+	return slices.ContainsFunc(b.free, func(k int) bool { return marks[k] != unmarked })
+}
+
+func (b block) isScalar() bool { return b.Block == 1 && b.Len() == b.Size && !b.Custom }
+
+// direction returns the sign of a scalar's move, given that of its real. Each map rises, but for those that only have an upper bound.
+func (b block) direction(move float64) int {
+	lower, upper := b.Range(b.first)
+	if !vector.Finite(lower) && vector.Finite(upper) {
+		move = -move
+	}
+	return cmp.Compare(move, 0)
+}
+
+// describe sets the finding. It also withholds the reals of a block that runs off while none of its entries does.
+func (f *Fit) describe(ctx context.Context) error {
 	switch f.Kind {
 	case verdict.Regular:
 		return nil
@@ -39,59 +84,61 @@ func (f *Fit) describe() error {
 		f.Finding = f.notConverged()
 		return nil
 	}
-	f.withheld = make([]bool, len(f.X))
-	copy(f.withheld, f.Collapsed)
-	q, err := f.Entries(false)
+	q, err := f.Entries(ctx, false)
 	if err != nil {
 		return err
 	}
-
-	f.Finding = new(Finding)
 	var limits, open []Concern
-	first := 0 // the leaf's place among all entries
-	for _, leaf := range f.Likelihood.Leaves.Where(false) {
-		blocks := leaf.Size / leaf.Block
-		for block := range blocks {
-			shown, runsOff := len(limits), f.anyIn(leaf, block, func(k int) bool { return f.Direction[k] != 0 })
-			for entry := block * leaf.Len() / blocks; entry < (block+1)*leaf.Len()/blocks; entry++ {
-				switch c := q.changes[first+entry]; {
-				case !Informative(leaf, entry):
-				case c.cause == atBoundary && !(leaf.Block == 1 && !runsOff && f.anyIn(leaf, block, func(k int) bool { return f.Undetermined[k] })):
-					limits = append(limits, limit(leaf, entry, c))
-				case c.cause == undetermined || c.cause == atBoundary:
-					open = append(open, Concern{Name: leaf.Name(entry), Limit: math.NaN()})
-				case c.cause == dependent && !runsOff:
-					f.Finding.Dependent = append(f.Finding.Dependent, leaf.Name(entry))
-				}
-			}
-			// A matrix can turn singular, or ordered values meet, while every entry stays in its range.
-			if runsOff && len(limits) == shown && !(leaf.Custom && f.showsElsewhere(leaf, q)) {
-				limits = append(limits, f.blockLimits(leaf, block, q.Values[first:])...)
-				// Latent variables with a singular covariance matrix are just fewer, and its entries are estimated as usual.
-				lowerRank := leaf.Symmetric && f.Likelihood.Latent != nil && f.Kind == verdict.Boundary
-				for _, k := range f.freeIn(leaf, block) {
-					f.withheld[k] = f.withheld[k] || !lowerRank
-				}
+	var dependents []string
+	f.Withheld = slices.Clone(f.Withheld)
+	for _, b := range f.blocks() {
+		ownLimits, ownOpen, ownDependents := f.describeEntries(b, q.changes[b.offset:])
+		// A matrix can turn singular, or ordered values meet, while every entry stays in its range.
+		if ownLimits == nil && ownOpen == nil && has(b, f.Direction) && !(b.Custom && f.showsElsewhere(b, q)) {
+			ownLimits = f.blockLimits(b, q.Values[b.offset:])
+			// Where the likelihood stays finite, a singular covariance matrix is that of fewer variables, and is estimated as usual.
+			lowerRank := b.Symmetric && f.Kind == verdict.Boundary
+			for _, k := range b.free {
+				f.Withheld[k] = f.Withheld[k] || !lowerRank
 			}
 		}
-		first += leaf.Len()
+		limits, open, dependents = append(limits, ownLimits...), append(open, ownOpen...), append(dependents, ownDependents...)
 	}
 	if f.Kind == verdict.NotIdentified && open == nil { // the map itself is flat there
 		open = f.blocksWith(f.Undetermined)
 	}
-	f.Finding.Concerns, f.Finding.Text = slices.Concat(limits, open), f.sentence(limits, open)
+	f.Finding = &Finding{Text: f.sentence(limits, open), Concerns: slices.Concat(limits, open), Dependent: dependents}
 	return nil
+}
+
+// describeEntries says which entries of a block run off, which are not determined, and which only depend on others.
+func (f *Fit) describeEntries(b block, changes []change) (limits, open []Concern, dependents []string) {
+	runsOff := has(b, f.Direction)
+	for entry := b.first; entry < b.past; entry++ {
+		switch c := changes[entry]; {
+		case c.cause == none, !Informative(b.Leaf, entry):
+		case c.cause == dependent:
+			if !runsOff {
+				dependents = append(dependents, b.Name(entry))
+			}
+		case c.cause == atBoundary && runsOff && c.isMonotone():
+			limits = append(limits, c.limit(b.Leaf, entry))
+		default:
+			open = append(open, Concern{Name: b.Name(entry), Limit: math.NaN()})
+		}
+	}
+	return limits, open, dependents
 }
 
 // sentence says where some parameters are heading, and that others are not determined.
 func (f *Fit) sentence(limits, open []Concern) string {
 	var clauses []string
 	for _, c := range limits {
-		if math.IsNaN(c.Limit) {
-			clauses = append(clauses, c.Name+[]string{" keeps falling", " reaches the edge of its set", " keeps rising"}[c.Direction+1])
-		} else {
-			clauses = append(clauses, fmt.Sprintf("%s tends to %.12g", c.Name, c.Limit))
+		words := []string{"keeps falling", "reaches the edge of its set", "keeps rising"}[c.Direction+1]
+		if !math.IsNaN(c.Limit) {
+			words = fmt.Sprintf("tends to %.12g", c.Limit)
 		}
+		clauses = append(clauses, numbers.Printable(c.Name)+" "+words)
 	}
 	text := printing.List(clauses)
 	if f.Kind == verdict.Unbounded {
@@ -110,13 +157,14 @@ func listNames(concerns []Concern) string {
 	for _, c := range concerns {
 		names = append(names, c.Name)
 	}
-	return printing.List(names)
+	return printing.Names(names)
 }
 
 // Informative reports whether an entry is neither constant nor below the diagonal of a symmetric matrix.
 func Informative(leaf layout.Leaf, entry int) bool {
 	if leaf.Symmetric {
-		if n := leaf.Shape[len(leaf.Shape)-1]; entry/n%n > entry%n {
+		n := leaf.Shape[len(leaf.Shape)-1]
+		if entry/n%n > entry%n {
 			return false
 		}
 	}
@@ -124,69 +172,69 @@ func Informative(leaf layout.Leaf, entry int) bool {
 }
 
 // showsElsewhere reports whether a leaf of the same custom Param has an entry at a boundary.
-func (f *Fit) showsElsewhere(leaf layout.Leaf, q *Quantities) bool {
-	first := 0
-	for _, other := range f.Likelihood.Leaves.Where(false) {
-		if other.Offset == leaf.Offset && slices.ContainsFunc(q.changes[first:first+other.Len()], func(c change) bool { return c.cause == atBoundary }) {
-			return true
-		}
-		first += other.Len()
-	}
-	return false
+func (f *Fit) showsElsewhere(b block, q *Quantities) bool {
+	isAtBoundary := func(c change) bool { return c.cause == atBoundary }
+	return slices.ContainsFunc(f.blocks(), func(other block) bool {
+		return other.Offset == b.Offset && slices.ContainsFunc(q.changes[other.offset:][:other.Len()], isAtBoundary)
+	})
 }
 
-// freeIn returns the places among the free reals of those that make a block of a leaf.
-func (f *Fit) freeIn(leaf layout.Leaf, block int) (places []int) {
-	for i := range leaf.Block {
-		if k, ok := slices.BinarySearch(f.Free.Index, leaf.Offset+block*leaf.Block+i); ok {
-			places = append(places, k)
-		}
-	}
-	return places
-}
-
-func (f *Fit) anyIn(leaf layout.Leaf, block int, has func(k int) bool) bool {
-	return slices.ContainsFunc(f.freeIn(leaf, block), has)
-}
-
-// An entry's limit is told from its values where the likelihood begins to fall, and farthest out.
+// What is claimed of an entry is checked against its values at the three points of an approach.
 const (
+	// pace is the least part of its move up to halfway that an entry must make after that, if it is to go on for ever.
+	// One that converges, as the likelihood does, makes a tenth at most.
+	pace = 1.0 / 3
 	// nearer is the least factor by which it closes in on a bound, or grows if that is infinite.
 	nearer = 1.1
 	// steady is the most by which it grows if its limit is finite. Between the two the limit is unknown.
 	steady = 1.001
 )
 
+// isMonotone reports whether a quantity moves, and does not turn back noticeably.
+func (c change) isMonotone() bool {
+	first, second := c.halfway-c.inward, c.outward-c.halfway
+	return c.outward != c.inward && !(first*second < 0 && min(math.Abs(first/second), math.Abs(second/first)) > pace)
+}
+
 // limit says where an entry is heading.
-func limit(leaf layout.Leaf, entry int, c change) Concern {
-	concern := Concern{Name: leaf.Name(entry), Direction: 1, Limit: c.outward}
+func (c change) limit(leaf layout.Leaf, entry int) Concern {
+	concern := Concern{Name: leaf.Name(entry), Direction: 1, Limit: math.NaN()}
 	lower, upper := leaf.Range(entry)
 	bound := upper
 	if c.outward < c.inward {
 		concern.Direction, bound = -1, lower
 	}
-	switch open := !vector.Finite(bound) && !leaf.Custom && math.Signbit(c.outward) == math.Signbit(bound); {
-	case vector.Finite(bound) && nearer*math.Abs(c.outward-bound) <= math.Abs(c.inward-bound),
-		open && math.Abs(c.outward) > nearer*math.Abs(c.inward):
+	lastMove := cmp.Or(c.outward-c.halfway, c.outward-c.inward)
+	keepsPace := !(math.Abs(c.outward-c.halfway) < pace*math.Abs(c.halfway-c.inward))
+	grows := keepsPace && !vector.Finite(bound) && !leaf.Custom && math.Signbit(c.outward) == math.Signbit(bound)
+	settled := scalar.Round(c.outward, -digits.Exponent(lastMove)-1) + 0 // the digits that have stopped changing
+	switch {
+	case vector.Finite(bound) && c.closesIn(bound), grows && math.Abs(c.outward) > nearer*math.Abs(c.inward):
 		concern.Limit = bound
-	case open && math.Abs(c.outward) > steady*math.Abs(c.inward):
-		concern.Limit = math.NaN()
-	default: // only the digits that have stopped changing
-		concern.Limit = scalar.Round(c.outward, -digits.Exponent(c.outward-c.inward)-1) + 0
+	case grows && math.Abs(c.outward) > steady*math.Abs(c.inward):
+	case lower < settled && settled < upper:
+		concern.Limit = settled
 	}
 	return concern
+}
+
+// closesIn reports whether the distance of a quantity from a bound shrinks by a steady factor, or has come down to rounding error.
+func (c change) closesIn(bound float64) bool {
+	inward, halfway, outward := math.Abs(c.inward-bound), math.Abs(c.halfway-bound), math.Abs(c.outward-bound)
+	keepsPace := outward <= lastDigits*math.Abs(bound) || math.Log(halfway/outward) >= pace*math.Log(inward/halfway)
+	return nearer*outward <= inward && keepsPace
 }
 
 // atBound is the part of its range within which an entry of an unbounded fit counts as at a bound.
 const atBound = 1e-6
 
-// blockLimits says that a block of a leaf, whose entries are values, runs off.
-func (f *Fit) blockLimits(leaf layout.Leaf, block int, values []float64) (limits []Concern) {
-	if isScalar(leaf) {
-		c := Concern{Name: leaf.Name(block), Direction: direction(leaf, block, f.Direction[f.freeIn(leaf, block)[0]])}
-		switch lower, upper := leaf.Range(block); {
+// blockLimits says that a block runs off, given the values of its leaf's entries.
+func (f *Fit) blockLimits(b block, values []float64) (limits []Concern) {
+	if b.isScalar() {
+		c := Concern{Name: b.Name(b.first), Direction: b.direction(f.Direction[b.free[0]])}
+		switch lower, upper := b.Range(b.first); {
 		case f.Pole:
-			c.Limit = values[block]
+			c.Limit = values[b.first]
 		case c.Direction < 0:
 			c.Limit = lower
 		default:
@@ -194,46 +242,31 @@ func (f *Fit) blockLimits(leaf layout.Leaf, block int, values []float64) (limits
 		}
 		return []Concern{c}
 	}
-	each := leaf.Len() / (leaf.Size / leaf.Block)
-	for entry := block * each; entry < (block+1)*each; entry++ {
-		lower, upper := leaf.Range(entry)
+	for entry := b.first; entry < b.past; entry++ {
+		lower, upper := b.Range(entry)
 		for side, bound := range []float64{lower, upper} {
-			if Informative(leaf, entry) && vector.Finite(upper-lower) && math.Abs(values[entry]-bound) < atBound*(upper-lower) {
-				limits = append(limits, Concern{leaf.Name(entry), 2*side - 1, bound})
+			if Informative(b.Leaf, entry) && vector.Finite(upper-lower) && math.Abs(values[entry]-bound) < atBound*(upper-lower) {
+				limits = append(limits, Concern{b.Name(entry), 2*side - 1, bound})
 			}
 		}
 	}
 	if limits == nil {
-		return []Concern{{Name: leaf.BlockName(block), Limit: math.NaN()}}
+		return []Concern{{Name: b.BlockName(b.number), Limit: math.NaN()}}
 	}
 	return limits
 }
 
-func isScalar(leaf layout.Leaf) bool {
-	return leaf.Block == 1 && leaf.Len() == leaf.Size && !leaf.Custom
-}
-
-// direction returns the sign of a scalar's move, given that of its real. Each map rises, but for those that only have an upper bound.
-func direction(leaf layout.Leaf, entry int, move float64) int {
-	if lower, upper := leaf.Range(entry); !vector.Finite(lower) && vector.Finite(upper) {
-		move = -move
-	}
-	return cmp.Compare(move, 0)
-}
-
 // blocksWith returns the blocks that have a marked free real.
 func (f *Fit) blocksWith(marked []bool) (concerns []Concern) {
-	for _, leaf := range f.Likelihood.Leaves.Where(false) {
-		for block := range leaf.Size / leaf.Block {
-			if !f.anyIn(leaf, block, func(k int) bool { return marked[k] }) {
-				continue
-			}
-			c := Concern{Name: leaf.BlockName(block), Limit: math.NaN()}
-			if isScalar(leaf) && f.Kind == verdict.NotConverged {
-				c.Direction = direction(leaf, block, -f.Gradient[f.freeIn(leaf, block)[0]])
-			}
-			concerns = append(concerns, c)
+	for _, b := range f.blocks() {
+		if !has(b, marked) {
+			continue
 		}
+		c := Concern{Name: b.BlockName(b.number), Limit: math.NaN()}
+		if b.isScalar() && f.Kind == verdict.NotConverged {
+			c.Direction = b.direction(-f.Gradient[b.free[0]])
+		}
+		concerns = append(concerns, c)
 	}
 	return concerns
 }

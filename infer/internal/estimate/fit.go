@@ -1,5 +1,5 @@
-// Package estimate runs a fit, and derives from its result what package infer
-// reports: what is estimable, robust covariances, and the verdict in the model's terms.
+// Package estimate runs a fit, by one path for every kind of problem. From its result it derives what package
+// infer reports: what is estimable, standard errors, robust covariances, and the verdict in the model's terms.
 package estimate
 
 import (
@@ -9,14 +9,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer/internal/fixed"
-	"github.com/paramcook/paramcook/infer/internal/information"
-	"github.com/paramcook/paramcook/infer/internal/latent"
-	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/objective"
-	"github.com/paramcook/paramcook/infer/internal/profile"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 	"github.com/paramcook/paramcook/infer/internal/search"
-	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
@@ -27,282 +24,251 @@ import (
 
 // Options is infer.Options, checked.
 type Options struct {
-	Start  any
-	Fixed  map[string]any
-	Starts int
-	Seed   uint64
-
-	Quadrature int
-
-	Method        optim.Method // never a pointer to a method of package optim
-	MaxIterations int
+	Start             any
+	Fixed             map[string]any
+	Starts, MaxStarts int
+	Seed              uint64
+	Quadrature        int
+	search.Settings   // its Method is never a pointer to one of package optim
 	// Progress gets the iterations of all searches, and the best point of any, over all reals.
 	Progress func(iterations int, logLik float64, reals []float64)
 }
 
-// Fit is a judged estimate. It is immutable once it has been returned.
-type Fit struct {
-	Likelihood *likelihood.Likelihood
-	Objective  objective.Function // what was minimised, over all reals unless some are latent
-	Free       fixed.Reals
-	Params     param.Values
-
-	// Result is over the free reals. Its Covariance inverts the observed information.
+// Result is a judged estimate, as plain data.
+type Result struct {
+	Facts problem.Facts
+	// Free holds the fixed reals, and the latent ones at their modes.
+	Free   fixed.Reals
+	Params param.Values
+	// The result of the search is over the free reals. Its Covariance inverts the observed information.
 	search.Result
-	// Interruption is the error of the context or the data that ended the search, if one did.
-	Interruption error
 	// Robust, if not nil, is the covariance in use.
 	Robust *Robust
 	// Finding is the verdict in the model's terms; nil for a regular maximum.
 	Finding *Finding
-
-	// Ctx, if not nil, ends the work of the methods that take no context.
-	Ctx context.Context
-
-	withheld []bool // nothing that depends on these free reals has a standard error
-	options  Options
-	joint    *jointFit
 }
 
-// MLE fits a likelihood whose data are in memory. With an error there is no fit.
-func MLE(ctx context.Context, l *likelihood.Likelihood, opts Options) (*Fit, error) {
-	blank, starts, err := prepare(l, opts)
+// Fit is a result with the model and the problem that it came from. It is immutable once it has been returned.
+type Fit struct {
+	Result
+	Model   *problem.Model
+	Problem problem.Problem
+	// Interruption is the error of the context or the data that ended the search, if one did.
+	Interruption error
+
+	settings search.Settings
+	derived  *derived
+}
+
+// Binder makes the problem of a fit.
+type Binder func(problem.Setup) (problem.Problem, error)
+
+// Run fits a model. With an error there is no fit.
+func Run(ctx context.Context, m *problem.Model, opts Options, bind Binder) (*Fit, error) {
+	f := Fit{Model: m, settings: opts.Settings}
+	given, err := f.holdAndStart(opts)
 	if err != nil {
 		return nil, err
 	}
-	var g objective.Function = l
-	if l.Latent != nil {
-		integral, err := l.Latent.WithQuadrature(ctx, opts.Quadrature)
-		if err != nil && ctx.Err() == nil { // otherwise the search ends at once, and says why
-			return nil, fmt.Errorf("infer: Options.Quadrature: %w", err)
+	f.Problem, err = bind(problem.Setup{Free: f.Free.Free, Starts: given, Settings: opts.Settings})
+	if err == nil && opts.Quadrature > 1 {
+		if f.Problem, err = f.Problem.WithQuadrature(ctx, opts.Quadrature); err != nil {
+			err = fmt.Errorf("infer: Options.Quadrature is %d, but %w", opts.Quadrature, err)
 		}
-		g = integral.Marginal(blank.Free.Free, l.Kinds)
 	}
-	f, err := blank.best(ctx, g, starts, l.Table)
-	if err != nil {
+	switch {
+	case err == nil:
+		return f.search(ctx, given, opts.Progress)
+	case ctx.Err() == nil || !errors.Is(err, ctx.Err()):
 		return nil, err
 	}
-	if f.Interruption == nil && f.Kind == verdict.NotConverged && !f.OutOfIterations {
-		f.explainEdge(ctx)
-	}
-	return f, nil
-}
-
-// prepare checks the options. It returns a Fit that has no estimate yet, and its starts.
-func prepare(l *likelihood.Likelihood, opts Options) (blank Fit, starts search.Starts, err error) {
-	if err := objective.CheckHessianSize(l.Model.Params.Size(), objective.UseProducts); err != nil && l.Weights.Sampling != "" {
-		return blank, starts, fmt.Errorf("infer: sampling weights need the sandwich, and %w", err)
-	}
-	if opts.Quadrature > 1 && l.Latent == nil {
-		return blank, starts, fmt.Errorf("infer: Options.Quadrature is %d, but no part of Model.Params is marked by Latent", opts.Quadrature)
-	}
-	free, err := fixed.Hold(l.Model.Params, l.Leaves, opts.Fixed)
-	if err != nil {
-		return blank, starts, err
-	}
-	defaults := l.Leaves.Start()
-	first, given := defaults, make([]bool, len(defaults))
-	if opts.Start != nil {
-		if first, given, err = layout.Unconstrain(l.Model.Params, opts.Start, defaults); err != nil {
-			return blank, starts, fmt.Errorf("infer: Options.Start: %w", err)
-		}
-	}
-	starts = search.Starts{First: free.Pick(first), Default: free.Pick(defaults), Count: opts.Starts, Seed: opts.Seed}
-	for k, i := range free.Index {
-		// The maps do not return the default to its last digit.
-		if math.Abs(first[i]-defaults[i]) < roundTrip {
-			starts.First[k] = defaults[i]
-		}
-		starts.Given = append(starts.Given, given[i])
-	}
-	if l.Latent != nil {
-		all := free.Point(starts.First)
-		for _, i := range l.Latent.Reals {
-			all[i] = first[i]
-		}
-		free.Free = free.Holding(all)
-	}
-	return Fit{Likelihood: l, Free: free, options: opts, joint: new(jointFit)}, starts, nil
+	f.Problem, f.Point = nil, objective.Point{X: given.First, Value: math.NaN()}
+	return f.withParams(f.Free.Point(f.X)).Interrupted(ctx.Err()), nil
 }
 
 // roundTrip is the most by which the reals of the default value differ from the default reals.
 const roundTrip = 64 * vector.Eps
 
-// Searcher returns a searcher of g, a function of all reals, over the free ones.
-func (f *Fit) Searcher(ctx context.Context, g objective.Function) search.Searcher {
-	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx}, F: f.Free.Restrict(objective.WithContext(ctx, g))}
-	s := search.Searcher{Judge: verdict.Judge{Evaluator: e, Kinds: f.Free.Kinds(f.Likelihood.Kinds)}}
-	s.Method, s.MaxIterations = f.options.Method, f.options.MaxIterations
-	if report := f.options.Progress; report != nil {
-		iterations, best := 0, objective.Point{Value: math.Inf(1)} // over all reals
-		s.Progress = func(x []float64, value float64) {
-			if iterations++; value <= best.Value || best.X == nil {
-				best = objective.Point{X: f.Free.Exact(x), Value: value}
-				if m, ok := e.F.(*latent.Marginal); ok {
-					m.PutModes(best.X, x)
-				}
-			}
-			report(iterations, -best.Value, slices.Clone(best.X))
+// holdAndStart sets the free reals, and returns the starts that the options give.
+func (f *Fit) holdAndStart(opts Options) (starts search.Starts, err error) {
+	params, defaults := f.Model.Params, f.Model.Leaves.Start()
+	if f.Free, err = fixed.Hold(params, f.Model.Leaves, opts.Fixed); err != nil {
+		return starts, err
+	}
+	first, given := slices.Clone(defaults), make([]bool, len(defaults))
+	if opts.Start != nil {
+		if first, given, err = layout.Unconstrain(params, opts.Start, defaults); err != nil {
+			return starts, fmt.Errorf("infer: Options.Start: %w", err)
 		}
 	}
-	return s
+	all := f.Free.Point(nil)
+	for i, latent := range f.Model.Leaves.LatentReals() {
+		if math.Abs(first[i]-defaults[i]) < roundTrip {
+			first[i] = defaults[i]
+		}
+		if latent {
+			all[i] = first[i]
+		}
+	}
+	f.Free.Free = f.Free.Holding(all)
+	starts = search.Starts{Least: opts.Starts, Most: opts.MaxStarts, Seed: opts.Seed}
+	starts.First, starts.Default, starts.Given = f.Free.Pick(first), f.Free.Pick(defaults), objective.Pick(given, f.Free.Index)
+	return starts, nil
 }
 
-// best returns the fit of g, the likelihood of the rows in data, from its starts.
-func (f Fit) best(ctx context.Context, g objective.Function, starts search.Starts, data *table.Table) (*Fit, error) {
-	l, s := f.Likelihood, f.Searcher(ctx, g)
-	starts.Observations, starts.Work = max(l.Observations(), float64(data.Rows)), l.Terms.Work()*float64(max(1, data.Rows))
-	starts.Columns = func() [][]float64 { return l.Columns(data) }
-	starts.Overflows = func(x []float64) bool { return data != l.Table || l.Fault(ctx, f.Free.Point(x)).Overflow }
-	m, integrated := s.F.(*latent.Marginal)
-	if integrated && s.OK() {
-		starts.First = f.improved(m, starts)
-		g, starts.Work = m, m.Work(starts.First, starts.Work)
+// objective returns that of the problem, with the held reals at their values in all, which may be nil for their own.
+func (f *Fit) objective(ctx context.Context, all []float64) problem.Objective {
+	free := f.Free.Free
+	if all != nil {
+		free = free.Holding(all)
 	}
-	if integrated && f.edgeHidesMode(s.Evaluator, starts.First) {
-		return f.conclude(ctx, g, search.Result{Point: s.At(starts.First)}, s.Err)
+	return f.Problem.Objective(ctx, free, f.settings)
+}
+
+// at evaluates minus the log-likelihood at all reals, also where the held ones have other values.
+func (f *Fit) at(ctx context.Context, all []float64) objective.Point {
+	return f.objective(ctx, all).Searcher().At(f.Free.Pick(all))
+}
+
+// search finds the maximum, and returns f with it.
+func (f Fit) search(ctx context.Context, given search.Starts, progress func(int, float64, []float64)) (*Fit, error) {
+	o := f.objective(ctx, nil)
+	s, starts := o.Searcher(), o.Starts(given)
+	if progress != nil {
+		s.Progress, starts.Busy = reporter(o, f.Free, progress)
 	}
+	if f.edgeHidesMode(ctx, o, starts.First) {
+		starts.Curable = nil
+	}
+	// A verdict is put into words at once, since a deadline during further starts would leave no time for that.
+	var leader *Fit
+	var err error
+	starts.Leads = func(r search.Result) { leader, err = f.conclude(ctx, o, r) }
 	result := s.Best(starts)
-	if integrated {
-		all := f.Free.Point(result.X)
-		m.PutModes(all, result.X)
-		f.Free.Free = f.Free.Holding(all)
-	} else if s.Err != nil && math.IsNaN(result.Value) { // ctx was done before the first point
-		late, release := guard.WithGrace(ctx)
-		defer release()
-		if value, err := objective.WithContext(late, g).Gradient(make([]float64, g.Size()), f.Free.Point(result.X)); err == nil {
-			result.Value = value
-		}
-	}
-	return f.conclude(ctx, g, result, s.Err)
-}
-
-// conclude returns f with the result of a search of g.
-func (f Fit) conclude(ctx context.Context, g objective.Function, result search.Result, interruption error) (_ *Fit, err error) {
 	switch {
-	case errors.As(interruption, new(objective.SettingsError)):
-		return nil, fmt.Errorf("infer: %w", interruption)
-	case interruption == nil && !result.Finite():
-		bad := &StartError{LogLik: -result.Value, X: f.Free.Point(result.X)}
-		if m, ok := g.(*latent.Marginal); ok {
-			if bad.Latent = m.Failure(result.X); bad.Latent != "" && f.Free.Edges != nil {
-				bad.Latent += fmt.Sprintf("; if Options.Fixed[%q] makes their covariance singular, write them standardised, as a factor times N(0, 1) variables", f.Free.Edges[0].Name)
-			}
+	case errors.As(s.Err, new(objective.SettingsError)):
+		return nil, fmt.Errorf("infer: %w", s.Err)
+	case s.Err == nil && !result.Finite():
+		return nil, f.startError(result.Value, o.Explain(result.X))
+	case errors.As(s.Err, new(*graph.Error)):
+		if err := o.Explain(result.X).BadCode; err != nil {
+			return nil, fmt.Errorf("infer: Model.LogLik: %w", err)
 		}
-		return nil, bad
 	}
-	f.Objective, f.Result, f.Interruption, f.options.Progress = g, result, interruption, nil
-	e := objective.Evaluator{Guard: &guard.Guard{Ctx: ctx, Err: interruption}, F: g}
-	if err := f.Free.CheckLimits(func(all []float64) objective.Point { return f.at(e, all) }, f.X); err != nil {
+	if leader == nil || !slices.Equal(leader.X, result.X) {
+		leader, err = f.conclude(ctx, o, result)
+	}
+	if guard.CutShort(ctx, err) {
+		return leader.Interrupted(err), nil
+	} else if err != nil {
 		return nil, err
 	}
-	if f.Params, err = param.Constrain(f.Likelihood.Model.Params, f.Reals()); err != nil {
-		return nil, fmt.Errorf("infer: Model.Params: %w", err)
-	}
-	if err := f.describe(); err != nil {
-		return nil, err
-	}
-	return &f, nil
+	return leader.finish(o, s.Err), nil
 }
 
-// Context returns Ctx, or one that is never done.
-func (f *Fit) Context() context.Context {
-	if f.Ctx == nil {
-		return context.Background()
+// reporter returns the function that takes in each iteration, and one that reports the best point so far once more.
+func reporter(o problem.Objective, free fixed.Reals, progress func(int, float64, []float64)) (iterated func([]float64, float64), again func()) {
+	iterations, best := 0, objective.Point{} // over all reals
+	again = func() {
+		if best.X != nil {
+			progress(iterations, -best.Value, slices.Clone(best.X))
+		}
 	}
-	return f.Ctx
+	return func(x []float64, value float64) {
+		iterations++
+		if best.X == nil || value <= best.Value {
+			best = objective.Point{X: free.AtEdges(o.Complete(x)), Value: value}
+		}
+		again()
+	}, again
+}
+
+// edgeHidesMode reports whether the latent variables have no mode at the free reals x only because a parameter is fixed at
+// an edge. Their density is then narrower than float64 resolves, and another start would find a mode only by chance.
+func (f *Fit) edgeHidesMode(ctx context.Context, o problem.Objective, x []float64) bool {
+	if f.Free.Edges == nil || o.Searcher().At(x).Finite() || o.Explain(x).Integral == "" {
+		return false
+	}
+	inside, defaults := f.Free.Point(x), f.Model.Leaves.Start()
+	for _, edge := range f.Free.Edges {
+		inside[edge.Real] = defaults[edge.Real]
+	}
+	return f.at(ctx, inside).Finite()
+}
+
+// conclude returns f with the result of a search, and its verdict in words. With an error, the fit lacks those.
+func (f Fit) conclude(ctx context.Context, o problem.Objective, result search.Result) (*Fit, error) {
+	f.Result.Result, f.Facts, f.derived = result, f.Problem.Facts(), new(derived)
+	fit := f.withParams(o.Complete(result.X))
+	if o.Searcher().Err == nil {
+		if err := fit.Free.CheckLimits(func(all []float64) objective.Point { return fit.at(ctx, all) }, fit.X); err != nil {
+			return fit, err
+		}
+	}
+	late, release := guard.WithGrace(ctx)
+	defer release()
+	return fit, fit.describe(late)
+}
+
+// withParams returns f with the given reals.
+func (f Fit) withParams(all []float64) *Fit {
+	f.Free.Free = f.Free.Holding(all)
+	f.Params, _ = param.Constrain(f.Model.Params, f.Reals()) // the likelihood's graph has run the same map
+	return &f
+}
+
+// finish completes a fit whose search has ended, with an error if it was interrupted.
+func (f *Fit) finish(o problem.Objective, interruption error) *Fit {
+	switch {
+	case interruption != nil && f.Kind == verdict.NotConverged:
+		if math.IsNaN(f.Value) {
+			f.Value = o.Recall(f.X)
+		}
+		return f.Interrupted(interruption)
+	case f.Kind == verdict.NotConverged && !f.OutOfIterations:
+		f.explainEdge(o)
+	}
+	f.Interruption = interruption
+	return f
+}
+
+// Interrupted returns the same point without a verdict, because of an error.
+func (f Fit) Interrupted(cause error) *Fit {
+	f.Verdict, f.Interruption, f.Finding = verdict.Verdict{}, cause, &Finding{Text: cause.Error()}
+	return &f
 }
 
 // Reals returns all reals of the estimate.
 func (f *Fit) Reals() []float64 { return f.Free.Exact(f.X) }
 
 // StartError reports a log-likelihood or gradient that is not finite at the start. It wraps optim.ErrStart.
-type StartError struct {
-	LogLik float64
-	X      []float64 // all reals
-	Latent string    // why the latent variables have no mode, if that is the cause
-}
+type StartError struct{ text string }
 
-func (e *StartError) Error() string {
-	if e.Latent != "" {
-		return "infer: the latent variables cannot be integrated out at the start: " + e.Latent
-	}
-	what := "the gradient of the log-likelihood is not finite"
-	if !vector.Finite(e.LogLik) {
-		what = fmt.Sprintf("the log-likelihood is %v", e.LogLik)
-	}
-	return "infer: " + what + " at the start; check the model, or set Options.Start"
-}
+func (e *StartError) Error() string { return e.text }
+func (*StartError) Unwrap() error   { return optim.ErrStart }
 
-func (*StartError) Unwrap() error { return optim.ErrStart }
-
-// Factored returns f with a root of its covariance, which it forms if f has only products. f must have a covariance.
-func (f *Fit) Factored() (*Fit, error) {
-	if f.Covariance.Products == nil {
-		return f, nil
-	}
-	err := objective.CheckHessianSize(f.Objective.Size(), objective.UseDelta)
-	fit := *f
-	if err == nil {
-		fit.Information, fit.Covariance, err = f.Covariance.Products.Dense(f.Context())
-	}
-	if err != nil {
-		return nil, fmt.Errorf("infer: %w", err)
-	}
-	return &fit, nil
-}
-
-// Dense is Factored, with that root as a dense matrix.
-func (f *Fit) Dense() (*Fit, error) {
-	if f.Covariance.Sparse == nil {
-		return f.Factored()
-	}
-	if err := objective.CheckHessianSize(f.Free.Size(), objective.UseSparse); err != nil {
-		return nil, fmt.Errorf("infer: %w", err)
-	}
-	fit := *f
-	var err error
-	if fit.Covariance, err = guard.Await(f.Context(), func() (*information.Covariance, error) { return f.Covariance.Dense(), nil }); err != nil {
-		return nil, fmt.Errorf("infer: %w", err)
-	}
-	return &fit, nil
-}
-
-// Profile returns the problem of profiling the one quantity in q.
-func (f *Fit) Profile(ctx context.Context, q *Quantities) profile.Problem {
-	g := f.Objective
-	if p, ok := g.(*likelihood.Passes); ok {
-		g = &likelihood.Passes{Ctx: ctx, Likelihood: p.Likelihood, Eager: p.Eager}
-	}
-	p := profile.Problem{Searcher: f.Searcher(ctx, g), Of: f.Free.Restrict(q.program), Estimate: f.Point}
-	if p.MaxIterations, p.ProductsAbove = 0, objective.DenseLimit; !search.IsNewton(p.Method) {
-		p.Method = nil
-	}
-	if stdErr := q.observed[0]; stdErr > 0 && vector.Finite(stdErr) {
-		p.Step = f.Covariance.Times(vector.Scaled(1/stdErr, q.Jacobian[0].Dense(len(f.X))))
-	}
-	for _, w := range f.Witnesses {
-		if w.Role == verdict.Inward || w.Role == verdict.OnRidge {
-			p.Ties = append(p.Ties, w.X)
+// startError returns the error for a start at which minus the log-likelihood has the given value.
+func (f *Fit) startError(value float64, why problem.Explanation) error {
+	if why.Integral != "" {
+		text := "infer: the latent variables cannot be integrated out at the start: " + why.Integral
+		if f.Free.Edges != nil {
+			text += fmt.Sprintf("; if Options.Fixed[%q] makes their covariance singular, ", f.Free.Edges[0].Name)
+			text += "write them standardised, as a factor times N(0, 1) variables"
 		}
+		return &StartError{text}
 	}
-	return p
-}
-
-// EdgesFreeIn returns the number of reals that f holds at the edge of a set, and that another fit estimates within the same set.
-func (f *Fit) EdgesFreeIn(other *Fit) (edges int) {
-	for _, leaf := range f.Likelihood.Leaves {
-		for _, twin := range other.Likelihood.Leaves {
-			lower, upper := leaf.Range(0)
-			if l, u := twin.Range(0); twin.Path != leaf.Path || twin.Size != leaf.Size || l != lower || u != upper {
-				continue
-			}
-			for _, e := range f.Free.Edges {
-				if i := e.Real - leaf.Offset; i >= 0 && i < leaf.Size && other.Free.Has(twin.Offset+i) {
-					edges++
-				}
-			}
-		}
+	what, advice := "the gradient of the log-likelihood is not finite", "check the model, or set Options.Start"
+	if !vector.Finite(value) {
+		what = fmt.Sprintf("the log-likelihood is %v", -value)
 	}
-	return edges
+	if why.InData {
+		advice = "no parameters can mend that, so check the data"
+	} else if why.Requirement {
+		advice = "declare a Param that meets the requirement, or set Options.Start"
+	}
+	text := fmt.Sprintf("infer: %s at the start; %s", what, advice)
+	if why.Text != "" {
+		text += " (" + why.Text + ")"
+	}
+	return &StartError{text}
 }

@@ -1,14 +1,16 @@
 package estimate
 
 import (
-	"context"
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -17,8 +19,8 @@ const stillMoving = 1e-4
 
 // notConverged says why the search ended, and which parameters it was still improving.
 func (f *Fit) notConverged() *Finding {
-	if f.Interruption != nil {
-		return &Finding{Text: f.Interruption.Error()}
+	if !f.Finite() || f.Previous == nil { // it was interrupted
+		return new(Finding)
 	}
 	marked := f.Unsettled
 	if !slices.Contains(marked, true) {
@@ -32,11 +34,13 @@ func (f *Fit) notConverged() *Finding {
 	found := &Finding{Concerns: f.blocksWith(marked)}
 	switch names := listNames(found.Concerns); {
 	case f.OutOfIterations:
-		found.Text = fmt.Sprintf("the search reached the iteration limit after %s, still moving %s", printing.Plural(f.Iterations, "iteration"), names)
+		found.Text = "the search reached the iteration limit after " + printing.Plural(f.Iterations, "iteration") + ", still moving " + names
 	case f.Imprecision > 0:
-		found.Text = fmt.Sprintf("rounding error of up to %.2g in the log-likelihood hides its maximum over %s; look for large terms that cancel", f.Imprecision, names)
+		found.Text = fmt.Sprintf("rounding error of up to %.2g in the log-likelihood hides its maximum over %s; ", f.Imprecision, names) +
+			"look for large terms that cancel"
 	default:
-		found.Text = fmt.Sprintf("the search is stuck in %s, where the log-likelihood may have a kink, an edge of its domain, or too much rounding error", names)
+		found.Text = "the search is stuck in " + names +
+			", where the log-likelihood may have a kink, an edge of its domain, or too much rounding error"
 	}
 	return found
 }
@@ -45,19 +49,18 @@ func (f *Fit) notConverged() *Finding {
 var uphill = []float64{1e-9, 1e-6, 1e-3}
 
 // explainEdge adds to the finding the operation that is not finite a little uphill, if there is one.
-func (f *Fit) explainEdge(ctx context.Context) {
-	e := f.Searcher(ctx, f.Objective)
+func (f *Fit) explainEdge(o problem.Objective) {
+	e := o.Searcher()
 	for _, part := range uphill {
 		x := slices.Clone(f.X)
 		for k, slope := range f.Gradient {
 			x[k] -= math.Copysign(part*x[k], slope)
 		}
-		if !vector.Finite(e.At(x).Value) && e.OK() {
+		if !(math.Abs(e.At(x).Value) < objective.Unknown) && e.OK() {
 			f.Finding.Text += "; just beyond, it is not finite"
-			if m := f.marginal(ctx); m != nil && m.Failure(x) != "" {
-				f.Finding.Text += " (" + m.Failure(x) + ")"
-			} else if fault := f.Likelihood.Fault(ctx, f.Free.Point(x)); fault.Text != "" {
-				f.Finding.Text += " (" + fault.Text + ")"
+			why := o.Explain(x)
+			if why.Integral != "" || why.Text != "" {
+				f.Finding.Text += " (" + cmp.Or(why.Integral, why.Text) + ")"
 			}
 			return
 		}

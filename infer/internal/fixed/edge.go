@@ -27,12 +27,12 @@ const (
 	nearZero = 1e-50
 	// nearBound is how near, relatively, to any other edge: a few steps of float64.
 	nearBound = 4 * vector.Eps
-	// inward is how many times farther inside Edge.Inner is.
+	// inward is how many times farther inside Edge.Inner is: a variance is held at 10⁻⁵⁰, and checked at 10⁻⁴⁷.
 	inward = 1e3
-	// outward is how many times that distance in the real, again, makes every map reach its bound.
+	// outward gives Edge.Exact = x + outward·(x − Inner) for the held real x. For that variance it is −7·10⁶, whose softplus is 0.
 	outward = 1e6
-	// logDistance is less than any real at an edge changes between the two, and far more than any other does.
-	logDistance = 0.1
+	// leastMove tells the reals that are at the edge. Between x and Inner they move by log(inward) = 7 or more, and the others hardly.
+	leastMove = 0.1
 )
 
 // fixLeaf returns the reals that give leaf number k its entries, which may lie at the edge of its set.
@@ -52,11 +52,12 @@ func (m model) fixLeaf(name string, k int, entries []float64) (x []float64, set 
 			continue
 		}
 		for i := range x {
-			if move := x[i] - inner[i]; math.Abs(move) > logDistance {
-				edge := Edge{Name: name, Real: i, Inner: inner[i], Exact: x[i] + outward*move}
-				if math.Abs(move) > outward { // the parameter itself is infinite
-					edge.Exact = move * math.Inf(1)
-				}
+			move := x[i] - inner[i]
+			edge := Edge{Name: name, Real: i, Inner: inner[i], Exact: x[i] + outward*move}
+			if math.Abs(move) > outward { // the parameter itself is infinite
+				edge.Exact = move * math.Inf(1)
+			}
+			if math.Abs(move) > leastMove {
 				edges = append(edges, edge)
 			}
 		}
@@ -87,16 +88,19 @@ func offBounds(leaf layout.Leaf, entries []float64, depth float64) []float64 {
 // towards moves entries a little towards a point inside a convex set, as off a singular matrix or a tie in an ordered vector.
 func towards(inside, entries []float64, depth float64) []float64 {
 	way := vector.Added(inside, -1, entries)
-	return vector.Added(entries, depth*nearBound*float64(len(entries))*floats.Norm(entries, math.Inf(1))/floats.Norm(way, math.Inf(1)), way)
+	distance := depth * nearBound * float64(len(entries)) * floats.Norm(entries, math.Inf(1))
+	return vector.Added(entries, distance/floats.Norm(way, math.Inf(1)), way)
 }
 
 // Exact returns all reals, given the free ones, with the edges reached.
-func (r Reals) Exact(free []float64) []float64 {
-	x := r.Point(free)
+func (r Reals) Exact(free []float64) []float64 { return r.AtEdges(r.Point(free)) }
+
+// AtEdges moves the held reals in all onto their edges, and returns all.
+func (r Reals) AtEdges(all []float64) []float64 {
 	for _, e := range r.Edges {
-		x[e.Real] = e.Exact
+		all[e.Real] = e.Exact
 	}
-	return x
+	return all
 }
 
 // sameLimit is the most that a log-likelihood with a limit at an edge changes on the last stretch
@@ -110,7 +114,8 @@ func (r Reals) CheckLimits(f func(all []float64) objective.Point, free []float64
 		x[e.Real] = e.Inner
 		near, inner := f(r.Point(free)), f(x)
 		if math.Abs(near.Value-inner.Value) > sameLimit+near.Rounding+inner.Rounding {
-			return fmt.Errorf("infer: Options.Fixed[%q]: the value is at the edge of its set, where the log-likelihood must have a finite limit, but has none", e.Name)
+			return fmt.Errorf("infer: Options.Fixed[%q]: the value is at the edge of its set, "+
+				"where the log-likelihood must have a finite limit, but has none", e.Name)
 		}
 	}
 	return nil

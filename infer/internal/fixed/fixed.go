@@ -75,11 +75,13 @@ func (m model) fix(name string, value any) (x []float64, set []bool, edges []Edg
 	var names []string
 	for k, leaf := range m.leaves {
 		whole := layout.Leaf{Path: leaf.Path}.Name(0)
-		if names = append(names, whole); name == whole {
+		names = append(names, whole)
+		if name == whole {
 			if v, ok := value.(param.Values); ok {
 				value = numbers.Tensor(v.Floats(), v.Shape())
 			}
-			if entries, shape, bad := numbers.Read(value); bad == nil && slices.Equal(shape, leaf.Shape) {
+			entries, shape, bad := numbers.Read(value)
+			if bad == nil && slices.Equal(shape, leaf.Shape) {
 				return m.fixLeaf(name, k, entries)
 			}
 		} else if strings.HasPrefix(name, whole+"[") && err == nil {
@@ -100,7 +102,7 @@ func (m model) fix(name string, value any) (x []float64, set []bool, edges []Edg
 
 // replaceEntry puts value at the named one of a leaf's entries, and returns its place.
 func replaceEntry(leaf layout.Leaf, entries []float64, name string, value any) (entry int, err error) {
-	whole := layout.Leaf{Path: leaf.Path}.Name(0)
+	whole := numbers.Printable(layout.Leaf{Path: leaf.Path}.Name(0))
 	if leaf.Custom || leaf.Size != leaf.Len() || leaf.Block != 1 {
 		return 0, fmt.Errorf("the entries of %s constrain each other, so it can only be fixed as a whole", whole)
 	}

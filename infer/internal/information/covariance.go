@@ -4,6 +4,7 @@ package information
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
@@ -24,8 +26,6 @@ type Covariance struct {
 	// The first columns of R are those of Sparse, and the others those of Root. Either may be nil.
 	Sparse *sparse.Factor
 	Root   *mat.Dense
-	// Products replaces both in a large model that is not sparse. Only Times and StdErrs work with it.
-	Products *Products
 }
 
 // Zero returns the covariance of n reals that are all known.
@@ -33,60 +33,60 @@ func Zero(n int) *Covariance {
 	return &Covariance{Root: mat.NewDense(max(1, n), 1, nil)} // a matrix cannot be empty
 }
 
+// NewMatrix returns a matrix of zeros under the limits of ctx. It has at least one column.
+func NewMatrix(ctx context.Context, rows, columns int) (*mat.Dense, error) {
+	entries, err := memory.Matrix(ctx, rows, max(1, columns))
+	if err != nil {
+		return nil, fmt.Errorf("a %d×%d matrix %w", rows, columns, err)
+	}
+	return mat.NewDense(rows, max(1, columns), entries), nil
+}
+
 // maxCondition is the largest condition number, for a unit diagonal, at which
 // the rounding error of the matrix leaves its inverse seven digits.
 const maxCondition = 1e9
 
-// invert returns the inverse of an information matrix, or nil if the matrix is
-// not positive definite and well conditioned.
-func invert(information mat.Symmetric) *Covariance {
+// Invert returns the inverse of an information matrix, or nil unless the
+// matrix is positive definite and, for a unit diagonal, has about the given condition number at most.
+func Invert(ctx context.Context, information mat.Symmetric, condition float64) (*Covariance, error) {
 	n := information.SymmetricDim()
-	root, scale := mat.NewDense(n, n, nil), make([]float64, n)
-	for i := range n {
+	root, err := NewMatrix(ctx, n, n)
+	if err != nil {
+		return nil, err
+	}
+	scale := make([]float64, n)
+	for i := 0; i < n && ctx.Err() == nil; i++ {
 		scale[i] = math.Sqrt(information.At(i, i))
 		for j := range i + 1 {
 			root.Set(i, j, information.At(i, j)/scale[i]/scale[j])
 		}
 	}
 	data := root.RawMatrix().Data
-	if !vector.Finite(data...) {
-		return nil
-	}
-	factor := dense.New(data, n, n)
-	if !dense.Cholesky(factor) {
-		return nil
-	}
+	positive, err := dense.InverseCholesky(ctx, root)
 	// The sum of squares is the trace of the inverse, which its largest eigenvalue dominates.
-	if dense.InvertTriangle(factor.Lower()); !(floats.Dot(data, data) < maxCondition) {
-		return nil
+	if !positive || !(floats.Dot(data, data) < condition) {
+		return nil, err
 	}
-	for i := range n {
-		for j := range i {
-			data[j*n+i], data[i*n+j] = data[i*n+j], 0
+	for i := 0; i < n && ctx.Err() == nil; i++ { // transpose, and restore the scale
+		for j := range i + 1 {
+			data[i*n+j], data[j*n+i] = 0, data[i*n+j]/scale[j]
 		}
 	}
-	for i, s := range scale {
-		floats.Scale(1/s, root.RawRowView(i))
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	return &Covariance{Root: root}
+	return &Covariance{Root: root}, nil
 }
 
-// Dense returns c with all of R in Root. c has no Products.
-func (c *Covariance) Dense() *Covariance {
+// Dense returns all of R, for n reals, as one matrix that must not be changed.
+func (c *Covariance) Dense(ctx context.Context, n int) (*mat.Dense, error) {
 	if c.Sparse == nil {
-		return c
+		return c.Root, nil
 	}
-	unit := make([]float64, c.Rank())
-	root := mat.NewDense(len(c.Unwhiten(unit)), max(1, len(unit)), nil)
-	for k := range unit {
-		unit[k] = 1
-		root.SetCol(k, c.Unwhiten(unit))
-		unit[k] = 0
-	}
-	return &Covariance{Root: root}
+	return c.RootOf(ctx, UnitRows(n))
 }
 
-// Embed returns the covariance of all reals, given that of the free ones. c has no Products.
+// Embed returns the covariance of all reals, given that of the free ones.
 func (c *Covariance) Embed(free objective.Free) *Covariance {
 	all := new(Covariance)
 	if c.Sparse != nil {
@@ -110,12 +110,7 @@ func (c *Covariance) Rank() (rank int) {
 }
 
 // Times returns V·v.
-func (c *Covariance) Times(v []float64) []float64 {
-	if c.Products != nil {
-		return c.Products.inverseTimes(v)
-	}
-	return c.Unwhiten(c.Whiten(v))
-}
+func (c *Covariance) Times(v []float64) []float64 { return c.Unwhiten(c.Whiten(v)) }
 
 // Whiten returns a gradient in whitened coordinates.
 func (c *Covariance) Whiten(gradient []float64) []float64 {
@@ -143,17 +138,18 @@ func (c *Covariance) Unwhiten(z []float64) []float64 {
 // Distance returns the length in standard errors of the Newton step for a gradient.
 func (c *Covariance) Distance(gradient []float64) float64 { return floats.Norm(c.Whiten(gradient), 2) }
 
-// RootOf returns J·R, a root of the covariance of the quantities whose Jacobian J has the given rows. c has no Products.
-func (c *Covariance) RootOf(jacobian []sparse.Vector) *mat.Dense {
-	product := mat.NewDense(len(jacobian), max(1, c.Rank()), nil)
-	for i, row := range jacobian {
+// RootOf returns J·R, a root of the covariance of the quantities whose Jacobian J has the given rows.
+func (c *Covariance) RootOf(ctx context.Context, jacobian []sparse.Vector) (*mat.Dense, error) {
+	product, err := NewMatrix(ctx, len(jacobian), c.Rank())
+	for i := 0; i < len(jacobian) && err == nil; i++ {
 		dst := product.RawRowView(i)
 		if c.Sparse != nil {
-			dst = dst[copy(dst, c.Sparse.Whiten(row.Dense(c.Sparse.Order()))):]
+			dst = dst[copy(dst, c.Sparse.Whiten(jacobian[i].Dense(c.Sparse.Order()))):]
 		}
-		c.addRoot(dst, row)
+		c.addRoot(dst, jacobian[i])
+		err = ctx.Err()
 	}
-	return product
+	return product, err
 }
 
 // addRoot adds row·Root to dst.
@@ -164,32 +160,40 @@ func (c *Covariance) addRoot(dst []float64, row sparse.Vector) {
 }
 
 // StdErrs returns the standard errors of the quantities whose Jacobian has the given rows.
-func (c *Covariance) StdErrs(jacobian []sparse.Vector) []float64 {
-	stdErrs := make([]float64, len(jacobian))
+func (c *Covariance) StdErrs(ctx context.Context, jacobian []sparse.Vector) (stdErrs []float64, err error) {
+	stdErrs = make([]float64, len(jacobian))
 	if c.Sparse != nil {
-		stdErrs, _ = c.Sparse.Norms(context.Background(), jacobian)
+		stdErrs, err = c.Sparse.Norms(ctx, jacobian)
 	}
-	var whitened []float64
-	if c.Root != nil {
-		whitened = make([]float64, c.Root.RawMatrix().Cols)
+	if c.Root == nil {
+		return stdErrs, err
 	}
-	for i, row := range jacobian {
-		if c.Products != nil {
-			stdErrs[i] = math.Sqrt(row.Dot(c.Times(row.Dense(len(c.Products.x)))))
-		} else if c.Root != nil {
-			clear(whitened)
-			c.addRoot(whitened, row)
-			stdErrs[i] = math.Hypot(stdErrs[i], floats.Norm(whitened, 2))
-		}
+	whitened := make([]float64, c.Root.RawMatrix().Cols)
+	for i := 0; i < len(jacobian) && err == nil; i++ {
+		clear(whitened)
+		c.addRoot(whitened, jacobian[i])
+		stdErrs[i] = math.Hypot(stdErrs[i], floats.Norm(whitened, 2))
+		err = ctx.Err()
 	}
+	return stdErrs, err
+}
+
+// StdErrsOfReals returns the standard errors of n reals. They are NaN after an error, which e keeps.
+func (c *Covariance) StdErrsOfReals(e objective.Evaluator, n int) []float64 {
+	stdErrs := make([]float64, n)
+	e.Fill(stdErrs, nil, func() error {
+		found, err := c.StdErrs(e.Ctx, UnitRows(n))
+		copy(stdErrs, found)
+		return err
+	})
 	return stdErrs
 }
 
-// StdErrsOfReals returns the standard errors of the first n reals.
-func (c *Covariance) StdErrsOfReals(n int) []float64 {
-	terms, units := make(sparse.Vector, n), make([]sparse.Vector, n)
-	for i := range units {
-		terms[i], units[i] = sparse.Term{Index: i, Value: 1}, terms[i:i+1]
+// UnitRows returns the rows of the identity of order n.
+func UnitRows(n int) []sparse.Vector {
+	terms, rows := make(sparse.Vector, n), make([]sparse.Vector, n)
+	for i := range rows {
+		terms[i], rows[i] = sparse.Term{Index: i, Value: 1}, terms[i:i+1]
 	}
-	return c.StdErrs(units)
+	return rows
 }

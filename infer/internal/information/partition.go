@@ -1,7 +1,6 @@
 package information
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
-	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
@@ -41,23 +39,27 @@ const (
 // Leading returns the Cholesky factor of a sparse h on those reals that are not marked and whose
 // pivots keep half their digits. It returns nil if h is not sparse, or after an error of e.
 func Leading(e objective.Evaluator, h mat.Symmetric, marked []bool) (factor *sparse.Factor) {
-	if h, ok := h.(*sparse.Symmetric); ok {
-		scale := h.Scale()
-		for i := range marked {
-			if marked[i] {
-				scale[i] = 0
-			}
-		}
-		e.Fill(nil, nil, func() (err error) {
-			factor, err = h.Cholesky(e.Ctx, sparse.Factoring{Scale: scale, LeastPivot: 1.0 / maxCondition})
-			return err
-		})
+	matrix, isSparse := h.(*sparse.Symmetric)
+	if !isSparse || !e.OK() {
+		return nil
 	}
+	scale := matrix.Scale()
+	for i := range marked {
+		if marked[i] {
+			scale[i] = 0
+		}
+	}
+	factor, e.Err = matrix.Cholesky(e.Ctx, sparse.Factoring{Scale: scale, LeastPivot: 1.0 / maxCondition})
 	return factor
 }
 
-// room reports whether there is memory for some steps of n reals, their images, and the root that they make.
-func room(steps, n int) bool { return memory.CheckMatrix(context.Background(), 3*steps, n) == nil }
+// checkRoom returns an error unless there is memory for some steps of n reals, their images, and the root that they make.
+func checkRoom(e objective.Evaluator, steps, n int) error {
+	if err := memory.CheckMatrix(e.Ctx, 3*steps, n); err != nil {
+		return fmt.Errorf("the information of %d reals is all but singular in up to %d directions, and to follow them %w", n, steps, err)
+	}
+	return nil
+}
 
 // Factorize is Cholesky's factorisation with pivoting, as Gram–Schmidt in the inner
 // product H. A real is identified if its curvature, given those before it, is positive
@@ -66,12 +68,15 @@ func room(steps, n int) bool { return memory.CheckMatrix(context.Background(), 3
 //
 // Forming H squares the condition number of a design. So where a pivot has lost half
 // its digits it is computed again by exact products with the Hessian of e at x, which loses only the root.
-func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *sparse.Factor, accept func(i int, step []float64) bool) Partition {
+func Factorize(
+	e objective.Evaluator, x []float64, h mat.Symmetric, leading *sparse.Factor, accept func(i int, step []float64) bool,
+) Partition {
 	n := len(x)
 	f := factors{h: h, leading: leading, times: func(v []float64) []float64 { return e.HessianVec(x, v) }}
 	open, pivots := make([]int, n), make([]float64, n) // pivots are for a unit diagonal
 	for i := range n {
-		if open[i] = i; h.At(i, i) > 0 {
+		open[i] = i
+		if h.At(i, i) > 0 {
 			pivots[i] = 1
 		}
 	}
@@ -79,9 +84,8 @@ func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *spa
 		for _, i := range leading.Kept {
 			open[i] = -1
 		}
-		if open = slices.DeleteFunc(open, func(i int) bool { return i < 0 }); !room(len(open), n) && e.OK() {
-			e.Err = fmt.Errorf("the information of %d reals is all but singular in %d directions, and to follow them %v", n, len(open), memory.CheckMatrix(context.Background(), 3*len(open), n))
-		}
+		open = slices.DeleteFunc(open, func(i int) bool { return i < 0 })
+		e.Fill(nil, nil, func() error { return checkRoom(e, len(open), n) })
 	}
 	var p Partition
 	for len(open) > 0 && e.OK() {
@@ -106,17 +110,24 @@ func Factorize(e objective.Evaluator, x []float64, h mat.Symmetric, leading *spa
 		}
 	}
 	slices.Sort(p.Weak)
-	for _, i := range p.Weak {
-		tangent, _, curvature := f.orthogonalize(i)
+	for k := 0; k < len(p.Weak) && e.OK(); k++ {
+		tangent, _, curvature := f.orthogonalize(p.Weak[k])
 		p.Tangent, p.Curvature = append(p.Tangent, tangent), append(p.Curvature, curvature)
 	}
-	if p.Covariance = (&Covariance{Sparse: leading}); leading == nil || len(f.steps) > 0 {
-		p.Covariance.Root = mat.NewDense(n, max(1, len(f.steps)), nil)
-	}
-	for k, step := range f.steps {
-		p.Covariance.Root.SetCol(k, step)
-	}
+	p.Covariance = f.covariance(e)
 	return p
+}
+
+// covariance returns the covariance whose root has the steps as its columns.
+func (f *factors) covariance(e objective.Evaluator) *Covariance {
+	c := &Covariance{Sparse: f.leading}
+	if e.OK() && (f.leading == nil || len(f.steps) > 0) {
+		c.Root, e.Err = NewMatrix(e.Ctx, f.h.SymmetricDim(), len(f.steps))
+	}
+	for k := 0; k < len(f.steps) && e.OK(); k++ {
+		c.Root.SetCol(k, f.steps[k])
+	}
+	return c
 }
 
 // factors holds steps that are orthonormal in the inner product H, and H times each.
@@ -131,7 +142,8 @@ type factors struct {
 // its curvature. The curvature is 0 if it cannot be told from rounding error.
 func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64) {
 	step = make([]float64, f.h.SymmetricDim())
-	if step[i] = 1; f.leading == nil {
+	step[i] = 1
+	if f.leading == nil {
 		image = mat.Col(nil, i, f.h)
 	} else {
 		h := f.h.(*sparse.Symmetric)
@@ -154,7 +166,8 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 		return step, image, image[i]
 	}
 
-	if image = f.times(step); f.leading != nil {
+	image = f.times(step)
+	if f.leading != nil {
 		floats.Sub(step, f.leading.Solve(image))
 	}
 	for _, earlier := range f.steps {
@@ -172,7 +185,8 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 		noise = math.Hypot(noise, floats.Dot(earlier, image))
 	}
 	noise = max(noise, vector.Eps*math.Sqrt(uncancelled))
-	if curvature = floats.Dot(step, image); !(math.Sqrt(curvature) > rankMargin*noise) {
+	curvature = floats.Dot(step, image)
+	if !(math.Sqrt(curvature) > rankMargin*noise) {
 		curvature = 0
 	}
 	return step, image, curvature
@@ -182,11 +196,13 @@ func (f *factors) orthogonalize(i int) (step, image []float64, curvature float64
 // positive definite beyond rounding error. h is the Hessian of e at x.
 func Whiten(e objective.Evaluator, x []float64, h mat.Symmetric) *Covariance {
 	leading := Leading(e, h, nil)
-	if !e.OK() || leading != nil && !room(len(x)-len(leading.Kept), len(x)) {
+	if !e.OK() || leading != nil && checkRoom(e, len(x)-len(leading.Kept), len(x)) != nil {
 		return nil
 	}
 	if leading == nil {
-		if c := guard.Long(e.Guard, len(x) > objective.DenseLimit, func() *Covariance { return invert(h) }); c != nil {
+		var c *Covariance
+		c, e.Err = Invert(e.Ctx, h, maxCondition)
+		if c != nil || e.Err != nil {
 			return c
 		}
 	}
@@ -195,7 +211,8 @@ func Whiten(e objective.Evaluator, x []float64, h mat.Symmetric) *Covariance {
 			return nil
 		}
 	}
-	if p := Factorize(e, x, h, leading, func(int, []float64) bool { return true }); len(p.Weak) == 0 && e.OK() {
+	p := Factorize(e, x, h, leading, func(int, []float64) bool { return true })
+	if len(p.Weak) == 0 && e.OK() {
 		return p.Covariance
 	}
 	return nil

@@ -150,21 +150,18 @@ func TestACovariateMeasuredWithError(t *testing.T) {
 	}}, data, nil), 1e-6)
 }
 
-func TestALargeScaleIntegratesInTheLogarithm(t *testing.T) {
+func TestAPositiveVariableIsIntegratedInItsLogarithm(t *testing.T) {
 	const n = 40
 	rng := rand.New(rand.NewPCG(1, 1))
 	data := infer.Data{"y": column(n, func(int) float64 { return 1000 * math.Exp(rng.NormFloat64()) })}
 	own := []any{"mu", param.Real(), "sd", param.RealPositive()}
-	withScale := func(scale float64) *infer.Fit {
-		return mustFit(t, infer.Model{
+	exact := mustFit(t, infer.Model{Params: fields(own...), LogLik: formula.LogLik("LogNormal(y, mu, Sqrt(0.25 + sd*sd))")}, data, nil)
+	for _, scale := range []float64{1e-3, 1, 1e13} {
+		assertSameFit(t, exact, mustFit(t, infer.Model{
 			Params: fields(append(own, "z", infer.Latent(param.RealPositive(param.Shape(n), param.Scale(scale))))...),
 			LogLik: formula.LogLik("LogNormal(y, Log(z), 0.5) + LogNormal(z, mu, sd)"),
-		}, data, nil)
+		}, data, nil), 1e-6)
 	}
-	fit := withScale(1e13)
-	assertSameFit(t, mustFit(t, infer.Model{Params: fields(own...), LogLik: formula.LogLik("LogNormal(y, mu, Sqrt(0.25 + sd*sd))")}, data, nil), fit, 1e-6)
-	assert.NotContains(t, fit.String(), "Caution")
-	assert.Contains(t, withScale(1).String(), "depends on the unit of z")
 }
 
 func TestANonlinearChainFixedAtNoNoiseIsRefused(t *testing.T) {

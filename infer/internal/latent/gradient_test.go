@@ -11,9 +11,10 @@ import (
 	"github.com/paramcook/paramcook/dist"
 	. "github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/infer/internal/likelihood"
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/problem"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
+	"github.com/paramcook/paramcook/infer/internal/search"
 	"github.com/paramcook/paramcook/param"
 )
 
@@ -49,18 +50,22 @@ func TestTheGradientIsThatOfTheValue(t *testing.T) {
 		"a shared coefficient": {effects(groups + 1), []int{1}, func(u *Node, d column) *Node {
 			return Add(Gather(u, 0, d("group")), Mul(Index(u, 0, groups), d("x")))
 		}},
+		"positive": {infer.Latent(param.RealPositive(param.Shape(groups))), []int{1, 3}, func(u *Node, d column) *Node {
+			return Log(Gather(u, 0, d("group")))
+		}},
 		"one real": {effects(1), []int{1, 4}, func(u *Node, d column) *Node { return Mul(u, d("x")) }},
 	} {
-		l, err := likelihood.Bind(t.Context(), likelihood.Model{
-			Params: fields("a", param.Real(), "u", c.latent, "sd", param.RealPositive(), "size", param.RealPositive()),
-			LogLik: func(p param.Nodes, d column, _ []string) *Node {
-				return total(dist.NegativeBinomial(d("y"), Exp(Add(p.Get("a"), c.eta(p.Get("u"), d))), p.Get("size")), dist.StudentsT(p.Get("u"), 0, p.Get("sd"), 9))
-			}}, data, rowwise.Weights{Unit: 1})
+		params := fields("a", param.Real(), "u", c.latent, "sd", param.RealPositive(), "size", param.RealPositive())
+		m, err := problem.NewModel(t.Context(), params, func(p param.Nodes, d column, _ []string) *Node {
+			return total(dist.NegativeBinomial(d("y"), Exp(Add(p.Get("a"), c.eta(p.Get("u"), d))), p.Get("size")), dist.StudentsT(p.Get("u"), 0, p.Get("sd"), 9))
+		})
+		require.NoError(t, err, name)
+		laplace, err := m.Bind(t.Context(), data, rowwise.Weights{Unit: 1})
 		require.NoError(t, err, name)
 		for _, nodes := range c.nodes {
-			integral, err := l.Latent.WithQuadrature(t.Context(), nodes)
+			integral, err := laplace.WithQuadrature(t.Context(), nodes)
 			require.NoError(t, err, name)
-			f := integral.Marginal(objective.Hold(l.Leaves.Start(), l.Leaves.LatentReals()), l.Kinds)
+			f := integral.Objective(t.Context(), objective.Hold(m.Leaves.Start(), m.Leaves.LatentReals()), search.Settings{}).Searcher().F
 			x, gradient := []float64{0.3, 0.4, 2}, make([]float64, 3)
 			_, err = f.Gradient(gradient, x)
 			require.NoError(t, err)

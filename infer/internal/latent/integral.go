@@ -16,6 +16,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/printing"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
@@ -24,37 +25,47 @@ import (
 
 // Integral is a joint density whose latent variables are to be integrated out. It is immutable.
 type Integral struct {
-	// Reals lists the places of the latent reals, u, among all. The others are θ.
-	Reals []int
 	// Nodes is the number of quadrature nodes in each dimension; 1 is Laplace's approximation.
 	Nodes int
 
-	others []int
+	reals, others []int // the places among all reals of the latent ones, and of θ
+	// logarithmic marks, among all reals, the latent ones that make a positive number by a softplus. For these u is the
+	// logarithm of that number, which a change of unit only shifts. Laplace's approximation then does not depend on the unit.
+	logarithmic []bool
+
 	leaves layout.Layout // the latent ones
 	joint  *program.Joint
 	rule   *rule // nil for Laplace's approximation
 }
 
-// New compiles the joint log-density logDensity of the reals x, of which the leaves tell the latent ones.
-func New(ctx context.Context, logDensity, x *ir.Node, leaves layout.Layout) (*Integral, error) {
-	in := &Integral{Nodes: 1, leaves: leaves.Where(true)}
+// New compiles the joint log-density of the reals x, given their leaves and their kinds.
+func New(ctx context.Context, logDensity, x *ir.Node, leaves layout.Layout, kinds []objective.Kind) (*Integral, error) {
+	in := &Integral{Nodes: 1, leaves: leaves.Where(true), logarithmic: make([]bool, x.Size())}
 	isLatent := leaves.LatentReals()
 	for i, latent := range isLatent {
 		if latent {
-			in.Reals = append(in.Reals, i)
+			in.reals = append(in.reals, i)
 		} else {
 			in.others = append(in.others, i)
 		}
 	}
+	groups := math.MaxInt
+	for _, leaf := range in.leaves {
+		groups = min(groups, slices.Max(append([]int{1}, leaf.Shape...)))
+		for i := leaf.Offset; i < leaf.Offset+leaf.Size; i++ {
+			in.logarithmic[i] = kinds[i] == objective.Scale && !leaf.Custom
+		}
+	}
 	g := new(ir.Graph)
-	u, theta := g.Input(len(in.Reals)), g.Input(max(1, len(in.others))) // an array cannot be empty
+	u, theta := g.Input(len(in.reals)), g.Input(max(1, len(in.others))) // an array cannot be empty
+	latentReals, logJacobian := realsOf(u, objective.Pick(in.logarithmic, in.reals))
 	// part returns the reals from start to end − 1, as slices of u and theta.
 	part := func(start, end int) *ir.Node {
 		var runs []*ir.Node
 		for start < end {
 			input, places, length := theta, in.others, 1
 			if isLatent[start] {
-				input, places = u, in.Reals
+				input, places = latentReals, in.reals
 			}
 			for start+length < end && isLatent[start+length] == isLatent[start] {
 				length++
@@ -72,18 +83,32 @@ func New(ctx context.Context, logDensity, x *ir.Node, leaves layout.Layout) (*In
 		}
 		return nil
 	}}
-	groups := math.MaxInt
-	for _, leaf := range in.leaves {
-		groups = min(groups, slices.Max(append([]int{1}, leaf.Shape...)))
-	}
 	var err error
-	in.joint, err = program.NewJoint(ctx, split.Rewrite(logDensity).Neg(), u, theta, groups)
+	in.joint, err = program.NewJoint(ctx, split.Rewrite(logDensity).Add(logJacobian).Neg(), u, theta, groups)
 	return in, err
+}
+
+// realsOf returns the latent reals, and the log-Jacobian of the step to them from u. It applies [objective.RealOfLogScale] to the marked ones.
+func realsOf(u *ir.Node, logarithmic []bool) (reals, logJacobian *ir.Node) {
+	if !slices.Contains(logarithmic, true) {
+		return u, u.Num(0)
+	}
+	marks := make([]float64, len(logarithmic))
+	for k, marked := range logarithmic {
+		if marked {
+			marks[k] = 1
+		}
+	}
+	differs := u.Graph.Const(marks, len(marks)).Mul(ir.LessEqual.Of(u.Num(objective.Logarithmic), u))
+	positive := ir.Exp.Of(u)
+	logSlope := ir.Log.Of(ir.Expm1.Of(positive.Neg()).Neg()) // of the softplus
+	return ir.Where.Of(differs, positive.Add(logSlope), u), ir.Total(ir.Where.Of(differs, u.Sub(logSlope), u.Num(0)))
 }
 
 // WithQuadrature returns the integral by adaptive Gauss–Hermite quadrature, or the reason why that cannot work.
 func (in Integral) WithQuadrature(ctx context.Context, nodes int) (_ *Integral, err error) {
-	if in.Nodes, in.rule = max(1, nodes), nil; nodes > 1 {
+	in.Nodes, in.rule = nodes, nil
+	if nodes != 1 {
 		in.rule, err = in.newRule(ctx)
 	}
 	return &in, err
@@ -93,17 +118,9 @@ func (in Integral) WithQuadrature(ctx context.Context, nodes int) (_ *Integral, 
 func (in *Integral) names(entries []int) string {
 	var names []string
 	for _, k := range entries {
-		i := in.Reals[k]
+		i := in.reals[k]
 		leaf := in.leaves[slices.IndexFunc(in.leaves, func(leaf layout.Leaf) bool { return i < leaf.Offset+leaf.Size })]
 		names = append(names, leaf.BlockName((i-leaf.Offset)/leaf.Block))
 	}
-	return cmp.Or(printing.List(slices.Compact(names)), "the latent variables")
-}
-
-func picked(all []float64, places []int) []float64 {
-	values := make([]float64, len(places))
-	for k, i := range places {
-		values[k] = all[i]
-	}
-	return values
+	return cmp.Or(printing.Names(slices.Compact(names)), "the latent variables")
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
-// hidden is how many times the rounding bound a search for the mode may leave to gain. One that is stuck with more is at a kink.
-const hidden = 100
+// stuckFactor is how many times the rounding bound a search for the mode may leave to gain. One that is stuck with more is at a kink.
+const stuckFactor = 100
 
 // unsettled is the most that ½·log det H may change over the step that remains to the mode, beyond what
 // rounding explains. Where the mode is at infinity or has no curvature, it changes by 1/3 or more.
@@ -27,7 +27,10 @@ func (s *modeSearch) integrate(m mode) (objective.Point, *failure) {
 	if s.rule != nil {
 		c = s.quadrature(m)
 	} else {
-		c.weights = m.inverse()
+		if m.inverse == nil {
+			m.inverse, s.Err = m.factor.InverseOn(s.Ctx, m.h)
+		}
+		c.weights = m.inverse
 	}
 	var inU, inTheta, through []float64
 	var rounding float64
@@ -43,7 +46,7 @@ func (s *modeSearch) integrate(m mode) (objective.Point, *failure) {
 	}
 	logDet := m.factor.LogDet()
 	rounding += c.rounding + vector.Eps*(math.Abs(logDet)+math.Abs(m.Value))
-	if m.decrement > hidden*rounding {
+	if m.decrement > stuckFactor*rounding {
 		return none, s.notFound(m.Gradient, m.step)
 	}
 	rounding += m.decrement
@@ -53,7 +56,8 @@ func (s *modeSearch) integrate(m mode) (objective.Point, *failure) {
 	if math.Abs(remaining) > unsettled+rounding+math.Sqrt(m.decrement) {
 		return none, s.notFound(inU, m.step)
 	}
-	if through, s.Err = s.f.Mixed(m.X, m.factor.Solve(inU)); !s.OK() {
+	through, s.Err = s.f.Mixed(m.X, m.factor.Solve(inU))
+	if !s.OK() {
 		return none, &failure{value: math.NaN()}
 	}
 	floats.Sub(inTheta, through)

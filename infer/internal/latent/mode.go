@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,8 +40,8 @@ const (
 // curvature is H at some point, with its factor.
 type curvature struct {
 	h       *sparse.Symmetric
-	factor  *sparse.Factor // nil if H is not positive definite
-	inverse func() *sparse.Symmetric
+	factor  *sparse.Factor    // nil if H is not positive definite
+	inverse *sparse.Symmetric // H⁻¹ on the pattern of H; nil until it is needed
 }
 
 // iterate is a value of u with f and its gradient, and the Newton step H⁻¹g for some H.
@@ -60,8 +59,9 @@ type mode struct {
 
 // failure says why the latent variables cannot be integrated out at some θ.
 type failure struct {
-	reason string  // empty if the density itself is not finite
-	value  float64 // what stands for the likelihood: NaN for a fault of the model, +Inf where other parameters may do
+	reason string // empty if the density itself is not finite
+	// value stands for the likelihood: NaN for a fault of the model, +Inf where the density is 0, and otherwise objective.Unknown.
+	value float64
 }
 
 // modeSearch is the search at one θ. Its Guard keeps an error of the context or the program.
@@ -88,7 +88,8 @@ func (s *modeSearch) at(u []float64) iterate {
 
 // aim returns p with its Newton step by c.
 func (c *curvature) aim(p iterate) iterate {
-	if p.decrement = math.NaN(); p.Finite() {
+	p.decrement = math.NaN()
+	if p.Finite() {
 		p.step, p.decrement = c.factor.SolveAndSquare(p.Gradient)
 	}
 	return p
@@ -105,10 +106,10 @@ func (s *modeSearch) curvatureAt(u []float64, old *curvature) *curvature {
 	} else if old != nil && slices.Equal(c.h.Values, old.h.Values) {
 		return old
 	}
-	if c.factor, s.Err = c.h.Cholesky(s.Ctx, sparse.Factoring{Scale: c.h.Scale(), LeastPivot: leastPivot, Definite: true}); c.factor != nil && len(c.factor.Kept) < len(u) {
+	c.factor, s.Err = c.h.Cholesky(s.Ctx, sparse.Factoring{Scale: c.h.Scale(), LeastPivot: leastPivot, Definite: true})
+	if c.factor != nil && len(c.factor.Kept) < len(u) {
 		c.factor = nil
 	}
-	c.inverse = sync.OnceValue(func() *sparse.Symmetric { s, _ := c.factor.InverseOn(context.Background(), c.h); return s })
 	return c
 }
 
@@ -122,15 +123,11 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 		p = c.aim(p)
 	}
 	for rescues := 0; s.gradients < maxGradients && s.OK(); {
-		for c != nil && c.factor != nil && p.decrement > enough {
-			q := c.aim(s.at(vector.Added(p.X, -1, p.step)))
-			if !(q.decrement < p.decrement/contraction && (p.decrement < nearMode || q.Value < p.Value)) {
-				break
-			}
-			p = q
-		}
-		if c = s.curvatureAt(p.X, c); c.factor != nil {
-			if p = c.aim(p); p.decrement <= enough {
+		p = s.stepWith(c, p, enough)
+		c = s.curvatureAt(p.X, c)
+		if c.factor != nil {
+			p = c.aim(p)
+			if p.decrement <= enough {
 				return mode{p, c}, nil
 			}
 			if q, ok := s.advance(p, c); ok {
@@ -142,7 +139,8 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 			break
 		}
 		// A trust region copes with a density that is not log-concave, and leaves a saddle.
-		if rescues++; rescues > maxRescues || !s.OK() || !vector.Finite(c.h.Values...) {
+		rescues++
+		if rescues > maxRescues || !s.OK() || !vector.Finite(c.h.Values...) {
 			break
 		}
 		end, _ := optim.Minimize(s.Ctx, s.f, p.X, &optim.Settings{MaxIterations: rescueIterations}) // the next round judges its end
@@ -154,6 +152,19 @@ func (s *modeSearch) find(p iterate, c *curvature) (mode, *failure) {
 	return mode{}, s.explain(p)
 }
 
+// stepWith takes Newton's steps with an old curvature, which may be nil, for as long as they converge quickly.
+func (s *modeSearch) stepWith(c *curvature, p iterate, enough float64) iterate {
+	for c != nil && c.factor != nil && p.decrement > enough {
+		q := c.aim(s.at(vector.Added(p.X, -1, p.step)))
+		falls := p.decrement < nearMode || q.Value < p.Value
+		if !(q.decrement < p.decrement/contraction && falls) {
+			break
+		}
+		p = q
+	}
+	return p
+}
+
 // advance takes Newton's step from p, shortened or lengthened as need be, and reports whether that has gained anything.
 func (s *modeSearch) advance(p iterate, c *curvature) (q iterate, ok bool) {
 	const (
@@ -163,12 +174,14 @@ func (s *modeSearch) advance(p iterate, c *curvature) (q iterate, ok bool) {
 		steep      = 0.3 // the part of the slope that remains after a step down an exponential is 1/e
 	)
 	along := func(t float64) iterate { return s.at(vector.Added(p.X, -t, p.step)) }
-	if q = c.aim(along(1)); p.decrement < nearMode {
+	q = c.aim(along(1))
+	if p.decrement < nearMode {
 		return q, q.decrement < p.decrement/2
 	}
 	t, trials := 1.0, 0
 	for ; !(q.Worst() < p.Value-sufficient*t*p.decrement); trials++ {
-		if t /= shorten; trials == maxTrials || t*p.decrement < vector.Eps*math.Abs(p.Value) {
+		t /= shorten
+		if trials == maxTrials || t*p.decrement < vector.Eps*math.Abs(p.Value) {
 			q = c.aim(along(1)) // the values are too coarse to tell
 			return q, q.decrement < p.decrement/contraction && q.Value < p.Value+p.decrement
 		}
@@ -194,7 +207,8 @@ func (s *modeSearch) explain(p iterate) *failure {
 		return &failure{value: math.NaN()}
 	}
 	partial := *c
-	if partial.factor, s.Err = c.h.Cholesky(s.Ctx, sparse.Factoring{Scale: c.h.Scale(), LeastPivot: leastPivot}); !s.OK() {
+	partial.factor, s.Err = c.h.Cholesky(s.Ctx, sparse.Factoring{Scale: c.h.Scale(), LeastPivot: leastPivot})
+	if !s.OK() {
 		return &failure{value: math.NaN()}
 	}
 	flat := slices.Repeat([]bool{true}, len(p.X))
@@ -208,13 +222,15 @@ func (s *modeSearch) explain(p iterate) *failure {
 			entries, level = append(entries, i), level && math.Abs(p.Gradient[i]) <= math.Sqrt(maxNoise)*scale
 		}
 	}
-	switch p = partial.aim(p); {
+	p = partial.aim(p)
+	switch {
 	case entries == nil:
 		return s.notFound(p.Gradient, p.step)
 	case level && p.decrement < maxNoise:
 		return &failure{"the density does not determine " + s.names(entries) + ", given the other latent variables", math.NaN()}
 	}
-	return &failure{"the search for the mode has failed in " + s.names(entries) + ", where the density has no peak or no curvature", math.Inf(1)}
+	const why = ", where the density has no peak or no curvature"
+	return &failure{"the search for the mode has failed in " + s.names(entries) + why, objective.Unknown}
 }
 
 // notFound names the latent variables that have the largest parts in the change of some function over a step.
@@ -228,5 +244,6 @@ func (in *Integral) notFound(gradient, step []float64) *failure {
 			entries = append(entries, i)
 		}
 	}
-	return &failure{"the search for the mode does not settle in " + in.names(entries) + ", where the density may rise for ever, or have a kink or a flat top", math.Inf(1)}
+	const why = ", where the density may rise for ever, or have a kink or a flat top"
+	return &failure{"the search for the mode does not settle in " + in.names(entries) + why, objective.Unknown}
 }

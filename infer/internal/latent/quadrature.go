@@ -30,6 +30,12 @@ const (
 	unresolved = 1e-3
 )
 
+// Cheap stands for the most nodes that cost some 250 gradients at most, if the blocks are small enough for that.
+const Cheap = 0
+
+// cheapNodes has those nodes for blocks of 1, 2, … reals. The last number is too large for any larger block.
+var cheapNodes = []int{15, 9, 5, 3, 3, MaxNodes}
+
 // rule is a Gauss–Hermite rule for the blocks of a density.
 type rule struct {
 	z, logWeights     []float64 // for the standard normal density
@@ -49,6 +55,9 @@ func (in *Integral) newRule(ctx context.Context) (*rule, error) {
 		sizes[b]++
 	}
 	r.dimension = slices.Max(sizes)
+	if in.Nodes == Cheap {
+		in.Nodes = cheapNodes[min(r.dimension, len(cheapNodes))-1]
+	}
 	grid := math.Pow(float64(in.Nodes), float64(r.dimension))
 	if grid > maxGrid {
 		var members []int
@@ -58,12 +67,14 @@ func (in *Integral) newRule(ctx context.Context) (*rule, error) {
 			}
 		}
 		return nil, fmt.Errorf("quadrature needs small independent blocks of latent variables, but the density links %d reals, those of %s, "+
-			"and %d^%d nodes pass the limit of %d; crossed effects and chains have only Laplace's approximation", r.dimension, in.names(members), in.Nodes, r.dimension, maxGrid)
+			"and %d^%[1]d nodes pass the limit of %[4]d; crossed effects and chains have only Laplace's approximation",
+			r.dimension, in.names(members), in.Nodes, maxGrid)
 	}
-	if r.grid = int(math.Round(grid)); memory.CheckMatrix(context.Background(), r.grid, r.blocks) != nil {
-		return nil, fmt.Errorf("%d nodes for each of %d blocks %v", r.grid, r.blocks, memory.CheckMatrix(context.Background(), r.grid, r.blocks))
+	r.grid = int(math.Round(grid))
+	if err := memory.CheckMatrix(ctx, r.grid, r.blocks); err != nil {
+		return nil, fmt.Errorf("a grid of %d nodes for each of %d blocks %w", r.grid, r.blocks, err)
 	}
-	if _, err := joint.BlockTerms(make([]float64, len(in.Reals))); err != nil {
+	if _, err := joint.BlockTerms(make([]float64, len(in.reals))); err != nil {
 		return nil, fmt.Errorf("quadrature needs independent blocks of latent variables, but %w", err)
 	}
 	r.z, r.logWeights = make([]float64, in.Nodes), make([]float64, in.Nodes)
@@ -149,11 +160,13 @@ func (s *modeSearch) quadrature(m mode) (c correction) {
 	r := s.rule
 	g := r.gridAt(m)
 	var shares [][]float64
-	if shares, c.value = s.shares(g); !s.OK() {
+	shares, c.value = s.shares(g)
+	if !s.OK() {
 		return c
 	}
 	c.rounding = g.rounding
-	if c.inU, c.inTheta, s.Err = s.f.BlockGradient(m.X, vector.Fill(make([]float64, r.blocks), -1)); !s.OK() {
+	c.inU, c.inTheta, s.Err = s.f.BlockGradient(m.X, vector.Fill(make([]float64, r.blocks), -1))
+	if !s.OK() {
 		return c
 	}
 	moments := make([][]float64, r.dimension) // the means of z[a] times the gradient of f
@@ -166,7 +179,8 @@ func (s *modeSearch) quadrature(m mode) (c correction) {
 		}
 		z, _ := r.node(k)
 		var inU, inTheta []float64
-		if inU, inTheta, s.Err = s.f.BlockGradient(g.at(z, r.blockOf), share); !s.OK() {
+		inU, inTheta, s.Err = s.f.BlockGradient(g.at(z, r.blockOf), share)
+		if !s.OK() {
 			return c
 		}
 		floats.Add(c.inU, inU)
@@ -195,7 +209,8 @@ func (s *modeSearch) shares(g grid) (shares [][]float64, value float64) {
 		}
 		shares = append(shares, logs)
 	}
-	for _, share := range shares {
+	for k := 0; k < len(shares) && s.OK(); k++ {
+		share := shares[k]
 		for b := range share {
 			share[b] = math.Exp(share[b] - largest[b])
 			totals[b] += share[b]
@@ -203,7 +218,8 @@ func (s *modeSearch) shares(g grid) (shares [][]float64, value float64) {
 	}
 	for _, share := range shares {
 		for b := range share {
-			if share[b] /= totals[b]; share[b] < negligible {
+			share[b] /= totals[b]
+			if share[b] < negligible {
 				share[b] = 0
 			}
 		}

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/infer/internal/information"
 	"github.com/paramcook/paramcook/infer/internal/objective"
-	"github.com/paramcook/paramcook/internal/numeric/kernel"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -17,31 +17,29 @@ func (m *Marginal) StepIn(x []float64, moving []int) []float64 {
 	if err != nil || !near.Origin.Finite() || len(moving) == 0 || len(moving) == len(x) {
 		return x
 	}
-	with := func(some []float64) []float64 {
-		y := slices.Clone(x)
-		for k, i := range moving {
-			y[i] = some[k]
-		}
-		return y
-	}
+	some := objective.Only(x, moving)
 	narrow := func(p objective.Point) objective.Point {
-		p.X, p.Gradient = picked(p.X, moving), picked(p.Gradient, moving)
+		p.X, p.Gradient = some.Pick(p.X), some.Pick(p.Gradient)
 		return p
 	}
-	origin, h := narrow(near.Origin), mat.NewSymDense(len(moving), nil)
-	var factor mat.Cholesky
-	if new(objective.Differences).Hessian(h, objective.Neighbourhood{Origin: origin, At: func(some []float64) (objective.Point, error) {
-		p, err := near.At(with(some))
+	origin := narrow(near.Origin)
+	at := func(y []float64) (objective.Point, error) {
+		p, err := near.At(some.Point(y))
 		return narrow(p), err
-	}}, false) != nil || !factor.Factorize(h) {
+	}
+	h := mat.NewSymDense(len(moving), nil)
+	if new(objective.Differences).Hessian(h, objective.Neighbourhood{Ctx: m.ctx, Origin: origin, At: at}, false) != nil {
 		return x
 	}
-	var step mat.VecDense
-	_ = factor.SolveVecTo(&step, mat.NewVecDense(len(moving), origin.Gradient)) // its only error is a condition number, and the step is tested
-	if e, err := m.at(with(vector.Added(origin.X, -1, step.RawVector().Data))); err == nil && e.Worst() < origin.Value {
-		return e.X
+	covariance, _ := information.Invert(m.ctx, h, math.Inf(1)) // the step is tested, and an error will come again
+	if covariance == nil {
+		return x
 	}
-	return x
+	e, err := m.at(some.Point(vector.Added(origin.X, -1, covariance.Times(origin.Gradient))))
+	if err != nil || !(e.Worst() < origin.Value) {
+		return x
+	}
+	return e.X
 }
 
 const (
@@ -58,8 +56,8 @@ func (m *Marginal) Rescaled(x []float64, scales []int, n float64) []float64 {
 	for range maxRescalings {
 		from, err := m.at(x)
 		meanSquare := 1.0
-		for _, k := range scales { // the factor is the derivative of the real in the logarithm of its scale
-			meanSquare -= from.Gradient[k] * math.Exp(objective.LogScaleOf(x[k])+kernel.Log1pExpOf(-x[k])) / n
+		for _, k := range scales {
+			meanSquare -= from.Gradient[k] * objective.RealPerLogScale(x[k]) / n
 		}
 		if err != nil || !vector.Finite(meanSquare) || meanSquare < farOff && meanSquare > 1.0/farOff {
 			break

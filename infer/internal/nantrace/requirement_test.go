@@ -18,15 +18,15 @@ type node = *graph.Node
 
 // faultOf returns the fault of a log-likelihood of the column y and of one parameter, at 0.
 func faultOf(t *testing.T, logLik func(a, y node) node) nantrace.Fault {
-	data, err := table.Read(map[string]any{"y": []float64{1, 2.5, -1, 7}})
+	data, err := table.Read(t.Context(), map[string]any{"y": []float64{1, 2.5, -1, 7}})
 	require.NoError(t, err)
-	l, err := rowwise.Trace(1, data, func(p node, column func(string) node) (node, error) {
+	l, err := rowwise.Trace(t.Context(), 1, data, func(p node, column func(string) node) (node, error) {
 		return logLik(graph.Reshape(p), column("y")), nil
 	})
 	require.NoError(t, err)
-	fault := l.ExplainWhole([]float64{0})
+	fault := l.ExplainWhole(t.Context(), []float64{0})
 	if l.Independent() == nil {
-		assert.Equal(t, fault, l.Explain(rowwise.Split(data, rowwise.Weights{}, data.Rows, nil), []float64{0}))
+		assert.Equal(t, fault, l.Explain(t.Context(), rowwise.Split(t.Context(), data, data.Rows, rowwise.Weights{}, data.Rows, nil), []float64{0}))
 	}
 	return fault
 }

@@ -1,6 +1,7 @@
 package nantrace
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -41,10 +42,10 @@ type Expression struct {
 // of its derivatives. It also returns the path from there to the origin. The
 // Fault is zero if that is an input, or if e cannot be evaluated. Trace adds
 // nodes to the graph of e.
-func Trace(e Expression) (fault Fault, path []Entry) {
+func Trace(ctx context.Context, e Expression) (fault Fault, path []Entry) {
 	t := newTracer(maps.Clone(e.Inputs))
 	// A failure to evaluate leaves the fault unexplained; the fit reports it.
-	_ = ir.Try(func() {
+	_ = e.X.Graph.Under(ctx, func() {
 		if !slices.ContainsFunc(t.value(e.Y), notFinite) {
 			ones := e.X.Graph.Const(slices.Repeat([]float64{1}, e.X.Size()), e.X.Size())
 			t.forward = ir.NewForward([]*ir.Node{e.X}, []*ir.Node{ones})
@@ -136,6 +137,6 @@ func (t *tracer) overflowed(origin, result Entry, inputs map[*ir.Node][]float64)
 	for n, value := range inputs {
 		values[r.Rewrite(n)] = value
 	}
-	value, err := ir.Eval(r.Rewrite(y), values)
+	value, err := ir.EvalContext(y.Graph.Context(), r.Rewrite(y), values)
 	return err == nil && !notFinite(value[result.Index])
 }

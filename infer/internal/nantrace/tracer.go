@@ -1,7 +1,6 @@
 package nantrace
 
 import (
-	"context"
 	"iter"
 	"math"
 	"slices"
@@ -40,7 +39,7 @@ func newTracer(inputs map[*ir.Node][]float64) *tracer {
 // value evaluates n. It panics with an [*ir.Error] if it cannot.
 func (t *tracer) value(n *ir.Node) []float64 {
 	if t.known[n] == nil {
-		if err := ir.Trace(context.Background(), n, t.known, func(n *ir.Node, value []float64) { t.known[n] = value }); err != nil {
+		if err := ir.Trace(n.Graph.Context(), n, t.known, func(n *ir.Node, value []float64) { t.known[n] = value }); err != nil {
 			ir.Fail("", "%v", err)
 		}
 	}
@@ -203,7 +202,7 @@ func (t *tracer) moved(e Entry) Entry {
 			args[1] = t.value(n.Args[1])
 		}
 		t.moves[n] = make([]float64, n.Size())
-		if err := n.Op.Kernel(n)(context.Background(), t.moves[n], args); err != nil {
+		if err := n.Op.Kernel(n)(n.Graph.Context(), t.moves[n], args); err != nil {
 			ir.Fail("", "%v", err)
 		}
 	}

@@ -1,40 +1,28 @@
 package objective
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
-// Differenced is a Function, or a wrapper of one, whose Hessian may come from central differences of its gradient.
-type Differenced interface {
-	// OneSided returns the function with Hessians that cost half as much, and are good enough
-	// for a search but not for a verdict. It returns nil if the Hessian is exact.
-	OneSided() Function
-}
-
-// OneSided returns f.OneSided(), or nil if f has no such method.
-func OneSided(f Function) Function {
-	if d, ok := f.(Differenced); ok {
-		return d.OneSided()
-	}
-	return nil
-}
-
 // Neighbourhood is a function near one point.
 type Neighbourhood struct {
+	Ctx    context.Context
 	Origin Point
 	At     func(x []float64) (Point, error)
 	// Kinds are those of the reals. If it is nil, they are locations.
 	Kinds []Kind
 }
 
-// longest returns the step along a direction that moves no scale or bounded real by more than a small part of the
-// way over which its map bends. Deep in a tail the function is level, and would not show a longer step to be too long.
+// longest returns the longest step along a direction. It moves no scale or bounded real by more than 0.05, or 1% of the real.
+// Their maps bend over a distance of about 1, and deep in a tail the function is too level to show that a step is too long.
 func (near Neighbourhood) longest(direction []float64) float64 {
 	const absolute, relative = 0.05, 0.01
 	step := math.Inf(1)
@@ -90,7 +78,7 @@ func (d *Differences) Hessian(dst *mat.SymDense, near Neighbourhood, central boo
 	}
 	for bases := 1; ; bases++ {
 		secants := make([]secant, len(x))
-		directions, _ := conjugate(d.hessian, len(x))
+		directions, _ := conjugate(near.Ctx, d.hessian, len(x))
 		for k := range secants {
 			known := secant{direction: directions[k], step: leastLength * max(1, math.Abs(x[k]))}
 			if bases == 1 && slices.Equal(d.x, x) {
@@ -102,33 +90,39 @@ func (d *Differences) Hessian(dst *mat.SymDense, near Neighbourhood, central boo
 				return err
 			}
 		}
-		hessian, inBasis := assemble(secants)
-		if dst.CopySym(hessian); !vector.Finite(hessian.RawSymmetric().Data...) {
+		hessian, inBasis, err := assemble(near.Ctx, secants)
+		if err != nil {
+			return err
+		}
+		dst.CopySym(hessian)
+		if !vector.Finite(hessian.RawSymmetric().Data...) {
 			return nil
 		}
 		d.hessian, d.x, d.secants = hessian, x, secants
-		if _, collinear := conjugate(inBasis, len(x)); !central || !collinear || bases == maxBases {
+		if !central || bases == maxBases {
 			return nil
+		}
+		_, stillCollinear := conjugate(near.Ctx, inBasis, len(x))
+		if !stillCollinear {
+			return near.Ctx.Err()
 		}
 	}
 }
 
-// Expect tells d a Hessian that is known by other means, from which it chooses its steps.
-func (d *Differences) Expect(hessian mat.Symmetric) {
-	*d = Differences{hessian: mat.NewSymDense(hessian.SymmetricDim(), nil)}
-	d.hessian.CopySym(hessian)
-}
+// Last returns the latest Hessian, or nil.
+func (d *Differences) Last() *mat.SymDense { return d.hessian }
 
-// HessianVec stores in dst the product of the Hessian at the origin with v.
-func (d *Differences) HessianVec(dst []float64, near Neighbourhood, v []float64) error {
+// HessianVec stores in dst the product of the Hessian at the origin with v. It chooses its step by a Hessian nearby, which may be nil.
+func (near Neighbourhood) HessianVec(dst, v []float64, nearby *mat.SymDense) error {
 	size := floats.Norm(v, math.Inf(1))
 	if size == 0 || !near.Origin.Finite() {
 		vector.Fill(dst, 0*near.Origin.Value)
 		return nil
 	}
 	s := secant{direction: vector.Scaled(1/size, v), step: leastLength}
-	if d.hessian != nil {
-		if curvature := floats.Dot(s.direction, vector.Times(d.hessian, s.direction)); curvature > 0 {
+	if nearby != nil {
+		curvature := floats.Dot(s.direction, vector.Times(nearby, s.direction))
+		if curvature > 0 {
 			s.step /= math.Sqrt(curvature)
 		}
 	}
@@ -178,7 +172,8 @@ func (near Neighbourhood) secant(s secant, central bool) (_ secant, err error) {
 			if short.direction != nil {
 				s = short
 			}
-			if s.next = s.step; math.IsInf(long, 1) { // the function is constant
+			s.next = s.step
+			if math.IsInf(long, 1) { // the function is constant
 				s.next = first
 			}
 			return near.completed(s, central)
@@ -209,7 +204,7 @@ func (s secant) differences() (move, change []float64) {
 }
 
 // assemble returns the Hessian H from secants whose moves are the columns of an upper triangular D, and DᵀHD.
-func assemble(secants []secant) (hessian, inBasis *mat.SymDense) {
+func assemble(ctx context.Context, secants []secant) (hessian, inBasis *mat.SymDense, err error) {
 	n := len(secants)
 	moves, changes := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
 	for k, s := range secants {
@@ -217,13 +212,20 @@ func assemble(secants []secant) (hessian, inBasis *mat.SymDense) {
 		moves.SetCol(k, vector.Scaled(1/move[k], move))
 		changes.SetCol(k, vector.Scaled(1/move[k], change))
 	}
-	var product mat.Dense
-	product.Mul(moves.T(), changes)
-	inBasis = symmetricPart(&product)
-	var inverse mat.TriDense
-	_ = inverse.InverseTri(mat.NewTriDense(n, mat.Upper, moves.RawMatrix().Data)) // its diagonal is 1; the error is only the condition number
-	product.Product(inverse.T(), inBasis, &inverse)
-	return symmetricPart(&product), inBasis
+	product, err := dense.Product(ctx, moves.T(), changes)
+	if err != nil {
+		return nil, nil, err
+	}
+	inBasis = symmetricPart(product)
+	inverse := moves
+	dense.InvertTriangle(dense.New(inverse.RawMatrix().Data, n, n).Until(ctx).Upper())
+	if product, err = dense.Product(ctx, inBasis, inverse); err != nil {
+		return nil, nil, err
+	}
+	if product, err = dense.Product(ctx, inverse.T(), product); err != nil {
+		return nil, nil, err
+	}
+	return symmetricPart(product), inBasis, nil
 }
 
 func symmetricPart(a *mat.Dense) *mat.SymDense {
@@ -238,12 +240,13 @@ func symmetricPart(a *mat.Dense) *mat.SymDense {
 
 // conjugate returns the unit vectors of order n, but each that is all but collinear with the earlier ones in the
 // inner product h is made conjugate to them, by Gram–Schmidt. It reports whether any was. h may be nil.
-func conjugate(h *mat.SymDense, n int) (directions [][]float64, changed bool) {
+func conjugate(ctx context.Context, h *mat.SymDense, n int) (directions [][]float64, changed bool) {
 	var steps, images [][]float64 // orthonormal, and h times each
 	for k := range n {
 		unit := make([]float64, n)
 		unit[k] = 1
-		if directions = append(directions, unit); h == nil {
+		directions = append(directions, unit)
+		if h == nil || ctx.Err() != nil {
 			continue
 		}
 		step, image := slices.Clone(unit), mat.Col(nil, k, h)
@@ -254,8 +257,9 @@ func conjugate(h *mat.SymDense, n int) (directions [][]float64, changed bool) {
 		if math.Abs(image[k]) < collinear*h.At(k, k) {
 			directions[k], changed = step, true
 		}
-		if pivot := image[k]; pivot > vector.Eps*math.Abs(h.At(k, k))*float64(n) {
-			steps, images = append(steps, vector.Scaled(1/math.Sqrt(pivot), step)), append(images, vector.Scaled(1/math.Sqrt(pivot), image))
+		if image[k] > vector.Eps*math.Abs(h.At(k, k))*float64(n) {
+			steps = append(steps, vector.Scaled(1/math.Sqrt(image[k]), step))
+			images = append(images, vector.Scaled(1/math.Sqrt(image[k]), image))
 		}
 	}
 	return directions, changed

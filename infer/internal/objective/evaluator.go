@@ -37,6 +37,9 @@ func (p Point) Worst() float64 {
 type Evaluator struct {
 	*guard.Guard
 	F Function
+	// SearchMode is nil if the Hessian of F is exact. Otherwise it is turned on for the length of each search,
+	// during which the function beneath F may give cheaper Hessians, good enough to steer by but not to judge by.
+	SearchMode func(on bool)
 }
 
 // At evaluates the function at x, with its rounding bound.
@@ -69,10 +72,13 @@ func (e Evaluator) Hessian(x []float64) mat.Symmetric {
 	if h := e.SparseHessian(x); h != nil {
 		return h
 	}
-	if !e.OK() {
+	var h *mat.SymDense
+	if e.OK() {
+		h, e.Err = NewHessian(e.Ctx, len(x), UseProducts)
+	}
+	if h == nil {
 		return mat.NewDiagDense(len(x), vector.Scaled(math.NaN(), x))
 	}
-	h := mat.NewSymDense(len(x), nil)
 	e.Fill(h.RawSymmetric().Data, x, func() error { return e.F.Hessian(h, x) })
 	return h
 }
@@ -94,36 +100,47 @@ func (e Evaluator) HessianVec(x, v []float64) []float64 {
 }
 
 // With returns an evaluator of f that shares e's error.
-func (e Evaluator) With(f Function) Evaluator { return Evaluator{e.Guard, f} }
+func (e Evaluator) With(f Function) Evaluator {
+	e.F = f
+	return e
+}
+
+// Restrict returns an evaluator of the same function over some of its reals.
+func (e Evaluator) Restrict(free Free) Evaluator { return e.With(free.Restrict(e.Ctx, e.F)) }
 
 // SettingsError reports settings that optim refuses.
 type SettingsError struct{ error }
 
-// differencedTolerance is the distance, in standard errors, at which a search ends if each Hessian costs many gradients.
-const differencedTolerance = 1e-6
+// inexactTolerance is the distance, in standard errors, at which a search ends if its Hessians are not exact.
+const inexactTolerance = 1e-6
 
 // Minimize runs one search from start. Its status is optim.Failed if start is
 // outside the domain, or after an error. It has no Hessian unless that is fit for a verdict.
 func (e Evaluator) Minimize(start []float64, settings optim.Settings) optim.Result {
-	result := &optim.Result{Progress: optim.Progress{X: start, Value: math.NaN()}}
-	f, differenced := e.F, false
-	if rough := OneSided(f); rough != nil {
-		f, differenced, settings.Tolerance = rough, true, max(settings.Tolerance, differencedTolerance)
+	result := optim.Result{Progress: optim.Progress{X: start, Value: math.NaN()}}
+	if e.SearchMode != nil {
+		e.SearchMode(true)
+		defer e.SearchMode(false)
+		// The error of such a function can grow without limit, and the search must stop where that outweighs its gain.
+		e.F = Pessimistic(e.F)
+		settings.Tolerance = max(settings.Tolerance, inexactTolerance)
 	}
 	e.Fill(nil, start, func() error {
-		r, err := optim.Minimize(e.Ctx, f, start, &settings)
-		if r == nil {
+		end, err := optim.Minimize(e.Ctx, e.F, start, &settings)
+		if end == nil {
 			return SettingsError{err}
 		}
-		if result = r; errors.Is(err, optim.ErrNotConverged) || errors.Is(err, optim.ErrStart) {
+		result = *end
+		switch {
+		case errors.Is(err, optim.ErrNotConverged), errors.Is(err, optim.ErrStart):
 			return nil // the status says it
-		} else if r.Status == optim.Canceled {
+		case end.Status == optim.Canceled:
 			return e.Ctx.Err()
 		}
 		return err
 	})
-	if differenced {
+	if e.SearchMode != nil {
 		result.Hessian = nil
 	}
-	return *result
+	return result
 }

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
-	"github.com/paramcook/paramcook/optim"
 )
 
 // Free tells the reals that a search moves from those that it holds.
@@ -16,19 +15,22 @@ type Free struct {
 	Index []int     // of the free reals, ascending
 }
 
-// Hold holds the marked reals at their values in x. With no marks, all are free.
-func Hold(x []float64, fixed []bool) Free {
+// Hold holds the marked reals at their values in x.
+func Hold(x []float64, held []bool) Free {
 	r := Free{held: slices.Clone(x)}
 	for i := range x {
-		if fixed == nil || !fixed[i] {
+		if !held[i] {
 			r.Index = append(r.Index, i)
 		}
 	}
 	return r
 }
 
+// Only holds all reals at their values in x but the listed ones, which ascend.
+func Only(x []float64, free []int) Free { return Free{slices.Clone(x), free} }
+
 // Holding returns the same free reals, with the others held at their values in x.
-func (r Free) Holding(x []float64) Free { return Free{slices.Clone(x), r.Index} }
+func (r Free) Holding(x []float64) Free { return Only(x, r.Index) }
 
 func (r Free) all() bool { return len(r.Index) == len(r.held) }
 
@@ -38,26 +40,39 @@ func (r Free) Has(i int) bool {
 	return ok
 }
 
-// Pick returns the free entries of a vector over all reals.
-func (r Free) Pick(all []float64) []float64 {
-	free := make([]float64, len(r.Index))
-	for k, i := range r.Index {
-		free[k] = all[i]
-	}
-	return free
+// Range returns the places among the free reals of those from start to end − 1: from first to past − 1.
+func (r Free) Range(start, end int) (first, past int) {
+	first, _ = slices.BinarySearch(r.Index, start)
+	past, _ = slices.BinarySearch(r.Index, end)
+	return first, past
 }
+
+// Pick returns the free entries of a vector over all reals.
+func (r Free) Pick(all []float64) []float64 { return Pick(all, r.Index) }
+
+// Pick returns the entries at the listed places.
+func Pick[T any](all []T, places []int) []T {
+	picked := make([]T, len(places))
+	for k, i := range places {
+		picked[k] = all[i]
+	}
+	return picked
+}
+
+// Values returns the free reals as they were when the others came to be held.
+func (r Free) Values() []float64 { return r.Pick(r.held) }
 
 // Point returns all reals, given the free ones.
 func (r Free) Point(free []float64) []float64 { return r.scatter(slices.Clone(r.held), free) }
 
-// Direction returns a vector over all reals that is 0 at the held ones.
+// Direction returns a vector over all reals that is 0 at the held ones, and everywhere if free is nil.
 func (r Free) Direction(free []float64) []float64 {
 	return r.scatter(make([]float64, len(r.held)), free)
 }
 
 func (r Free) scatter(all, free []float64) []float64 {
-	for k, i := range r.Index {
-		all[i] = free[k]
+	for k, v := range free {
+		all[r.Index[k]] = v
 	}
 	return all
 }
@@ -72,14 +87,15 @@ func (r Free) Marks(free []bool) []bool {
 }
 
 // Embed returns a matrix over all reals that is 0 at the held ones.
-func (r Free) Embed(free mat.Symmetric) *mat.SymDense {
-	all := mat.NewSymDense(len(r.held), nil)
-	for a, i := range r.Index {
-		for b, j := range r.Index[:a+1] {
-			all.SetSym(i, j, free.At(a, b))
+func (r Free) Embed(ctx context.Context, free mat.Symmetric) (*mat.SymDense, error) {
+	all, err := NewHessian(ctx, len(r.held), UseDelta)
+	for a := 0; a < len(r.Index) && err == nil; a++ {
+		for b := a; b < len(r.Index); b++ {
+			all.SetSym(r.Index[a], r.Index[b], free.At(a, b))
 		}
+		err = ctx.Err()
 	}
-	return all
+	return all, err
 }
 
 // Columns drops the held columns from the rows of a matrix over all reals, in place.
@@ -98,8 +114,11 @@ func (r Free) Columns(rows []sparse.Vector) {
 // Size returns the number of all reals.
 func (r Free) Size() int { return len(r.held) }
 
-// Rows returns a matrix with a row for each real, given the free ones. The others are 0.
+// Rows returns a matrix with a row for each real, given the free ones. The others are 0. It may be the same matrix.
 func (r Free) Rows(free *mat.Dense) *mat.Dense {
+	if r.all() {
+		return free
+	}
 	all := mat.NewDense(len(r.held), free.RawMatrix().Cols, nil)
 	for k, i := range r.Index {
 		all.SetRow(i, free.RawRowView(k))
@@ -107,31 +126,18 @@ func (r Free) Rows(free *mat.Dense) *mat.Dense {
 	return all
 }
 
-// Restrict returns f as a function of the free reals, unless it is one already.
-func (r Free) Restrict(f Function) Function {
-	if f.Size() == len(r.Index) {
+// Restrict returns f, a function of all reals, as one of the free reals.
+func (r Free) Restrict(ctx context.Context, f Function) Function {
+	if r.all() {
 		return f
 	}
-	if batches, ok := f.(optim.BatchObjective); ok {
-		return restrictedBatches{restricted{f, r}, batches}
-	}
-	return restricted{f, r}
+	return restricted{ctx, f, r}
 }
 
 type restricted struct {
+	ctx  context.Context
 	f    Function
 	free Free
-}
-
-func (r restricted) WithContext(ctx context.Context) Function {
-	return r.free.Restrict(WithContext(ctx, r.f))
-}
-
-func (r restricted) OneSided() Function {
-	if f := OneSided(r.f); f != nil {
-		return restricted{f, r.free}
-	}
-	return nil
 }
 
 func (r restricted) Size() int { return len(r.free.Index) }
@@ -166,10 +172,10 @@ func (r restricted) Hessian(dst *mat.SymDense, x []float64) error {
 		}
 		return nil
 	}
-	if err := CheckHessianSize(r.f.Size(), UseProducts); err != nil {
+	all, err := NewHessian(r.ctx, r.f.Size(), UseProducts)
+	if err != nil {
 		return err
 	}
-	all := mat.NewSymDense(r.f.Size(), nil)
 	if err := r.f.Hessian(all, r.free.Point(x)); err != nil {
 		return err
 	}
@@ -190,18 +196,4 @@ func (r restricted) HessianVec(dst, x, v []float64) error {
 	err := r.f.HessianVec(all, r.free.Point(x), r.free.Direction(v))
 	copy(dst, r.free.Pick(all))
 	return err
-}
-
-type restrictedBatches struct {
-	restricted
-	batches optim.BatchObjective
-}
-
-func (r restrictedBatches) Rows() int { return r.batches.Rows() }
-
-func (r restrictedBatches) BatchGradient(dst, x []float64, rows []int) (float64, error) {
-	all := make([]float64, r.f.Size())
-	value, err := r.batches.BatchGradient(all, r.free.Point(x), rows)
-	copy(dst, r.free.Pick(all))
-	return value, err
 }

@@ -19,26 +19,20 @@ const (
 	Bounded
 )
 
-// Kinds returns the kind of each real. Only a fit that is not regular calls it.
+// Kinds returns the kind of each real. It finds them at its first call, since most fits need none.
 type Kinds func() []Kind
 
 // Kinds returns the kinds of the free reals.
 func (r Free) Kinds(all Kinds) Kinds {
-	return sync.OnceValue(func() []Kind {
-		kinds, free := all(), make([]Kind, len(r.Index))
-		for k, i := range r.Index {
-			free[k] = kinds[i]
-		}
-		return free
-	})
+	return sync.OnceValue(func() []Kind { return Pick(all(), r.Index) })
 }
 
-// logarithmic is the real below which log(1 + eˣ) is eˣ to the last digit.
-const logarithmic = -40
+// Logarithmic is the real below which log(1 + eˣ) is eˣ to the last digit.
+const Logarithmic = -40
 
 // LogScaleOf returns the logarithm of log(1 + eˣ), the positive number that package param makes of the real x.
 func LogScaleOf(x float64) float64 {
-	if x < logarithmic {
+	if x < Logarithmic {
 		return x
 	}
 	return math.Log(kernel.Log1pExpOf(x))
@@ -46,8 +40,21 @@ func LogScaleOf(x float64) float64 {
 
 // RealOfLogScale inverts LogScaleOf.
 func RealOfLogScale(u float64) float64 {
-	if u < logarithmic {
+	if u < Logarithmic {
 		return u
 	}
 	return math.Exp(u) + math.Log(-math.Expm1(-math.Exp(u)))
+}
+
+// RealPerLogScale returns the derivative of the real x with respect to its LogScaleOf.
+func RealPerLogScale(x float64) float64 { return math.Exp(LogScaleOf(x) + kernel.Log1pExpOf(-x)) }
+
+// OfKind lists the reals of one kind.
+func OfKind(kinds []Kind, kind Kind) (reals []int) {
+	for i, k := range kinds {
+		if k == kind {
+			reals = append(reals, i)
+		}
+	}
+	return reals
 }

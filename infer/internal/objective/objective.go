@@ -6,17 +6,17 @@ package objective
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/paramcook/paramcook/internal/compiler/program"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
 )
 
-// Function is a scalar function of the reals. It may also be an optim.BatchObjective.
+// Function is a scalar function of the reals. It belongs to one call, and works under that call's limits.
 type Function interface {
 	optim.HessianObjective
 	optim.HessianVecObjective
@@ -26,22 +26,38 @@ type Function interface {
 	SparseHessian(x []float64) (*sparse.Symmetric, error)
 }
 
+// Unknown, with an infinite rounding bound, is the value of a function that could not be computed at a point which may be in its domain.
+const Unknown = math.MaxFloat64
+
 // DenseLimit is the most reals for which a Hessian is cheap to form and factorise.
 const DenseLimit = 500
 
 // What to do about a Hessian that is too large.
 const (
 	UseProducts = "Model.Compile gives a program whose HessianVec needs no matrix"
-	UseSparse   = "Fit.Delta, Fit.Estimates, Fit.WaldTest and Fit.Profile need only its sparse form"
-	UseDelta    = "Fit.Delta and Fit.Profile need no matrix, only Hessian-vector products (HessianVec)"
+	UseDelta    = "Fit.Delta, Fit.Profile and, for the parameters that you choose, Fit.DeltaCovariance need no such matrix, " +
+		"only its sparse form or Hessian-vector products (HessianVec)"
 )
 
 // CheckHessianSize refuses a matrix that would take too much memory, and says what to do instead.
-func CheckHessianSize(reals int, instead string) error {
-	if err := memory.CheckMatrix(context.Background(), reals, reals); err != nil {
-		return fmt.Errorf("a Hessian of %d reals %v; %s", reals, err, instead)
+func CheckHessianSize(ctx context.Context, reals int, instead string) error {
+	return tooLarge(memory.CheckMatrix(ctx, reals, reals), reals, instead)
+}
+
+// NewHessian returns a matrix of zeros, or the error of [CheckHessianSize].
+func NewHessian(ctx context.Context, reals int, instead string) (*mat.SymDense, error) {
+	entries, err := memory.Matrix(ctx, reals, reals)
+	if err != nil {
+		return nil, tooLarge(err, reals, instead)
 	}
-	return nil
+	return mat.NewSymDense(reals, entries), nil
+}
+
+func tooLarge(refusal error, reals int, instead string) error {
+	if refusal == nil {
+		return nil
+	}
+	return fmt.Errorf("a Hessian of %d reals %w; %s", reals, refusal, instead)
 }
 
 // Negated returns −f, which turns a log-likelihood into a function to minimise.
@@ -62,11 +78,9 @@ func (n negated) BoundedGradient(dst, x []float64) (value, rounding float64, err
 }
 
 func (n negated) Hessian(dst *mat.SymDense, x []float64) error {
-	if err := n.Function.Hessian(dst, x); err != nil {
-		return err
-	}
-	dst.ScaleSym(-1, dst)
-	return nil
+	err := n.Function.Hessian(dst, x)
+	floats.Scale(-1, dst.RawSymmetric().Data)
+	return err
 }
 
 func (n negated) SparseHessian(x []float64) (*sparse.Symmetric, error) {
@@ -85,43 +99,11 @@ func (n negated) HessianVec(dst, x, v []float64) error {
 
 // Pessimistic returns f with its rounding bound added to its value. A search of
 // that function gains nothing by going where rounding error swamps f.
-func Pessimistic(f Function) Function {
-	if _, is := f.(pessimistic); is {
-		return f
-	}
-	return pessimistic{f}
-}
+func Pessimistic(f Function) Function { return pessimistic{f} }
 
 type pessimistic struct{ Function }
 
 func (p pessimistic) Gradient(dst, x []float64) (float64, error) {
 	value, rounding, err := p.BoundedGradient(dst, x)
 	return value + rounding, err
-}
-
-func (p pessimistic) OneSided() Function {
-	if f := OneSided(p.Function); f != nil {
-		return Pessimistic(f)
-	}
-	return nil
-}
-
-// Cancellable is a Function that wraps others, and can pass a context on to them.
-type Cancellable interface {
-	WithContext(ctx context.Context) Function
-}
-
-// WithContext returns f, with any compiled program in it returning soon after ctx is done.
-func WithContext(ctx context.Context, f Function) Function {
-	switch f := f.(type) {
-	case *program.Program:
-		return f.WithContext(ctx)
-	case Cancellable:
-		return f.WithContext(ctx)
-	}
-	return f
-}
-
-func (n negated) WithContext(ctx context.Context) Function {
-	return negated{WithContext(ctx, n.Function)}
 }

@@ -84,76 +84,107 @@ const (
 	retryAfter = 3
 )
 
+// walk is the state of one call of Follow.
+type walk struct {
+	*Follower
+	Path
+	step, growth float64
+	obstacle     float64 // the nearest position that has failed, or +Inf
+	blocked      End     // how the path ends if it cannot pass the obstacle
+	approaches   int     // the steps towards the obstacle since it was last tried
+}
+
 // Follow follows the profile on from the given points, which are below the level.
 func (f *Follower) Follow(points ...Point) Path {
-	path := Path{Points: points}
-	step, growth := f.Step, 2.0
-	obstacle, blocked, approaches := math.Inf(1), LeftDomain, 0 // the nearest position that failed, and how
+	w := walk{Follower: f, Path: Path{Points: points}, step: f.Step, growth: 2, obstacle: math.Inf(1), blocked: LeftDomain}
 	for range maxSteps {
-		last, before := path.Last(), Point{}
-		if n := len(path.Points); n > 1 {
-			before = path.Points[n-2]
+		last, before := w.Last(), Point{}
+		if len(w.Points) > 1 {
+			before = w.Points[len(w.Points)-2]
 		}
-		target := min(last.Position+step, f.Limit)
+		target := min(last.Position+w.step, f.Limit)
 		p := f.Solve(target, last, before)
-		kind := f.classify(&path, p)
-		fellShort := kind == below && p.Position < target-step/2
-
-		switch kind {
-		case crossing:
-			path.End, path.Position, path.Outer = Crossed, p.Position, p
+		kind := f.classify(&w.Path, p)
+		if kind == crossing {
+			w.End, w.Position, w.Outer = Crossed, p.Position, p
 			if vector.Finite(f.newton(p)) {
-				path.Position += f.newton(p)
+				w.Position += f.newton(p)
 			}
-			return path
-		case below, better:
-			if kind == better {
-				path.End = Improved
-			} else if !(p.Position > last.Position) { // the slope is still news
-				p.X, p.Position, p.Rise = last.X, last.Position, last.Rise
-				path.Points = path.Points[:len(path.Points)-1]
-			}
-			if path.Points, approaches = append(path.Points, p), approaches+1; target >= obstacle && !fellShort {
-				obstacle, path.Outer = math.Inf(1), Point{}
-			}
-		case above:
-			obstacle, blocked, path.Outer, approaches = p.Position, LeftDomain, p, 0
-		default:
-			obstacle, blocked, path.Outer, approaches = target, LeftDomain, Point{}, 0
-			if kind == unverified {
-				blocked = Lost
-			}
+			return w.Path
 		}
-
-		gained := math.Abs(path.Last().Rise - last.Rise)
-		last = path.Last()
-		travelled, gap := last.Position-path.Points[0].Position, obstacle-last.Position
+		fellShort := kind == below && p.Position < target-w.step/2
+		w.record(p, kind, target, fellShort)
+		stalled := fellShort && math.Abs(w.Last().Rise-last.Rise) < Resolution*f.Level && w.step < Resolution*max(w.travelled(), f.Step)
 		switch {
-		case last.Position >= f.Limit:
-			return path.ended(Levelled)
-		case kind == below && f.Enough != nil && f.Enough(path):
-			return path.ended(LeftDomain)
-		case fellShort && gained < Resolution*f.Level && step < Resolution*max(travelled, f.Step),
-			gap < Resolution*min(max(travelled, Resolution*f.Step), cmp.Or(math.Abs(last.Position), f.Step)), gap <= 2*vector.Eps*math.Abs(last.Position),
-			path.Outer.X == nil && gap < coarse*max(travelled, coarse*f.Step) && !(last.Slope*gap > coarse*f.Level):
-			return path.ended(blocked)
-		case !vector.Finite(gap):
-			if growth = min(2*growth, maxGrowth); last.Rise > flat*f.Level {
-				growth = 2
-			}
-			step = min(growth*step, f.MaxStep)
-		case approaches == retryAfter:
-			step, approaches = gap, 0
-		default:
-			step = gap / 2
+		case w.Last().Position >= f.Limit:
+			return w.ended(Levelled)
+		case kind == below && f.Enough != nil && f.Enough(w.Path):
+			return w.ended(LeftDomain)
+		case stalled, w.atObstacle():
+			return w.ended(w.blocked)
 		}
-		step = max(f.aim(&path, step, gap), 2*vector.Eps*math.Abs(last.Position))
+		w.chooseStep()
 	}
-	return path.ended(Lost)
+	return w.ended(Lost)
+}
+
+// record takes in the point p, which was aimed at target.
+func (w *walk) record(p Point, kind kind, target float64, fellShort bool) {
+	switch last := w.Last(); kind {
+	case below, better:
+		if kind == better {
+			w.End = Improved
+		} else if !(p.Position > last.Position) { // only the slope has changed since the last step
+			p.X, p.Position, p.Rise = last.X, last.Position, last.Rise
+			w.Points = w.Points[:len(w.Points)-1]
+		}
+		w.Points = append(w.Points, p)
+		w.approaches++
+		if target >= w.obstacle && !fellShort {
+			w.obstacle, w.Outer = math.Inf(1), Point{}
+		}
+	case above:
+		w.obstacle, w.blocked, w.Outer, w.approaches = p.Position, LeftDomain, p, 0
+	case unverified:
+		w.obstacle, w.blocked, w.Outer, w.approaches = target, Lost, Point{}, 0
+	default:
+		w.obstacle, w.blocked, w.Outer, w.approaches = target, LeftDomain, Point{}, 0
+	}
+}
+
+func (w *walk) travelled() float64 { return w.Last().Position - w.Points[0].Position }
+
+// atObstacle reports whether the obstacle is located as exactly as is wanted or possible.
+func (w *walk) atObstacle() bool {
+	last := w.Last()
+	gap, size := w.obstacle-last.Position, math.Abs(last.Position)
+	located := gap < Resolution*min(max(w.travelled(), Resolution*w.Step), cmp.Or(size, w.Step)) || gap <= 2*vector.Eps*size
+	mayStillCross := last.Slope*gap > coarse*w.Level
+	return located || w.Outer.X == nil && gap < coarse*max(w.travelled(), coarse*w.Step) && !mayStillCross
+}
+
+// chooseStep lengthens the step while the way is free, and bisects towards an obstacle.
+func (w *walk) chooseStep() {
+	last := w.Last()
+	gap := w.obstacle - last.Position
+	switch {
+	case !vector.Finite(gap):
+		w.growth = min(2*w.growth, maxGrowth)
+		if last.Rise > flat*w.Level {
+			w.growth = 2
+		}
+		w.step = min(w.growth*w.step, w.MaxStep)
+	case w.approaches == retryAfter:
+		w.step, w.approaches = gap, 0
+	default:
+		w.step = gap / 2
+	}
+	w.step = max(w.aim(&w.Path, w.step, gap), 2*vector.Eps*math.Abs(last.Position))
 }
 
 func (p Path) ended(end End) Path {
-	if p.Position = p.Last().Position; p.End != Improved {
+	p.Position = p.Last().Position
+	if p.End != Improved {
 		p.End = end
 	}
 	return p

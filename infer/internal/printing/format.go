@@ -6,11 +6,11 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/rivo/uniseg"
 
 	"github.com/paramcook/paramcook/internal/display/digits"
+	"github.com/paramcook/paramcook/internal/numbers"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -51,10 +51,7 @@ func Table(header []string, rows [][]string) string {
 	columns := make([][]string, len(header))
 	for _, row := range rows {
 		for j, cell := range row {
-			if strings.ContainsFunc(cell, unicode.IsControl) {
-				cell = strconv.Quote(cell)
-			}
-			columns[j] = append(columns[j], cell)
+			columns[j] = append(columns[j], numbers.Printable(cell))
 		}
 	}
 	var lines []string

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/paramcook/paramcook/internal/numbers"
 )
 
 // mostNames is the longest list in a message.
@@ -18,6 +20,15 @@ func List(words []string) string {
 		return strings.Join(words[:last], ", ") + " and " + words[last]
 	}
 	return strings.Join(words, "")
+}
+
+// Names is List for the user's names, which are quoted if a terminal would not show them as they are.
+func Names(names []string) string {
+	printable := make([]string, len(names))
+	for i, name := range names {
+		printable[i] = numbers.Printable(name)
+	}
+	return List(printable)
 }
 
 // Plural writes a count with its noun.

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/path"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
@@ -31,13 +30,13 @@ var offsets = []float64{1e-2, 1e-4, 1e-6}
 // branch of the profile, if it finds one, and otherwise whether the end is verified.
 func (s *side) conclude() (next path.Point, verified bool) {
 	last := s.path.Last()
-	length := max(s.path.Position-s.start.Position, s.scale)
-	uncertainty := stiffness * max(path.Resolution*length, s.With(s.Of).At(last.X).Rounding)
+	uncertainty := stiffness * max(path.Resolution*s.length(), s.With(s.Of).At(last.X).Rounding)
 	// A function such as a square turns, and may go farther on the other side of the estimate.
 	starts := []path.Point{s.at(vector.Added(s.origin.X, -1, vector.Added(last.X, -1, s.origin.X)))}
-	if s.end = s.path.Position; s.path.End == path.Crossed {
+	s.end = s.path.Position
+	if s.path.End == path.Crossed {
 		if starts[0].Position > s.origin.Position {
-			next, _ = s.beyond(starts, offsets[0]*length, uncertainty)
+			next, _ = s.beyond(starts, offsets[0]*s.length(), uncertainty)
 		}
 		return next, true
 	}
@@ -50,8 +49,8 @@ func (s *side) conclude() (next path.Point, verified bool) {
 	heading := s.heading()
 	limit, verified := s.limit(heading), s.atEdge(heading, uncertainty)
 	room := negligible * (s.level - last.Rise)
-	levelled := !verified && !math.IsNaN(limit) && (s.lastRise() < room || s.fadesOut())
-	if way := limit - s.end; vector.Finite(limit) && (levelled || last.Slope*way < room) {
+	levelled := !verified && !math.IsNaN(limit) && (s.lastRise() < room || s.levelUpToLimit())
+	if vector.Finite(limit) && (levelled || last.Slope*(limit-s.end) < room) {
 		s.end, verified = limit, true
 	}
 	for _, whole := range []float64{math.Round(s.end), 0} {
@@ -61,7 +60,7 @@ func (s *side) conclude() (next path.Point, verified bool) {
 	}
 	// The profile may jump here, as that of a ratio does under separation.
 	for _, offset := range offsets {
-		next, above := s.beyond(append(starts, s.origin), offset*length, uncertainty)
+		next, above := s.beyond(append(starts, s.origin), offset*s.length(), uncertainty)
 		if next.X == nil && !above && levelled && !verified {
 			s.end, verified = limit, true
 		}
@@ -72,11 +71,14 @@ func (s *side) conclude() (next path.Point, verified bool) {
 	return next, true
 }
 
-// fadesOut reports whether the path is running into rounding error on its way to a finite limit, as that of a latent variable's
-// variance does near 0, while the profile is so level that a thousand more halvings of the distance would not bring it to the cut-off.
-func (s *side) fadesOut() bool {
+// length returns how far the path has come, or its first step if that is longer.
+func (s *side) length() float64 { return max(s.path.Position-s.start.Position, s.scale) }
+
+// levelUpToLimit reports whether the path is running into rounding error on its way to a finite limit, as that of a
+// variance may near 0, while the profile is so level that a thousand more halvings of the distance would not reach the cut-off.
+func (s *side) levelUpToLimit() bool {
 	last := s.path.Last()
-	if last.Rounding < max(verdict.LeastDrop, stiffness*s.origin.Rounding) {
+	if !s.blurred(last) {
 		return false
 	}
 	heading := s.heading()
@@ -87,6 +89,11 @@ func (s *side) fadesOut() bool {
 	earlier := s.at(vector.Added(last.X, -0.5, heading))
 	return limit-earlier.Position > 2*(limit-last.Position) && last.Rise+last.Rounding < s.level &&
 		math.Abs(last.Rise-earlier.Rise)-last.Rounding < negligible*(s.level-last.Rise)
+}
+
+// blurred reports whether rounding error has grown enough on the way to p to hinder a search.
+func (s *side) blurred(p path.Point) bool {
+	return p.Rounding >= max(verdict.LeastDrop, stiffness*s.origin.Rounding)
 }
 
 // lastRise returns how much the profile has certainly risen over the second half of the path, or NaN if there is none.
@@ -152,15 +159,22 @@ func (s *side) limit(heading []float64) float64 {
 		return math.NaN()
 	}
 	// The distance is squared at each step, so that even a logarithm gains more each time.
-	position, gain, shrinking := s.position(x), 0.0, false
+	position, shrinking := s.position(x), false
+	gain := position - s.position(vector.Added(x, -0.5, heading))
 	for t := 2.0; t < verdict.Huge*verdict.Huge; t *= t {
 		next := s.position(vector.Added(x, t, heading))
-		if math.IsInf(next, 1) {
+		noise := stiffness * vector.Eps * math.Abs(position)
+		switch {
+		case next >= position-noise && next < math.Inf(1):
+			position, gain, shrinking = next, next-position, next-position <= gain/2+noise
+		case math.Abs(gain) <= path.Resolution*math.Abs(position):
+			// It had come to rest. What follows is an underflow, as of the variance under a correlation.
+			return position
+		case math.IsInf(next, 1):
 			return next
-		} else if !(next >= position-stiffness*vector.Eps*math.Abs(position)) {
+		default:
 			return math.NaN()
 		}
-		position, gain, shrinking = next, next-position, next-position <= gain/2
 	}
 	if !shrinking {
 		return math.Inf(1)
@@ -168,14 +182,18 @@ func (s *side) limit(heading []float64) float64 {
 	return position
 }
 
-// atPole reports whether the path has taken a long step, with the profile level, from a point where the
-// function was already steep. The position then grows without limit while the reals hardly move.
+// atPole reports whether the position grows without limit while the reals hardly move. The path has then taken a long step,
+// with the profile level, from a point where the function was already steep, and at its end the function is still speeding up.
 func (s *side) atPole() bool {
+	of, last := s.With(s.Of), s.path.Last()
 	for k, p := range s.path.Points[1:] {
 		before, length := s.path.Points[k], p.Position-s.start.Position
-		slope := math.Abs(floats.Dot(s.With(s.Of).At(before.X).Gradient, vector.Added(before.X, -1, s.origin.X)))
-		if slope > steep*length && p.Position-before.Position > length/stiffness && s.path.Last().Rise-before.Rise < negligible*(s.level-before.Rise) {
-			return true
+		slope := math.Abs(floats.Dot(of.At(before.X).Gradient, vector.Added(before.X, -1, s.origin.X)))
+		staysLevel := last.Rise-before.Rise < negligible*(s.level-before.Rise)
+		if slope > steep*length && p.Position-before.Position > length/stiffness && staysLevel {
+			gradient := of.At(last.X).Gradient
+			uphill := vector.Scaled(1/floats.Norm(gradient, 2), gradient)
+			return s.sign*floats.Dot(uphill, of.HessianVec(last.X, uphill)) > 0
 		}
 	}
 	return false
@@ -195,8 +213,9 @@ func (s *side) atEdge(heading []float64, uncertainty float64) bool {
 			near = append(near, x)
 		}
 	}
-	integrated := objective.OneSided(s.F) != nil // where the modes of latent variables are lost, the likelihood still goes on
+	// Where rounding error has grown, a value that is not finite is no sign that the domain ends.
+	blurred := s.blurred(last)
 	return !slices.ContainsFunc(near, func(x []float64) bool {
-		return s.position(x) > last.Position+uncertainty && (integrated || s.At(x).Finite())
+		return s.position(x) > last.Position+uncertainty && (blurred || vector.Finite(s.At(x).Value))
 	})
 }

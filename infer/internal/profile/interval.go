@@ -13,7 +13,6 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/path"
 	"github.com/paramcook/paramcook/infer/internal/search"
 	"github.com/paramcook/paramcook/infer/internal/verdict"
-	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -55,7 +54,7 @@ func (p Problem) Interval(level float64) (*Interval, error) {
 	var failure error
 	for i, end := range []*float64{&in.Lower, &in.Upper} {
 		s := &side{Problem: p, sign: float64(2*i - 1), level: level}
-		s.Guard, in.sides[i] = &guard.Guard{Ctx: p.Ctx}, s
+		in.sides[i] = s
 		err := s.find()
 		if s.Err != nil {
 			return in, s.Err
@@ -101,17 +100,22 @@ const (
 func (s *side) find() error {
 	err := s.begin()
 	points := []path.Point{s.start}
-	if s.path.Points, s.end = points, s.origin.Position; err != nil || s.scale == 0 {
+	s.path.Points, s.end = points, s.origin.Position
+	if err != nil || s.scale == 0 {
 		return err
 	}
 	follower := path.Follower{
 		Solve: s.solve, Level: s.level, Tolerance: tolerance, Gain: verdict.LeastDrop,
 		Step: s.scale, MaxStep: math.Inf(1), Limit: max(s.origin.Position, 0) + verdict.Huge*min(s.scale, 1),
-		Enough: func(p path.Path) bool { s.path = p; return s.fadesOut() },
+		Enough: func(p path.Path) bool {
+			s.path = p
+			return s.levelUpToLimit()
+		},
 	}
 	for range maxBranches {
 		s.path = follower.Follow(points...)
-		if last := s.path.Last(); s.path.End == path.Improved {
+		last := s.path.Last()
+		if s.path.End == path.Improved {
 			return &HigherError{Value: s.sign * last.Position, By: -last.Rise}
 		}
 		next, verified := s.conclude()
@@ -126,19 +130,22 @@ func (s *side) find() error {
 		}
 		points, s.width = append(s.path.Points, next), 0
 	}
-	return fmt.Errorf("no end could be verified beyond the value %.6g, where the log-likelihood is %.3g below its maximum", s.sign*s.path.Last().Position, s.path.Last().Rise)
+	return fmt.Errorf("no end could be verified beyond the value %.6g, where the log-likelihood is %.3g below its maximum",
+		s.sign*s.path.Last().Position, s.path.Last().Rise)
 }
 
 // begin sets the origin, the start and the scale, which is 0 for a constant function.
 func (s *side) begin() error {
 	// On the way to a boundary the function may have overflowed.
 	for _, x := range append([][]float64{s.Estimate.X}, s.Ties...) {
-		if s.origin = s.at(x); s.With(s.Of).At(x).Finite() {
+		s.origin = s.at(x)
+		if s.With(s.Of).At(x).Finite() {
 			break
 		}
 	}
 	g := s.With(s.Of).At(s.origin.X)
-	if s.origin.Slope, s.origin.Minimal = 0, true; !g.Finite() {
+	s.origin.Slope, s.origin.Minimal = 0, true
+	if !g.Finite() {
 		return errors.New("the function has no finite value and derivative at the estimate")
 	}
 	change := func(x []float64) float64 { return s.position(x) - s.origin.Position }
@@ -157,14 +164,18 @@ func (s *side) begin() error {
 	if s.Step != nil {
 		// One standard error, measured along the step, where the function may bend.
 		x := vector.Added(s.origin.X, s.sign*min(math.Sqrt(2*s.level), 1), s.Step)
-		if s.scale = math.Abs(change(x)); !vector.Finite(s.scale) {
+		s.scale = math.Abs(change(x))
+		if !vector.Finite(s.scale) {
 			s.scale = math.Abs(floats.Dot(g.Gradient, s.Step))
 		}
 	}
 	if ahead > s.scale {
 		// The function may have crossed many orders of magnitude on the way to that tie.
 		s.behind, s.scale = s.origin.X, min(ahead, cmp.Or(math.Abs(s.start.Position), ahead))
-	} else if s.start = s.origin; s.scale <= significant*g.Rounding {
+		return nil
+	}
+	s.start = s.origin
+	if s.scale <= significant*g.Rounding {
 		s.scale = cmp.Or(-behind, s.variation(g))
 	}
 	return nil
@@ -177,7 +188,8 @@ func (s *side) variation(g objective.Point) float64 {
 	var most float64
 	for _, from := range [][]float64{g.X, g.X, make([]float64, len(g.X))} {
 		q := s.With(s.Of).At(vector.Added(from, 1, vector.RandomSigns(len(g.X), rng)))
-		if change := math.Abs(q.Value - g.Value); change > stiffness*(q.Rounding+g.Rounding) {
+		change := math.Abs(q.Value - g.Value)
+		if change > stiffness*(q.Rounding+g.Rounding) {
 			most = max(most, change)
 		}
 	}
@@ -233,7 +245,8 @@ func (s *side) minimize(f penalty, guess, safe path.Point) path.Point {
 	}
 	p := from(guess)
 	if !p.Minimal {
-		if q := from(safe); !(cost(p) < cost(q)-verdict.LeastDrop) {
+		q := from(safe)
+		if !(cost(p) < cost(q)-verdict.LeastDrop) {
 			return q
 		}
 	}

@@ -2,6 +2,7 @@ package profile
 
 import (
 	"cmp"
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,6 +25,7 @@ const (
 // augmented Lagrangian: if lean/unit is the profile's slope at the target, the
 // minimum is there.
 type penalty struct {
+	ctx                context.Context
 	f, of              objective.Function
 	target, unit, lean float64 // unit has the sign of the side
 }
@@ -35,7 +37,7 @@ func (s *side) penalty(position, width, slope float64) penalty {
 	if !vector.Finite(slope) {
 		slope = 0
 	}
-	return penalty{s.F, s.Of, s.sign * position, s.sign * unit, min(max(slope*unit, -maxLean), maxLean)}
+	return penalty{s.Ctx, s.F, s.Of, s.sign * position, s.sign * unit, min(max(slope*unit, -maxLean), maxLean)}
 }
 
 func (p penalty) cost(g float64) float64 {
@@ -52,13 +54,6 @@ func (p penalty) linear(x []float64) (g float64, du []float64, err error) {
 	g, err = p.of.Gradient(du, x)
 	floats.Scale(1/p.unit, du)
 	return g, du, err
-}
-
-func (p penalty) OneSided() objective.Function {
-	if p.f = objective.OneSided(p.f); p.f == nil {
-		return nil
-	}
-	return p
 }
 
 func (p penalty) Size() int { return p.f.Size() }
@@ -86,8 +81,11 @@ func (p penalty) BoundedGradient(dst, x []float64) (value, rounding float64, err
 
 func (p penalty) Hessian(dst *mat.SymDense, x []float64) error {
 	g, du, err := p.linear(x)
-	bend := mat.NewSymDense(len(x), nil)
-	if err := cmp.Or(err, p.of.Hessian(bend, x), p.f.Hessian(dst, x)); err != nil {
+	bend, noRoom := objective.NewHessian(p.ctx, len(x), objective.UseProducts)
+	if err := cmp.Or(err, noRoom); err != nil {
+		return err
+	}
+	if err := cmp.Or(p.of.Hessian(bend, x), p.f.Hessian(dst, x)); err != nil {
 		return err
 	}
 	bend.ScaleSym(p.pull(g)/p.unit, bend)

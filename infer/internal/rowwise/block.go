@@ -7,13 +7,11 @@ import (
 	"slices"
 	"sort"
 	"strings"
-	"sync"
-
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/table"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // Block holds some rows of data in a table of fixed size, so that one compiled
@@ -33,6 +31,12 @@ func NewBlock(data *table.Table, weights Weights) (*Block, error) {
 	return &Block{Data: data, Weigher: weigher, weights: make([]float64, data.Rows)}, err
 }
 
+// Use makes b ready for use, with the rows that stand at the start of its table.
+func (b *Block) Use(rows int) {
+	b.Numbers = sequence(0, rows)
+	b.Seal()
+}
+
 // Take fills b with the listed rows of t.
 func (b *Block) Take(t *table.Table, rows []int) {
 	b.Data.Take(0, t, rows)
@@ -43,7 +47,8 @@ func (b *Block) Take(t *table.Table, rows []int) {
 // Seal makes b ready for use, once Data and Numbers hold at least one row.
 func (b *Block) Seal() {
 	used := len(b.Numbers)
-	if b.plain = used == b.Data.Rows && !b.Weigher.Any(); b.plain && b.weights[used-1] == 1 {
+	b.plain = used == b.Data.Rows && !b.Weigher.Any()
+	if b.plain && b.weights[used-1] == 1 {
 		return
 	}
 	for i := range used {
@@ -73,16 +78,16 @@ func sequence(start, end int) []int {
 // Blocks is a pass over data. A block is valid until the next is asked for.
 type Blocks = iter.Seq2[*Block, error]
 
-// Split returns the rows of t in blocks of a size, in the given order or else their own.
-func Split(t *table.Table, weights Weights, size int, order []int) Blocks {
+// Alone returns the pass over b alone.
+func (b *Block) Alone() Blocks { return func(yield func(*Block, error) bool) { yield(b, nil) } }
+
+// Split returns the first rows of t in blocks of a size, in the given order or else their own.
+func Split(ctx context.Context, t *table.Table, rows int, weights Weights, size int, order []int) Blocks {
 	return func(yield func(*Block, error) bool) {
 		b, err := NewBlock(t.Blank(size), weights)
-		if err != nil {
-			yield(nil, err)
-			return
-		}
-		for start := 0; start < t.Rows; start += size {
-			if end := min(start+size, t.Rows); order != nil {
+		for start := 0; start < rows && err == nil; start += size {
+			end := min(start+size, rows)
+			if order != nil {
 				b.Take(t, order[start:end])
 			} else {
 				b.Take(t, sequence(start, end))
@@ -90,97 +95,134 @@ func Split(t *table.Table, weights Weights, size int, order []int) Blocks {
 			if !yield(b, nil) {
 				return
 			}
+			err = ctx.Err()
+		}
+		if err != nil {
+			yield(nil, err)
 		}
 	}
 }
 
-// Evaluator computes on blocks of one size. Each of its programs is compiled at its first use.
-type Evaluator struct {
-	likelihood *Likelihood
-
-	plain, weighted, perRow func() (*program.Program, error)
+// Grouped returns an order of the rows in which those of one label follow each other.
+func Grouped(ctx context.Context, labels []float64) ([]int, error) {
+	clusters, count, err := numberClusters(ctx, labels, func(int) bool { return true })
+	next := make([]int, count+1) // for each cluster, the place of its next row
+	for _, c := range clusters {
+		next[c+1]++
+	}
+	for c := range count {
+		next[c+1] += next[c]
+	}
+	order := make([]int, len(clusters))
+	for row, c := range clusters {
+		order[next[c]] = row
+		next[c]++
+	}
+	return order, err
 }
 
-// Evaluator returns the evaluator for blocks of a size. The rows must be independent.
-func (l *Likelihood) Evaluator(size int) *Evaluator {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if e := l.evaluators[size]; e != nil {
-		return e
+// numberClusters numbers the labels of the rows that count, as they first appear. The other rows get −1.
+func numberClusters(ctx context.Context, labels []float64, counts func(row int) bool) (clusters []int, count int, err error) {
+	const checkEvery = 1 << 16 // rows; they take some milliseconds
+	numbers := make(map[float64]int)
+	for row, label := range labels {
+		if row%checkEvery == 0 && ctx.Err() != nil {
+			return nil, 0, ctx.Err()
+		}
+		number, known := numbers[label]
+		if !counts(row) {
+			number = -1
+		} else if !known {
+			number = len(numbers)
+			numbers[label] = number
+		}
+		clusters = append(clusters, number)
 	}
-	lazily := func(result func(weight, y *ir.Node) *ir.Node) func() (*program.Program, error) {
-		return sync.OnceValues(func() (*program.Program, error) {
-			s := l.resize(size)
-			weight := s.x.Graph.Input(size)
-			inputs := slices.DeleteFunc(s.columns, func(n *ir.Node) bool { return n == nil })
-			return program.New(context.Background(), result(weight, s.y), s.x, append(inputs, weight)...)
-		})
-	}
-	if l.evaluators == nil {
-		l.evaluators = make(map[int]*Evaluator)
-	}
-	l.evaluators[size] = &Evaluator{
-		likelihood: l,
-		plain:      lazily(func(_, y *ir.Node) *ir.Node { return ir.Total(y) }),
-		weighted:   lazily(func(weight, y *ir.Node) *ir.Node { return ir.Total(weight.Mul(present(weight, y))) }),
-		perRow:     lazily(present),
-	}
-	return l.evaluators[size]
+	return clusters, len(numbers), nil
 }
 
-func (e *Evaluator) bind(compiled func() (*program.Program, error), b *Block) (*program.Program, error) {
-	p, err := compiled()
+// output is what a program for blocks computes.
+type output int
+
+const (
+	plainTotal output = iota
+	weightedTotal
+	eachRow
+)
+
+// blockPrograms are those for blocks of one size, by their output. Each is compiled at its first use.
+type blockPrograms [eachRow + 1]guard.Lazy[*program.Program]
+
+// bind returns a program that reads b in place. The rows must be independent, unless they are as many as were traced.
+func (l *Likelihood) bind(ctx context.Context, b *Block, result output) (*program.Program, error) {
+	size := b.Data.Rows
+	programs, _ := l.programs.LoadOrStore(size, new(blockPrograms))
+	p, err := programs.(*blockPrograms)[result].Get(ctx, func(ctx context.Context) (*program.Program, error) {
+		s := l.resize(size)
+		weight := s.x.Graph.Input(size)
+		inputs := append(slices.DeleteFunc(s.columns, func(n *ir.Node) bool { return n == nil }), weight)
+		switch result {
+		case plainTotal:
+			return program.NewObjective(ctx, ir.Total(s.y), s.x, inputs...)
+		case weightedTotal:
+			return program.NewObjective(ctx, ir.Total(weight.Mul(present(weight, s.y))), s.x, inputs...)
+		}
+		return program.New(ctx, present(weight, s.y), s.x, inputs...)
+	})
 	if err != nil {
 		return nil, err
 	}
 	var data [][]float64
 	for i, c := range b.Data.Columns {
-		if e.likelihood.columns[i] != nil {
+		if l.Uses(i) {
 			data = append(data, c.Values)
 		}
 	}
-	return p.With(append(data, b.weights)...)
+	return p.WithContext(ctx).With(append(data, b.weights)...)
 }
 
 // Total returns the weighted total of the rows of b, as a program that reads b in place.
-func (e *Evaluator) Total(b *Block) (*program.Program, error) {
+func (l *Likelihood) Total(ctx context.Context, b *Block) (*program.Program, error) {
 	if b.plain {
-		return e.bind(e.plain, b)
+		return l.bind(ctx, b, plainTotal)
 	}
-	return e.bind(e.weighted, b)
-}
-
-// Scores stores in each row of dst the gradient at x of that row of b: unweighted, but 0 if its weight is.
-func (e *Evaluator) Scores(dst *mat.Dense, b *Block, x []float64) error {
-	p, err := e.bind(e.perRow, b)
-	if err != nil {
-		return err
-	}
-	return p.Jacobian(dst, x)
+	return l.bind(ctx, b, weightedTotal)
 }
 
 // firstRow returns the first row of b with which the total of the rows so far is bad.
-func (e *Evaluator) firstRow(b *Block, bad func(total *program.Program) bool) int {
+func (l *Likelihood) firstRow(ctx context.Context, b *Block, bad func(total *program.Program) bool) int {
 	return sort.Search(len(b.Numbers)-1, func(i int) bool {
-		total, err := e.Total(b.Part(b.Data.Rows, 0, i+1))
+		total, err := l.Total(ctx, b.Part(b.Data.Rows, 0, i+1))
 		return err != nil || bad(total)
 	})
 }
 
-// Locate adds to an error of an evaluation of b at x the row that causes it, with that row's numbers.
-func (e *Evaluator) Locate(failure error, b *Block, x []float64) error {
-	fails := func(total *program.Program) bool { _, err := total.Eval(x); return err != nil }
-	i := e.firstRow(b, fails)
-	total, err := e.likelihood.Evaluator(1).Total(b.Part(1, i, i+1))
-	if err != nil || !fails(total) {
+// locate adds to an error of an evaluation of b at x the row that causes it, with that row's numbers.
+func (l *Likelihood) locate(ctx context.Context, failure error, b *Block, x []float64) error {
+	if guard.CutShort(ctx, failure) {
 		return failure
 	}
+	i := l.firstRow(ctx, b, func(total *program.Program) bool {
+		_, err := total.Eval(x)
+		return err != nil
+	})
+	total, err := l.Total(ctx, b.Part(1, i, i+1))
+	if err != nil {
+		return failure
+	}
+	if _, err = total.Eval(x); err == nil {
+		return failure
+	}
+	return fmt.Errorf("%s: %w", describeRow(b.Data, i, b.Numbers[i], l.Uses), err)
+}
+
+// describeRow gives the number of row i of t, and its values in the chosen columns that have one number in each row.
+func describeRow(t *table.Table, i, number int, chosen func(column int) bool) string {
 	var values []string
-	for k, c := range b.Data.Columns {
-		if e.likelihood.columns[k] != nil && c.Width() == 1 {
+	for k, c := range t.Columns {
+		if chosen(k) && c.Width() == 1 {
 			values = append(values, fmt.Sprintf(", column %q is %v", c.Name, c.Values[i]))
 		}
 	}
-	_, err = total.Eval(x)
-	return fmt.Errorf("in row %d%s: %w", b.Numbers[i], strings.Join(values, ""), err)
+	return fmt.Sprintf("in row %d%s", number, strings.Join(values, ""))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/nantrace"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/compiler/program"
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 func notFinite(v float64) bool { return v-v != 0 }
@@ -19,7 +20,7 @@ func notFinite(v float64) bool { return v-v != 0 }
 // Explain says which row and which of the user's operations make the
 // log-likelihood of blocks, or else its gradient, NaN or infinite at x. It
 // returns the zero Fault if it finds none. The rows must be independent.
-func (l *Likelihood) Explain(blocks Blocks, x []float64) nantrace.Fault {
+func (l *Likelihood) Explain(ctx context.Context, blocks Blocks, x []float64) nantrace.Fault {
 	gradient := make([]float64, len(x))
 	badValue := func(bad func(float64) bool) func(*program.Program) bool {
 		return func(p *program.Program) bool { y, err := p.Eval(x); return err == nil && bad(y[0]) }
@@ -33,17 +34,18 @@ func (l *Likelihood) Explain(blocks Blocks, x []float64) nantrace.Fault {
 		if err != nil {
 			break
 		}
-		e := l.Evaluator(b.Data.Rows)
-		total, err := e.Total(b)
+		total, err := l.Total(ctx, b)
 		if err != nil {
 			break
 		}
 		// Only a graver fault replaces one that was found.
-		if k := slices.IndexFunc(tests, func(bad func(*program.Program) bool) bool { return bad(total) }); k >= 0 {
-			i := e.firstRow(b, tests[k])
-			if row, tests = b.Part(1, i, i+1), tests[:k]; k == 0 {
-				break
-			}
+		k := slices.IndexFunc(tests, func(bad func(*program.Program) bool) bool { return bad(total) })
+		if k >= 0 {
+			i := l.firstRow(ctx, b, tests[k])
+			row, tests = b.Part(1, i, i+1), tests[:k]
+		}
+		if len(tests) == 0 {
+			break
 		}
 	}
 	if row == nil {
@@ -61,7 +63,7 @@ func (l *Likelihood) Explain(blocks Blocks, x []float64) nantrace.Fault {
 			originals[a] = cmp.Or(originals[a], originals[n])
 		}
 	}
-	return l.explain(s, row, x, func(n *ir.Node) *ir.Node { return originals[n] }, func([]nantrace.Entry) int { return 0 })
+	return l.explain(ctx, s, row, x, originals, func([]nantrace.Entry) int { return 0 })
 }
 
 // maxTraced is the most numbers (512 MiB) in a graph whose every node is kept to explain a fault.
@@ -69,12 +71,12 @@ const maxTraced = 1 << 26
 
 // ExplainWhole is Explain for the table of the likelihood, whose rows need not be
 // independent. It keeps every node's value, and so gives up on a very large graph.
-func (l *Likelihood) ExplainWhole(x []float64) nantrace.Fault {
+func (l *Likelihood) ExplainWhole(ctx context.Context, x []float64) nantrace.Fault {
 	stored := 0
 	for _, n := range ir.Sorted(l.first.y) {
 		stored += n.Size()
 	}
-	if stored > maxTraced {
+	if stored > maxTraced || memory.Check(ctx, stored, 1) != nil {
 		return nantrace.Fault{}
 	}
 	b, _ := NewBlock(l.data.Blank(l.data.Rows), Weights{})
@@ -82,7 +84,7 @@ func (l *Likelihood) ExplainWhole(x []float64) nantrace.Fault {
 		b.Take(l.data, sequence(0, l.data.Rows))
 	}
 	// Derivatives are added to the graph, so this is a copy of the general one, with the same IDs.
-	w, general, r := l.lower(context.Background(), true), l.general(), l.resizer(2)
+	w, general, r := l.withInputs(), l.general(), l.resizer(2)
 	originals := make(map[*ir.Node]*ir.Node)
 	var pair func(a, b *ir.Node)
 	pair = func(a, b *ir.Node) {
@@ -94,7 +96,7 @@ func (l *Likelihood) ExplainWhole(x []float64) nantrace.Fault {
 		}
 	}
 	pair(w.y, general.y)
-	return l.explain(resized{x: w.x, y: w.y, columns: w.columns}, b, x, func(n *ir.Node) *ir.Node { return originals[n] }, func(path []nantrace.Entry) int {
+	return l.explain(ctx, resized{x: w.x, y: w.y, columns: w.columns}, b, x, originals, func(path []nantrace.Entry) int {
 		row := -1
 		for _, e := range path {
 			if n := originals[e.Node]; !r.usesData(n) {
@@ -111,24 +113,26 @@ func (l *Likelihood) ExplainWhole(x []float64) nantrace.Fault {
 	})
 }
 
-// explain follows a fault in s.y to its origin. original maps the nodes of s to
+// explain follows a fault in s.y to its origin. originals maps the nodes of s to
 // those of the general graph, and rowOf tells the row of b that a path is about, or -1.
-func (l *Likelihood) explain(s resized, b *Block, x []float64, original func(*ir.Node) *ir.Node, rowOf func([]nantrace.Entry) int) nantrace.Fault {
+func (l *Likelihood) explain(
+	ctx context.Context, s resized, b *Block, x []float64, originals map[*ir.Node]*ir.Node, rowOf func([]nantrace.Entry) int,
+) nantrace.Fault {
 	w, inputs := l.general(), map[*ir.Node][]float64{s.x: x}
 	for i, c := range s.columns {
 		if c != nil {
 			inputs[c] = b.Data.Columns[i].Values
 		}
 	}
-	fault, path := nantrace.Trace(nantrace.Expression{
+	fault, path := nantrace.Trace(ctx, nantrace.Expression{
 		X: s.x, Y: s.y, Inputs: inputs,
 		Maker: func(n *ir.Node) *gorgonia.Node {
-			if n = original(n); n != nil {
-				return w.makers[n.ID]
+			if originals[n] != nil {
+				return w.makers[originals[n].ID]
 			}
 			return nil
 		},
-		Computes: func(n *ir.Node, op *gorgonia.Node) bool { return w.Nodes[op] == original(n) },
+		Computes: func(n *ir.Node, op *gorgonia.Node) bool { return w.Nodes[op] == originals[n] },
 	})
 	if len(path) == 0 {
 		return fault
@@ -146,4 +150,28 @@ func (l *Likelihood) explain(s resized, b *Block, x []float64, original func(*ir
 		fault.Text = fmt.Sprintf("in row %d, %s", b.Numbers[row], fault.Text)
 	}
 	return fault
+}
+
+// CheckCodes returns an error if the data hold a position that is none in the array that it picks from, or adds into.
+func (l *Likelihood) CheckCodes(ctx context.Context) error {
+	for _, n := range ir.Sorted(l.first.y) {
+		length := indexedLength(n)
+		if length == 0 || !n.Args[1].Static {
+			continue
+		}
+		codes, _ := ir.EvalContext(ctx, n.Args[1], nil) // an error is that of an earlier node
+		for i, code := range codes {
+			if _, valid := ir.Position(code, length); valid {
+				continue
+			} else if len(codes) != l.data.Rows {
+				return ir.IndexError(i, code, length)
+			}
+			sources := ir.Sorted(n.Args[1])
+			isSource := func(k int) bool {
+				return slices.ContainsFunc(sources, func(m *ir.Node) bool { return m.Op == l.constants[k] })
+			}
+			return fmt.Errorf("%s: %w", describeRow(l.data, i, i, isSource), ir.IndexError(i, code, length))
+		}
+	}
+	return nil
 }

@@ -16,7 +16,7 @@ import (
 
 func TestExplainTellsOverflowFromDomain(t *testing.T) {
 	type node = *graph.Node
-	data, err := table.Read(map[string]any{"x": []float64{2, 800}, "w": []float64{1, math.Inf(1)}})
+	data, err := table.Read(t.Context(), map[string]any{"x": []float64{2, 800}, "w": []float64{1, math.Inf(1)}})
 	require.NoError(t, err)
 	tiny := func(z node) node { return graph.Exp(graph.Neg(z)) }
 	twice := func(z node, step func(node) node) node {
@@ -52,15 +52,15 @@ func TestExplainTellsOverflowFromDomain(t *testing.T) {
 		"an infinite slope":       {false, func(z, _ node) node { return graph.Sqrt(graph.Sub(z, 2)) }},
 		"an infinity in the data": {false, func(z, w node) node { return graph.Add(z, w) }},
 	} {
-		l, err := rowwise.Trace(1, data, func(p node, column func(string) node) (node, error) {
+		l, err := rowwise.Trace(t.Context(), 1, data, func(p node, column func(string) node) (node, error) {
 			return c.logLik(graph.Add(column("x"), p), column("w")), nil
 		})
 		require.NoError(t, err, name)
 		require.NoError(t, l.Independent(), name)
 		start := []float64{0}
-		fault := l.Explain(rowwise.Split(data, rowwise.Weights{}, data.Rows, nil), start)
+		fault := l.Explain(t.Context(), rowwise.Split(t.Context(), data, data.Rows, rowwise.Weights{}, data.Rows, nil), start)
 		assert.NotEmpty(t, fault.Text, name)
 		assert.Equal(t, c.overflow, fault.Overflow, "%s: %s", name, fault.Text)
-		assert.Equal(t, fault, l.ExplainWhole(start), name)
+		assert.Equal(t, fault, l.ExplainWhole(t.Context(), start), name)
 	}
 }

@@ -57,7 +57,8 @@ func (r *resizer) locate(n *ir.Node) (place, obstacle) {
 			if length/r.from%run != 0 {
 				continue
 			}
-			if least = min(least, r.resize(n, place{axis, run}).obstacle); least == 0 {
+			least = min(least, r.resize(n, place{axis, run}).obstacle)
+			if least == 0 {
 				return place{axis, run}, 0
 			}
 		}
@@ -98,7 +99,7 @@ func (l *Likelihood) lastAxis() place {
 	return place{-1, 1}
 }
 
-// resized is a likelihood with independent rows, on some number of them.
+// resized is a likelihood on some number of rows.
 type resized struct {
 	x, y    *ir.Node
 	columns []*ir.Node // inputs; nil for a column that is not used
@@ -106,6 +107,10 @@ type resized struct {
 }
 
 func (l *Likelihood) resize(rows int) resized {
+	if l.Independent() != nil { // the rows can only be as many as were traced
+		w := l.withInputs()
+		return resized{x: w.x, y: w.y, columns: w.columns}
+	}
 	w, r := l.general(), l.resizer(rows)
 	s := resized{x: r.resize(w.x, shared).node, y: r.resize(w.y, l.lastAxis()).node, resizer: r}
 	s.columns = make([]*ir.Node, len(w.columns))

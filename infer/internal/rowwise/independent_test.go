@@ -85,11 +85,11 @@ func TestAcceptedGraphsFollowTheirRows(t *testing.T) {
 	for seed := range uint64(2500) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		rows := 2 + random.IntN(2)
-		data, err := table.Read(map[string]any{
+		data, err := table.Read(t.Context(), map[string]any{
 			"v": normals(random, rows), "square": mat.NewDense(rows, rows, normals(random, rows*rows)), "wide": mat.NewDense(rows, 4, normals(random, rows*4)),
 		})
 		require.NoError(t, err)
-		l, err := rowwise.Trace(rows, data, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
+		l, err := rowwise.Trace(t.Context(), rows, data, func(x *graph.Node, column func(string) *graph.Node) (*graph.Node, error) {
 			pool := []*graph.Node{x, graph.Index(x, 0, 0), graph.Const(x.Graph(), normals(random, rows)), column("v"), column("square"), column("wide")}
 			y := pool[3+random.IntN(3)]
 			for steps := 1 + random.IntN(5); steps > 0; {
@@ -129,9 +129,15 @@ func TestAcceptedGraphsFollowTheirRows(t *testing.T) {
 		b, err := rowwise.NewBlock(data.Blank(size), rowwise.Weights{})
 		require.NoError(t, err)
 		b.Take(data, picked)
-		require.NoError(t, l.Evaluator(size).Scores(&got, b, x), seed)
-		sum, total := l.NewSum(x, false), 0.0
-		require.NoError(t, sum.Add(b))
+		scores := rowwise.Scores{Likelihood: l, Blocks: b.Alone(), X: x}
+		require.NoError(t, scores.Each(t.Context(), func(_ *rowwise.Block, scores *mat.Dense) error {
+			got.CloneFrom(scores)
+			return nil
+		}), seed)
+		sum, err := l.NewSum(t.Context(), x, false)
+		require.NoError(t, err)
+		require.NoError(t, sum.Add(t.Context(), b))
+		total := 0.0
 		for i, row := range picked {
 			require.InDeltaSlice(t, want.RawRowView(row), got.RawRowView(i), 1e-9*(1+mat.Norm(&want, 2)), "seed %d", seed)
 			total += values[row]

@@ -23,21 +23,22 @@ type Likelihood struct {
 	X, Y *gorgonia.Node
 
 	data      *table.Table
-	constants []*ir.ConstOp    // by column; they hold the table's own memory
+	constants []*ir.ConstOp    // by column, and then by constant; they hold the table's own memory
 	columns   []*gorgonia.Node // nil for a column that is not used
 	first     *lowered         // with the data as constants
 
 	general     func() *lowered // with the data as inputs
 	independent func() error
-	mu          sync.Mutex
-	evaluators  map[int]*Evaluator // by number of rows
+	programs    sync.Map // the *blockPrograms for each number of rows
 }
 
-// Trace calls build, once, with a vector of the given size and a function that
-// gives the columns of data. It keeps data, which must not change.
-func Trace(ctx context.Context, size int, data *table.Table, build func(x *gorgonia.Node, column func(name string) *gorgonia.Node) (*gorgonia.Node, error)) (*Likelihood, error) {
+// Builder builds a log-likelihood from the reals x and the columns.
+type Builder = func(x *gorgonia.Node, column func(name string) *gorgonia.Node) (*gorgonia.Node, error)
+
+// Trace calls build, once, with a vector of the given size and the columns of data. It keeps data, which must not change.
+func Trace(ctx context.Context, size int, data *table.Table, build Builder) (*Likelihood, error) {
 	l := &Likelihood{data: data, columns: make([]*gorgonia.Node, len(data.Columns))}
-	for _, c := range data.Columns {
+	for _, c := range slices.Concat(data.Columns, data.Constants) {
 		l.constants = append(l.constants, ir.NewConst(c.Values))
 	}
 	var failure error
@@ -45,11 +46,12 @@ func Trace(ctx context.Context, size int, data *table.Table, build func(x *gorgo
 	if err := expr.Under(ctx, g, func() {
 		ir.Shape{size}.Check()
 		l.X = expr.Input(g, "x", size)
-		if l.Y, failure = build(l.X, l.column); failure != nil {
-			return
+		l.Y, failure = build(l.X, l.column)
+		if failure == nil {
+			failure = l.checkResult()
 		}
-		if failure = l.checkResult(); failure == nil {
-			l.first = l.lower(ctx, false)
+		if failure == nil {
+			l.first, failure = l.lower(ctx, false)
 		}
 	}); err != nil {
 		return nil, err
@@ -57,12 +59,18 @@ func Trace(ctx context.Context, size int, data *table.Table, build func(x *gorgo
 	if failure != nil {
 		return nil, failure
 	}
-	l.general = sync.OnceValue(func() *lowered { return l.lower(context.Background(), true) })
+	l.general = sync.OnceValue(l.withInputs)
 	l.independent = sync.OnceValue(l.checkIndependent)
 	return l, nil
 }
 
 func (l *Likelihood) column(name string) *gorgonia.Node {
+	for k, c := range l.data.Constants {
+		if c.Name == name {
+			values := l.constants[len(l.columns)+k]
+			return expr.Fixed(l.X.Graph(), name, func(g *ir.Graph, _ []*ir.Node) *ir.Node { return values.In(g, c.Shape...) })
+		}
+	}
 	i, err := l.data.Find(name)
 	if err != nil {
 		ir.Fail("Columns.Get", "%v", err)
@@ -114,14 +122,10 @@ type lowered struct {
 }
 
 // lower reads the expression into a new graph, with the data as constants or as inputs.
-func (l *Likelihood) lower(ctx context.Context, asInputs bool) *lowered {
+func (l *Likelihood) lower(ctx context.Context, asInputs bool) (*lowered, error) {
 	w := &lowered{Lowering: expr.NewLowering(new(ir.Graph)), columns: make([]*ir.Node, len(l.columns))}
 	w.x = w.Graph.Input(l.X.Shape()...)
 	w.Nodes[l.X] = w.x
-	if l.first == nil {
-		ir.Interrupt(w.Graph.Under(ctx, func() { w.y = w.Lower(l.Y) }))
-		return w
-	}
 	for i, c := range l.columns {
 		if c != nil && asInputs {
 			w.columns[i] = w.Graph.Input(slices.Concat(l.data.Columns[i].Shape, []int{l.data.Rows})...)
@@ -130,31 +134,52 @@ func (l *Likelihood) lower(ctx context.Context, asInputs bool) *lowered {
 	}
 	w.makers = make([]*gorgonia.Node, w.Graph.Len())
 	copier := ir.Rewriter{Graph: w.Graph, Replace: func(*ir.Node) *ir.Node { return nil }}
-	var visit func(n *gorgonia.Node)
-	visit = func(n *gorgonia.Node) {
-		if w.Nodes[n] != nil {
-			return
+	return w, w.Graph.Under(ctx, func() {
+		for _, n := range expr.Sorted(l.Y) {
+			// The value of a leaf belongs to the user, who may have changed it since the first lowering.
+			if l.first != nil && w.Nodes[n] == nil && len(expr.Operands(n)) == 0 {
+				w.Nodes[n] = copier.Rewrite(l.first.Nodes[n])
+			}
+			w.y = w.Lower(n)
+			for len(w.makers) < w.Graph.Len() {
+				w.makers = append(w.makers, n)
+			}
 		}
-		for _, operand := range expr.Operands(n) {
-			visit(operand)
-		}
-		if len(expr.Operands(n)) == 0 { // its value belongs to the user, who may have changed it since
-			w.Nodes[n] = copier.Rewrite(l.first.Nodes[n])
-		}
-		for w.Lower(n); len(w.makers) < w.Graph.Len(); {
-			w.makers = append(w.makers, n)
-		}
-	}
-	visit(l.Y)
-	w.y = w.Nodes[l.Y]
+	})
+}
+
+// withInputs lowers the expression with the data as inputs. That computes nothing from them, so it is quick and cannot fail.
+func (l *Likelihood) withInputs() *lowered {
+	w, _ := l.lower(context.Background(), true)
 	return w
 }
 
 // Uses reports whether the expression reads column i of its table.
 func (l *Likelihood) Uses(i int) bool { return l.columns[i] != nil }
 
-// Work returns about the number of operations for each row of the table, or in all if it has none.
-func (l *Likelihood) Work() float64 { return ir.Work(l.first.y) / float64(max(1, l.data.Rows)) }
+// IsColumn reports whether n is one of the columns.
+func (l *Likelihood) IsColumn(n *gorgonia.Node) bool { return slices.Contains(l.columns, n) }
+
+// UsesCodes reports whether the expression picks entries, or adds into them, at positions that the data give.
+func (l *Likelihood) UsesCodes() bool {
+	return slices.ContainsFunc(ir.Sorted(l.general().y), func(n *ir.Node) bool { return indexedLength(n) > 0 && !n.Args[1].Static })
+}
+
+// indexedLength returns the length of the axis whose positions the second argument of n lists, or 0 if it lists none.
+func indexedLength(n *ir.Node) int {
+	switch op := n.Op.(type) {
+	case ir.GatherOp:
+		return n.Args[0].Shape.Len(op.Axis)
+	case ir.ScatterOp:
+		return n.Shape.Len(op.Axis)
+	}
+	return 0
+}
+
+// Work returns about the number of operations for so many rows.
+func (l *Likelihood) Work(rows int) float64 {
+	return ir.Work(l.first.y) / float64(max(1, l.data.Rows)) * float64(max(1, rows))
+}
 
 // Primitives returns the expression and its reals, with the data as constants. Nothing may be added to their graph.
 func (l *Likelihood) Primitives() (y, x *ir.Node) { return l.first.y, l.first.x }
@@ -167,7 +192,10 @@ func (l *Likelihood) Compile(ctx context.Context, weights Weights) (*program.Pro
 // CompileCounted returns the total of the table's rows as a program with one
 // data input: how many times each row counts, in place of its frequency weight.
 func (l *Likelihood) CompileCounted(ctx context.Context, weights Weights) (*program.Program, error) {
-	w := l.lower(context.Background(), false)
+	w, err := l.lower(ctx, false)
+	if err != nil {
+		return nil, err
+	}
 	counts := w.Graph.Input(l.data.Rows)
 	weights.Frequency = ""
 	return program.NewObjective(ctx, l.total(w, weights, counts), w.x, counts)
@@ -182,7 +210,8 @@ func (l *Likelihood) total(w *lowered, weights Weights, factor *ir.Node) *ir.Nod
 		}
 		i, _ := l.data.Find(name)
 		weight := l.constants[i].In(w.Graph, l.data.Rows)
-		if masked = masked || slices.Contains(l.data.Columns[i].Values, 0); k == 1 {
+		masked = masked || slices.Contains(l.data.Columns[i].Values, 0)
+		if k == 1 {
 			weight = weight.Div(weight.Num(weights.Unit))
 		}
 		if factor != nil {

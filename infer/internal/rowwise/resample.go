@@ -1,6 +1,7 @@
 package rowwise
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -17,28 +18,24 @@ type Resampler struct {
 	cluster []int // by row, or nil; -1 for a row without weight
 }
 
-// NewResampler returns the resampler of the observations of t or, if labels is not nil, of their clusters.
-func NewResampler(t *table.Table, weights Weights, labels []float64) (*Resampler, error) {
-	weigher, err := weights.On(t)
-	if err != nil {
+// NewResampler returns the resampler of the observations in the first rows of t or, if labels is not nil, of their clusters.
+func NewResampler(ctx context.Context, t *table.Table, rows int, weights Weights, labels []float64) (_ *Resampler, err error) {
+	r := new(Resampler)
+	if r.weigher, err = weights.On(t); err != nil {
 		return nil, err
 	}
-	r, numbers := &Resampler{weigher: weigher}, make(map[float64]int)
-	for row := range t.Rows {
-		count, _ := weigher.At(row)
-		switch {
-		case labels == nil:
-			if r.units += int(count); weights.Any() {
-				r.ends = append(r.ends, r.units)
-			}
-		case count == 0:
-			r.cluster = append(r.cluster, -1)
-		default:
-			if _, known := numbers[labels[row]]; !known {
-				numbers[labels[row]] = r.units
-				r.units++
-			}
-			r.cluster = append(r.cluster, numbers[labels[row]])
+	if labels != nil {
+		r.cluster, r.units, err = numberClusters(ctx, labels, func(row int) bool {
+			count, _ := r.weigher.At(row)
+			return count > 0
+		})
+		return r, err
+	}
+	for row := range rows {
+		count, _ := r.weigher.At(row)
+		r.units += int(count)
+		if weights.Any() {
+			r.ends = append(r.ends, r.units)
 		}
 	}
 	return r, nil
@@ -109,7 +106,8 @@ func (s *Sample) Add(b *Block) {
 			continue
 		}
 		at := s.seen
-		if s.seen++; at >= b.Data.Rows {
+		s.seen++
+		if at >= b.Data.Rows {
 			at = s.random.IntN(s.seen)
 		} else {
 			s.block.Numbers = append(s.block.Numbers, 0)

@@ -66,8 +66,10 @@ func (r *resizer) shape(s ir.Shape, at place) ir.Shape {
 func (r *resizer) resize(n *ir.Node, at place) outcome {
 	o, ok := r.done[form{n, at}]
 	if !ok {
-		if o = r.rebuild(n, at); o.obstacle == crossing && !r.usesData(n) {
-			if o.obstacle = parameterRows; n.Static {
+		o = r.rebuild(n, at)
+		if o.obstacle == crossing && !r.usesData(n) {
+			o.obstacle = parameterRows
+			if n.Static {
 				o.obstacle = constantRows
 			}
 		}

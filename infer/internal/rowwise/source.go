@@ -6,11 +6,10 @@ import (
 	"fmt"
 	"hash/maphash"
 	"iter"
-	"math/bits"
-	"sync"
 	"unsafe"
 
 	"github.com/paramcook/paramcook/infer/internal/table"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 )
 
 // Source cuts chunks of any lengths into blocks of one size, so that no result
@@ -19,12 +18,12 @@ type Source struct {
 	// Rows and Tally describe the first whole pass, and Passes counts them all.
 	Rows, Passes int
 	Tally        Tally
-	// Single says that there is one chunk, so that a block need not be much longer.
+	// Single says that there is one chunk, so that a block need not be much longer than it.
 	Single bool
 
 	chunks iter.Seq2[map[string]any, error]
 	reals  int
-	mu     sync.Mutex   // held during a pass
+	mu     guard.Mutex  // held during a pass
 	first  *table.Table // no rows, but the columns of the first chunk
 	seed   maphash.Seed
 	digest uint64
@@ -49,7 +48,10 @@ var errStopped = errors.New("the consumer has stopped")
 // Pass reads the chunks once. The rows before an [Interruption] are yielded ahead of it.
 func (s *Source) Pass(ctx context.Context, weights Weights) Blocks {
 	return func(yield func(*Block, error) bool) {
-		s.mu.Lock()
+		if err := s.mu.Lock(ctx); err != nil {
+			yield(nil, Interruption{err})
+			return
+		}
 		defer s.mu.Unlock()
 		p := &pass{Source: s, weights: weights, yield: yield}
 		p.hash.SetSeed(s.seed)
@@ -110,8 +112,8 @@ func (p *pass) add(ctx context.Context, chunk map[string]any) error {
 	}
 	if p.block == nil {
 		size := BlockSize(p.first.Width(), p.reals)
-		if p.Single { // a power of 2, so that chunks of all lengths share a few programs
-			size = min(size, 1<<bits.Len(uint(max(view.Rows, minBlock)-1)))
+		if p.Single {
+			size = min(size, RoundedSize(view.Rows))
 		}
 		if p.block, err = NewBlock(p.first.Blank(size), p.weights); err != nil {
 			return err
@@ -126,7 +128,8 @@ func (p *pass) add(ctx context.Context, chunk map[string]any) error {
 			b.Numbers = append(b.Numbers, p.rows)
 			p.rows++
 		}
-		if done += count; len(b.Numbers) < b.Data.Rows {
+		done += count
+		if len(b.Numbers) < b.Data.Rows {
 			break
 		}
 		if err := p.flush(); err != nil {
@@ -146,7 +149,7 @@ func (p *pass) flush() error {
 		return nil
 	}
 	if p.Passes > 0 && p.rows > p.Rows {
-		return fmt.Errorf("the chunks had %d rows on the first pass but have more on pass %d; every pass must yield the same rows", p.Rows, p.Passes+1)
+		return p.differs(fmt.Sprintf("had %d rows on the first pass but have more on pass %d", p.Rows, p.Passes+1))
 	}
 	if err := b.Weigher.Count(&p.tally, len(b.Numbers), b.Numbers[0]); err != nil {
 		return err
@@ -170,10 +173,14 @@ func (p *pass) compare() error {
 	case p.Passes == 0:
 		p.Rows, p.Tally, p.digest = p.rows, p.tally, p.hash.Sum64()
 	case p.rows != p.Rows:
-		return fmt.Errorf("the chunks had %d rows on the first pass but %d on pass %d; every range over them must start again from the first row", p.Rows, p.rows, p.Passes+1)
+		return p.differs(fmt.Sprintf("had %d rows on the first pass but %d on pass %d", p.Rows, p.rows, p.Passes+1))
 	case p.hash.Sum64() != p.digest:
-		return fmt.Errorf("the chunks have other values on pass %d than on the first; every pass must yield the same rows in the same order", p.Passes+1)
+		return p.differs(fmt.Sprintf("have other values on pass %d than on the first", p.Passes+1))
 	}
 	p.Passes++
 	return nil
+}
+
+func (*pass) differs(how string) error {
+	return fmt.Errorf("the chunks %s; every range over them must start again, and yield the same rows in the same order", how)
 }

@@ -1,8 +1,12 @@
 package rowwise
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/paramcook/paramcook/infer/internal/objective"
 )
 
 // Sum adds up the log-likelihood and its derivatives at one point, block by block.
@@ -16,12 +20,12 @@ type Sum struct {
 }
 
 // NewSum returns the empty sum at x, which it keeps.
-func (l *Likelihood) NewSum(x []float64, hessian bool) *Sum {
-	s := &Sum{X: x, Gradient: make([]float64, len(x)), likelihood: l}
+func (l *Likelihood) NewSum(ctx context.Context, x []float64, hessian bool) (s *Sum, err error) {
+	s = &Sum{X: x, Gradient: make([]float64, len(x)), likelihood: l}
 	if hessian {
-		s.Hessian = mat.NewSymDense(len(x), nil)
+		s.Hessian, err = objective.NewHessian(ctx, len(x), objective.UseProducts)
 	}
-	return s
+	return s, err
 }
 
 // Value returns the log-likelihood.
@@ -33,16 +37,15 @@ func (s *Sum) Value() float64 {
 }
 
 // Add adds the rows of b.
-func (s *Sum) Add(b *Block) error {
-	e := s.likelihood.Evaluator(b.Data.Rows)
-	total, err := e.Total(b)
+func (s *Sum) Add(ctx context.Context, b *Block) error {
+	total, err := s.likelihood.Total(ctx, b)
 	if err != nil {
 		return err
 	}
 	gradient := make([]float64, len(s.X))
 	value, rounding, err := total.BoundedGradient(gradient, s.X)
 	if err != nil {
-		return e.Locate(err, b, s.X)
+		return s.likelihood.locate(ctx, err, b, s.X)
 	}
 	floats.Add(s.Gradient, gradient)
 	s.Rounding += rounding
@@ -63,19 +66,20 @@ func (s *Sum) Add(b *Block) error {
 // Scale multiplies the sum by c.
 func (s *Sum) Scale(c float64) {
 	s.value, s.lost, s.Rounding = c*s.value, c*s.lost, c*s.Rounding
-	if floats.Scale(c, s.Gradient); s.Hessian != nil {
+	floats.Scale(c, s.Gradient)
+	if s.Hessian != nil {
 		s.Hessian.ScaleSym(c, s.Hessian)
 	}
 }
 
 // HessianVec stores in dst the product of the Hessian of blocks at x with v.
-func (l *Likelihood) HessianVec(dst []float64, blocks Blocks, x, v []float64) error {
+func (l *Likelihood) HessianVec(ctx context.Context, dst []float64, blocks Blocks, x, v []float64) error {
 	sum, part := make([]float64, len(x)), make([]float64, len(x))
 	for b, err := range blocks {
 		if err != nil {
 			return err
 		}
-		total, err := l.Evaluator(b.Data.Rows).Total(b)
+		total, err := l.Total(ctx, b)
 		if err != nil {
 			return err
 		}

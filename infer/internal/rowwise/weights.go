@@ -69,15 +69,13 @@ func (w Weigher) Count(t *Tally, rows, first int) error {
 	}
 	var weights float64
 	for i := range rows {
-		if w.frequency != nil {
-			if f := w.frequency[i]; !(f >= 0 && f <= 1<<53 && f == math.Floor(f)) {
-				return fmt.Errorf("Options.FrequencyWeights: column %q has %v in row %d, want a whole number from 0 to 2^53", w.Frequency, f, first+i)
-			}
+		if w.frequency != nil && !isCount(w.frequency[i]) {
+			return fmt.Errorf("Options.FrequencyWeights: column %q has %v in row %d, want a whole number from 0 to 2^53",
+				w.Frequency, w.frequency[i], first+i)
 		}
-		if w.sampling != nil {
-			if s := w.sampling[i]; !(s >= 0 && s <= math.MaxFloat64) {
-				return fmt.Errorf("Options.SamplingWeights: column %q has %v in row %d, want a finite number that is not negative", w.Sampling, s, first+i)
-			}
+		if w.sampling != nil && !(w.sampling[i] >= 0 && w.sampling[i] <= math.MaxFloat64) {
+			return fmt.Errorf("Options.SamplingWeights: column %q has %v in row %d, want a finite number that is not negative",
+				w.Sampling, w.sampling[i], first+i)
 		}
 		count, weight := w.At(i)
 		t.Observations += count
@@ -86,6 +84,8 @@ func (w Weigher) Count(t *Tally, rows, first int) error {
 	t.Weight += weights
 	return nil
 }
+
+func isCount(v float64) bool { return v >= 0 && v <= 1<<53 && v == math.Floor(v) }
 
 // Normalized returns w with the unit in which the weights of the tallied observations average 1.
 func (w Weights) Normalized(t Tally) (Weights, error) {
@@ -103,12 +103,12 @@ func (w Weights) Normalized(t Tally) (Weights, error) {
 	return w, nil
 }
 
-// Check checks the weights of t, and returns them normalized, with their tally.
-func (w Weights) Check(t *table.Table) (Weights, Tally, error) {
+// Check checks the weights of the first rows of t, and returns them normalized, with their tally.
+func (w Weights) Check(t *table.Table, rows int) (Weights, Tally, error) {
 	var tally Tally
 	weigher, err := w.On(t)
 	if err == nil {
-		err = weigher.Count(&tally, t.Rows, 0)
+		err = weigher.Count(&tally, rows, 0)
 	}
 	if err == nil {
 		w, err = w.Normalized(tally)

@@ -10,89 +10,128 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
+	"github.com/paramcook/paramcook/infer/internal/verdict"
+	"github.com/paramcook/paramcook/internal/numeric/sparse"
+	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
 // candidates is the number of random values among which the likelihood chooses.
 // More would make every draw alike, and fewer would waste searches on absurd ones.
 const candidates = 6
 
-// drawer draws starts. It treats each real by its kind alone, so the draws do not
-// depend on how the parameters were grouped, and it takes their units from the data and from the best fit.
-type drawer struct {
-	*Searcher
-	Starts
-	kinds   []objective.Kind
-	rng     *rand.Rand
-	columns [][]float64
-	stdErrs []float64 // of the best fit
-}
+// A draw treats each real by its kind alone, so it does not depend on how the
+// parameters were grouped. It takes its units from the data and from the best fit.
 
-// draw returns a random start. If keep is set, it has the values that the user gave.
-func (d *drawer) draw(best Result, keep bool) []float64 {
-	if d.columns == nil {
-		d.columns = d.Columns()
+// draw returns a random start. Every other one has the values that the user gave, unless the user asked for several starts.
+func (m *multistart) draw() []float64 {
+	m.draws++
+	best := m.best
+	// The user's values are all that tells which spike was meant.
+	keep := m.Least <= 1 && (m.draws%2 == 0 || best.Kind == verdict.Unbounded)
+	if m.columns == nil {
+		m.columns = m.Columns()
 	}
 	if best.Information != nil {
-		d.stdErrs = best.Covariance.StdErrsOfReals(len(best.X))
+		m.stdErrs = best.Covariance.StdErrsOfReals(m.Evaluator, len(best.X))
 	}
 	var open, known []int
-	for i := range d.First {
-		if !keep || !d.Given[i] {
+	for i := range m.First {
+		if !keep || !m.Given[i] {
 			open = append(open, i)
 		}
-		if d.kinds[i] != objective.Bounded && d.spread(best, i) > 0 {
+		if m.Kinds()[i] != objective.Bounded && m.spread(i) > 0 {
 			known = append(known, i)
 		}
 	}
 
 	// The reals are drawn together from one column, and then each again alone.
-	p := d.screen(objective.Point{}, func() []float64 {
-		x, column := slices.Clone(d.First), d.column()
+	p := m.screen(objective.Point{}, func() []float64 {
+		x, column := slices.Clone(m.First), m.column()
 		for _, i := range open {
-			if d.kinds[i] == objective.Bounded || column == nil {
-				x[i] = d.Default[i] + d.rng.NormFloat64()
+			if m.Kinds()[i] == objective.Bounded || column == nil {
+				x[i] = m.Default[i] + m.rng.NormFloat64()
 			} else {
-				x[i] = d.fromData(i, column)
+				x[i] = m.fromData(i, column)
 			}
 		}
 		return x
 	})
-	d.rng.Shuffle(len(open), func(a, b int) { open[a], open[b] = open[b], open[a] })
+	m.rng.Shuffle(len(open), func(a, b int) { open[a], open[b] = open[b], open[a] })
 	for _, i := range open {
-		if d.kinds[i] == objective.Bounded || len(open) > objective.DenseLimit {
+		if m.Kinds()[i] == objective.Bounded || len(open) > objective.DenseLimit {
 			continue
 		}
-		p = d.screen(p, func() []float64 {
+		p = m.screen(p, func() []float64 {
 			x := slices.Clone(p.X)
-			x[i] = d.value(i, best, known)
+			x[i] = m.value(i, known)
 			return x
 		})
+	}
+	if math.IsInf(p.Value, 1) {
+		return m.IntoDomain(p.X, m.rng)
 	}
 	return p.X
 }
 
-// redraw returns the best fit with new values for the reals that are at a boundary or on a ridge. A boundary
-// may only hold a search because of where that lies on a ridge, as two variances at 0 do with the wrong correlation.
-func (d *drawer) redraw(best Result) []float64 {
+// A point outside the domain is moved by distances, relative to each real, that grow by moveGrowth from leastMove to greatestMove.
+const (
+	leastMove, greatestMove, moveGrowth = 1e-3, 1e6, 4
+	// At each distance so many reals move alone, both ways, and so many moves take all reals at once.
+	axesTried, jointMoves = 20, 2
+)
+
+// IntoDomain returns a point near x at which the likelihood is finite, or nil if it finds none.
+// A threshold that lies above some of the data, for one, is moved below them all.
+func (s *Searcher) IntoDomain(x []float64, rng *rand.Rand) []float64 {
+	for distance := leastMove; distance < greatestMove && s.OK(); distance *= moveGrowth {
+		var directions [][]float64
+		for _, i := range rng.Perm(len(x))[:min(len(x), axesTried)] {
+			directions = append(directions, sparse.Vector{{Index: i, Value: 1}}.Dense(len(x)))
+		}
+		for range jointMoves {
+			directions = append(directions, vector.RandomSigns(len(x), rng))
+		}
+		for _, direction := range directions {
+			for i, v := range x {
+				direction[i] *= cmp.Or(math.Abs(v), 1)
+			}
+			for _, step := range []float64{distance, -distance} {
+				if s.At(vector.Added(x, step, direction)).Finite() {
+					return vector.Added(x, step, direction)
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// redraw returns the best fit, if that is at a boundary, with new values for the reals that are there or on a ridge. A
+// boundary may only hold a search because of where that lies on a ridge, as two variances at 0 do with the wrong correlation.
+func (m *multistart) redraw() []float64 {
+	best := m.best
+	if best.Kind != verdict.Boundary {
+		return nil
+	}
 	x := slices.Clone(best.X)
-	for i, kind := range d.kinds {
-		switch z := d.rng.NormFloat64(); {
+	for i, kind := range m.Kinds() {
+		switch z := m.rng.NormFloat64(); {
 		case best.Direction[i] == 0 && !best.Undetermined[i]:
 		case kind == objective.Scale:
-			x[i] = d.scaleNear(objective.LogScaleOf(d.First[i]))
+			x[i] = m.scaleNear(objective.LogScaleOf(m.First[i]))
 		case kind == objective.Location && best.Direction[i] == 0:
-			x[i] = d.First[i] + z*(x[i]-d.First[i])
+			x[i] = m.First[i] + z*(x[i]-m.First[i])
 		default:
-			x[i] = d.First[i] + 2*z
+			x[i] = m.First[i] + 2*z
 		}
 	}
 	return x
 }
 
 // screen returns the best of some candidates and p, if p has reals.
-func (d *drawer) screen(p objective.Point, candidate func() []float64) objective.Point {
+func (m *multistart) screen(p objective.Point, candidate func() []float64) objective.Point {
 	for range candidates {
-		if q := d.At(candidate()); p.X == nil || q.Worst() < p.Worst() {
+		q := m.At(candidate())
+		if p.X == nil || q.Worst() < p.Worst() {
 			p = q
 		}
 	}
@@ -100,54 +139,56 @@ func (d *drawer) screen(p objective.Point, candidate func() []float64) objective
 }
 
 // value returns a random value of real i: near the estimate of a real of its kind, from the data, or near the default.
-func (d *drawer) value(i int, best Result, known []int) float64 {
+func (m *multistart) value(i int, known []int) float64 {
 	const sources = 3
-	source := d.rng.IntN(sources)
+	source := m.rng.IntN(sources)
 	if source == 0 && known != nil {
-		j := known[d.rng.IntN(len(known))]
-		if d.kinds[j] != d.kinds[i] || d.rng.IntN(2) == 0 && slices.Contains(known, i) {
+		j := known[m.rng.IntN(len(known))]
+		if m.Kinds()[j] != m.Kinds()[i] || m.rng.IntN(2) == 0 && slices.Contains(known, i) {
 			j = i
 		}
-		if d.kinds[j] == objective.Scale {
-			return d.scaleNear(objective.LogScaleOf(best.X[j]))
+		if m.Kinds()[j] == objective.Scale {
+			return m.scaleNear(objective.LogScaleOf(m.best.X[j]))
 		}
-		return best.X[j] + d.spread(best, j)*d.rng.NormFloat64()
+		return m.best.X[j] + m.spread(j)*m.rng.NormFloat64()
 	}
-	if column := d.column(); source < sources-1 && column != nil {
-		return d.fromData(i, column)
+	column := m.column()
+	if source < sources-1 && column != nil {
+		return m.fromData(i, column)
 	}
-	return d.Default[i] + d.rng.NormFloat64()*math.Exp(d.rng.NormFloat64())
+	return m.Default[i] + m.rng.NormFloat64()*math.Exp(m.rng.NormFloat64())
 }
 
 // spread returns the uncertainty that one observation would leave in real i, or 0 if best has not determined it.
-func (d *drawer) spread(best Result, i int) float64 {
-	if best.Information == nil || d.stdErrs[i] == 0 || best.Direction != nil && best.Direction[i] != 0 {
+func (m *multistart) spread(i int) float64 {
+	best := m.best
+	if best.Information == nil || m.stdErrs[i] == 0 || best.Direction != nil && best.Direction[i] != 0 {
 		return 0
 	}
-	return math.Sqrt(max(1, d.Observations) / best.Information.At(i, i))
+	return math.Sqrt(max(1, m.Observations) / best.Information.At(i, i))
 }
 
 // column returns a random column, or nil if there are no data.
-func (d *drawer) column() []float64 {
-	if len(d.columns) == 0 {
+func (m *multistart) column() []float64 {
+	if len(m.columns) == 0 {
 		return nil
 	}
-	return d.columns[d.rng.IntN(len(d.columns))]
+	return m.columns[m.rng.IntN(len(m.columns))]
 }
 
 // fromData returns one of a column's values for a location, and for a scale one near their spread.
-func (d *drawer) fromData(i int, column []float64) float64 {
-	datum := column[d.rng.IntN(len(column))]
-	if d.kinds[i] == objective.Location {
+func (m *multistart) fromData(i int, column []float64) float64 {
+	datum := column[m.rng.IntN(len(column))]
+	if m.Kinds()[i] == objective.Location {
 		return datum
 	}
 	if floats.Max(column) == floats.Min(column) {
-		return d.scaleNear(math.Log(cmp.Or(math.Abs(datum), 1)))
+		return m.scaleNear(math.Log(cmp.Or(math.Abs(datum), 1)))
 	}
-	return d.scaleNear(math.Log(stat.PopStdDev(column, nil)))
+	return m.scaleNear(math.Log(stat.PopStdDev(column, nil)))
 }
 
 // scaleNear returns the real of a log-normal scale. It is more often below the given one, as a component's is below the whole's.
-func (d *drawer) scaleNear(logScale float64) float64 {
-	return objective.RealOfLogScale(logScale + d.rng.NormFloat64() - 0.5)
+func (m *multistart) scaleNear(logScale float64) float64 {
+	return objective.RealOfLogScale(logScale + m.rng.NormFloat64() - 0.5)
 }

@@ -32,18 +32,31 @@ const (
 	ProductLimit = 4000
 )
 
+// Settings are the user's choices for every search.
+type Settings struct {
+	Method        optim.Method // of the first descent from each start; Newton's method does the rest
+	MaxIterations int          // from each start; 0 for the default
+}
+
 // Searcher maximises one likelihood. An error of the function or the context ends its work, and is kept by its Guard.
 type Searcher struct {
 	verdict.Judge
-	Method        optim.Method // of the first search from each start; Newton's method does the rest
-	MaxIterations int          // from each start; 0 for the default
-	// Progress, if not nil, gets the point after each iteration, with a value that rounding has not flattered.
+	Settings
+	// Batches, if not nil, gives Adam its mini-batches.
+	Batches Batches
+	// Progress, if not nil, gets the point after each iteration, and its value plus any rounding bound that matters.
 	Progress func(x []float64, value float64)
 	// ProductsAbove is the most reals for which the curvature test forms a matrix; 0 means ProductLimit.
 	ProductsAbove int
 }
 
-// Result is the judged end of a search.
+// Batches is what an [optim.BatchObjective] adds to a function.
+type Batches interface {
+	Rows() int
+	BatchGradient(dst, x []float64, rows []int) (value float64, err error)
+}
+
+// Result is the judged end of a search. It is plain data.
 type Result struct {
 	objective.Point
 	verdict.Verdict
@@ -52,44 +65,52 @@ type Result struct {
 	OutOfIterations bool
 	Previous        []float64
 
-	detoured bool // whether the search has been near a boundary on its way
+	detoured   bool // the search has been near a boundary on its way
+	unresolved bool // it has ended, with no verdict, where rounding error hides the shape of the likelihood
 }
 
 // Maximize searches from start, and goes on from any better point that the judgement meets. If
 // start is outside the domain, so is the result.
 func (s *Searcher) Maximize(start []float64) Result {
-	return s.maximize(start, func(Result) bool { return false })
-}
-
-// maximize is Maximize, but gives up, with no verdict, after any descent that is hopeless.
-func (s *Searcher) maximize(start []float64, hopeless func(Result) bool) Result {
 	if len(start) == 0 {
 		v := verdict.Verdict{Kind: verdict.Regular, Information: mat.NewSymDense(1, nil), Covariance: information.Zero(0)}
 		return Result{Point: s.At(start), Verdict: v}
 	}
-	r := run{Searcher: s, method: s.Method, sparse: sync.OnceValue(func() bool { return s.SparseHessian(start) != nil })}
+	r := s.newRun(start)
+	r.complete(start, func(objective.Point) bool { return true })
+	return r.Result
+}
+
+func (s *Searcher) newRun(start []float64) *run {
+	return &run{Searcher: s, method: s.Method, sparse: sync.OnceValue(func() bool { return s.SparseHessian(start) != nil })}
+}
+
+// complete descends and judges in turn, until there is a verdict or no better point.
+// It gives up, and returns false, at the end of a descent that is not promising.
+func (r *run) complete(start []float64, promising func(objective.Point) bool) bool {
 	for resumes := 0; ; resumes++ {
-		end := r.descend(start)
+		end := r.descend(start, 0)
+		if !r.OK() || end.Status == optim.Failed || r.OutOfIterations {
+			return true
+		}
+		if !promising(r.Point) {
+			return false
+		}
 		paused := end.Status == optim.IterationLimit
-		if !s.OK() || end.Status == optim.Failed || r.OutOfIterations || hopeless(r.Result) {
-			return r.Result
+		start = r.judge(end)
+		if start == nil {
+			start = r.goOn(paused)
 		}
-		better := r.judge(end)
-		if better == nil && paused && (r.Kind == verdict.NotConverged || r.Kind == verdict.NotIdentified && math.Abs(r.Value) < verdict.LeastDrop) && r.gaining {
-			better = r.X
+		if start == nil && r.OK() {
+			return true
 		}
-		if better == nil && r.Kind == verdict.Boundary {
-			better = r.acrossSeam()
+		r.Verdict = verdict.Verdict{}
+		if !r.OK() {
+			return true
 		}
-		if !s.OK() || better != nil {
-			r.Verdict = verdict.Verdict{}
-		}
-		if better == nil || !s.OK() {
-			return r.Result
-		}
-		if start = better; resumes == maxResumes || r.left() <= 0 {
-			r.Point, r.OutOfIterations = s.At(better), r.left() <= 0
-			return r.Result
+		if resumes == maxResumes || r.left() <= 0 {
+			r.Point, r.OutOfIterations = r.At(start), r.left() <= 0
+			return true
 		}
 		if !IsNewton(r.method) {
 			r.method, r.handedOver = nil, r.Iterations
@@ -98,6 +119,19 @@ func (s *Searcher) maximize(start []float64, hopeless func(Result) bool) Result 
 		}
 		r.resumed = true
 	}
+}
+
+// goOn returns the point from which a search goes on although its judgement has met no better one, or nil.
+func (r *run) goOn(paused bool) []float64 {
+	// Every profile of a function that is itself smaller than the drop looks level.
+	undecided := r.Kind == verdict.NotConverged || r.Kind == verdict.NotIdentified && math.Abs(r.Value) < verdict.LeastDrop
+	switch {
+	case paused && undecided && r.gaining:
+		return r.X
+	case r.Kind == verdict.Boundary:
+		return r.acrossSeam()
+	}
+	return nil
 }
 
 // IsNewton reports whether a method, which may be nil, is Newton's.
@@ -124,43 +158,62 @@ func (r *run) left() int {
 	return cmp.Or(r.MaxIterations, r.handedOver+defaultIterations) - r.Iterations
 }
 
-// descend runs the method until it stops or is due for a check.
-func (r *run) descend(start []float64) optim.Result {
+// descend runs the method until it stops or is due for a check. A tolerance of 0 is optim's default.
+func (r *run) descend(start []float64, tolerance float64) optim.Result {
+	f := r.F
 	limit := r.MaxIterations - r.Iterations // at most 0 leaves the method its default
 	checked := len(start) <= objective.DenseLimit || IsNewton(r.method) && r.sparse()
 	switch r.method.(type) {
 	case nil, optim.Newton:
-		if limit = r.left(); checked {
+		limit = r.left()
+		if checked {
 			limit = min(limit, max(iterationsPerCheck, (r.Iterations-r.handedOver)/2))
 		}
 	case optim.Adam:
 		if checked {
 			limit = min(cmp.Or(limit, adamIterations), adamIterations)
 		}
+		if r.Batches != nil {
+			f = batched{f, r.Batches}
+		}
 	}
 	r.history, r.Previous = r.history.Extend(objective.Point{X: start, Value: math.Inf(1)}), start
 	last, first := start, math.NaN()
-	f := r.F
-	if r.resumed {
+	if r.resumed && r.SearchMode == nil { // with one, every search is pessimistic
 		f = objective.Pessimistic(f)
 	}
-	end := r.With(f).Minimize(start, optim.Settings{Method: r.method, MaxIterations: limit, Progress: func(p optim.Progress) {
+	settings := optim.Settings{Method: r.method, MaxIterations: limit, Tolerance: tolerance}
+	settings.Progress = func(p optim.Progress) {
 		r.history, r.Previous, last = r.history.Extend(objective.Point{X: p.X, Value: p.Value}), last, p.X
 		if p.Iterations <= limit/2 || math.IsNaN(first) {
 			first = p.Value
 		}
-		if r.Progress != nil {
-			if q := r.At(p.X); q.Rounding > verdict.LeastDrop/2 {
-				p.Value = q.Worst()
-			}
-			r.Progress(p.X, p.Value)
-		}
-	}})
+		r.report(p.X, p.Value)
+	}
+	end := r.With(f).Minimize(start, settings)
 	r.Point = objective.Point{X: end.X, Gradient: end.Gradient, Value: end.Value}
 	r.Iterations += end.Iterations
 	r.gaining = first-end.Value > vector.Eps*math.Abs(end.Value)*iterationsPerCheck
 	r.OutOfIterations = end.Status == optim.IterationLimit && (r.Iterations == r.MaxIterations || !checked)
 	return end
+}
+
+// batched is a function with its mini-batches.
+type batched struct {
+	objective.Function
+	Batches
+}
+
+// report passes the end of an iteration to Progress.
+func (s *Searcher) report(x []float64, value float64) {
+	if s.Progress == nil {
+		return
+	}
+	p := s.At(x)
+	if p.Rounding > verdict.LeastDrop/2 {
+		value = p.Worst()
+	}
+	s.Progress(x, value)
 }
 
 // judge sets the verdict on the end of a descent, or returns a better point.
@@ -178,17 +231,22 @@ func (r *run) judge(end optim.Result) (better []float64) {
 	if !p.Finite() && !r.resumed { // the rounding bound has overflowed, which a resumed search avoids
 		return r.history[0].X
 	}
-	if r.Point = p; h == nil && n > cmp.Or(r.ProductsAbove, ProductLimit) {
-		if _, r.Verdict, _ = r.Regular(p, nil); r.Kind == verdict.Regular {
+	r.Point = p
+	if h == nil && n > cmp.Or(r.ProductsAbove, ProductLimit) {
+		_, r.Verdict, _ = r.Regular(p, nil)
+		if r.Kind == verdict.Regular || !r.OK() {
+			return nil
+		}
+		if err := objective.CheckHessianSize(r.Ctx, n, objective.UseProducts); err != nil {
+			r.Err = fmt.Errorf("the search ended at no regular maximum, and to learn why, %w", err)
 			return nil
 		}
 	}
-	if err := objective.CheckHessianSize(n, objective.UseProducts); err != nil && h == nil && r.OK() {
-		r.Err = fmt.Errorf("the search ended at no regular maximum, and to learn why, %w", err)
-		return nil
-	}
 	if h == nil {
 		h = r.Hessian(p.X)
+	}
+	if !r.OK() {
+		return nil
 	}
 	if maximum, v, ok := r.Regular(p, h); ok {
 		r.Point, r.Verdict = maximum, v
@@ -208,19 +266,19 @@ func (r *run) judge(end optim.Result) (better []float64) {
 
 // fitBesideSpike completes the verdict on an unbounded likelihood: it holds the reals that have collapsed, and fits the rest.
 func (r *run) fitBesideSpike(top objective.Point, spike verdict.Verdict) {
-	free := objective.Hold(top.X, spike.Collapsed)
-	rest := Searcher{Judge: verdict.Judge{Evaluator: r.With(free.Restrict(r.F)), Kinds: free.Kinds(r.Kinds)}}
-	fit := rest.Maximize(free.Pick(top.X))
+	free := objective.Hold(top.X, spike.Withheld)
+	rest := Searcher{Judge: r.Restrict(free)}
+	fit := rest.Maximize(free.Values())
 	r.Point, r.Verdict = top, spike
-	if len(free.Index) == 0 || fit.Covariance == nil || fit.Covariance.Products != nil {
-		r.Covariance, r.Collapsed, r.Undetermined = information.Zero(len(top.X)), slices.Repeat([]bool{true}, len(top.X)), free.Marks(nil)
+	if len(free.Index) == 0 || fit.Covariance == nil {
+		r.Covariance, r.Withheld = information.Zero(len(top.X)), slices.Repeat([]bool{true}, len(top.X))
 		return
 	}
 	r.Point, r.Verdict = r.At(free.Point(fit.X)), fit.Embed(free)
 	r.Kind, r.Information, r.Pole = verdict.Unbounded, spike.Information, spike.Pole
-	for i, collapsed := range spike.Collapsed {
+	for i, collapsed := range spike.Withheld {
 		if collapsed {
-			r.Collapsed[i], r.Direction[i] = true, spike.Direction[i]
+			r.Withheld[i], r.Direction[i] = true, spike.Direction[i]
 		}
 	}
 }
@@ -235,7 +293,8 @@ func (r *run) acrossSeam() (across []float64) {
 		}
 		tried++
 		x := slices.Clone(r.X)
-		if x[i] = -x[i]; math.Abs(r.At(x).Worst()-r.Worst()) < verdict.LeastDrop {
+		x[i] = -x[i]
+		if math.Abs(r.At(x).Worst()-r.Worst()) < verdict.LeastDrop {
 			across = x
 		}
 	}

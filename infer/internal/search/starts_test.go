@@ -67,8 +67,8 @@ func TestFurtherStarts(t *testing.T) {
 			}
 			r := s.Best(search.Starts{
 				First: c.first, Default: []float64{0.3, 0.3}[:n], Given: append(c.given, false, false)[:n],
-				Columns:   func() [][]float64 { return [][]float64{append(c.datum, c.datum...)}[:len(c.datum)] },
-				Overflows: func([]float64) bool { return true },
+				Columns: func() [][]float64 { return [][]float64{append(c.datum, c.datum...)}[:len(c.datum)] },
+				Curable: func([]float64, float64) bool { return true },
 			})
 			assert.Equal(t, c.want, r.Kind)
 			assert.InDelta(t, c.x, r.X[0], 0.05)

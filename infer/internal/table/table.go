@@ -1,6 +1,7 @@
 package table
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,11 +10,16 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
 )
 
-// Table is a set of columns with equally many rows.
+// Table is a set of columns with equally many rows, and of arrays that have no rows.
 type Table struct {
 	Rows    int      // 0 if there are no columns
 	Columns []Column // sorted by name
+	// Constants are sorted by name too. Each is like a column of one row, and is never changed.
+	Constants []Column
 }
+
+// Constant marks a value of the data that is not a column.
+type Constant struct{ Value any }
 
 // Column is an array whose first axis is rows.
 type Column struct {
@@ -25,37 +31,37 @@ type Column struct {
 }
 
 // Read checks data and returns a copy of it.
-func Read(data map[string]any) (*Table, error) {
+func Read(ctx context.Context, data map[string]any) (*Table, error) {
 	v, err := NewView(data, 0)
 	if err != nil {
 		return nil, err
 	}
-	if len(v.columns) > 0 && v.Rows == 0 {
-		return nil, fmt.Errorf("column %q has no rows", v.columns[0].name)
-	}
-	t := v.Blank(v.Rows)
-	for i, c := range t.Columns {
-		t.Columns[i].RowMajor = c.Width() > t.Rows
-	}
-	return t, v.CopyTo(t, 0, 0, v.Rows)
+	return v.Copy(ctx, v.Rows, true)
 }
 
 // Blank returns a table of zeros with the columns of t, rows innermost.
 func (t *Table) Blank(rows int) *Table {
-	blank := &Table{Rows: rows, Columns: make([]Column, len(t.Columns))}
+	blank := &Table{Rows: rows, Columns: make([]Column, len(t.Columns)), Constants: t.Constants}
 	for i, c := range t.Columns {
 		blank.Columns[i] = Column{Name: c.Name, Shape: c.Shape, Values: make([]float64, rows*c.Width())}
 	}
 	return blank
 }
 
-// Names lists the columns.
-func (t *Table) Names() []string {
-	names := make([]string, len(t.Columns))
-	for i, c := range t.Columns {
-		names[i] = c.Name
+// Names lists the columns and the constants, sorted.
+func (t *Table) Names() (names []string) {
+	for _, c := range slices.Concat(t.Columns, t.Constants) {
+		names = append(names, c.Name)
 	}
+	slices.Sort(names)
 	return names
+}
+
+// SameForm reports whether two tables have the same constants, and columns of the same names and shapes.
+func (t *Table) SameForm(other *Table) bool {
+	alike := func(a, b Column) bool { return a.Name == b.Name && slices.Equal(a.Shape, b.Shape) }
+	equal := func(a, b Column) bool { return alike(a, b) && slices.Equal(a.Values, b.Values) }
+	return slices.EqualFunc(t.Columns, other.Columns, alike) && slices.EqualFunc(t.Constants, other.Constants, equal)
 }
 
 // Find returns the position of the named column.
@@ -63,7 +69,9 @@ func (t *Table) Find(name string) (int, error) {
 	switch i := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name }); {
 	case i >= 0:
 		return i, nil
-	case len(t.Columns) == 0:
+	case slices.Contains(t.Names(), name):
+		return 0, fmt.Errorf("%q is a Constant, want a column with a value for each row", name)
+	case t.Names() == nil:
 		return 0, fmt.Errorf("no column %q: the data have none", name)
 	}
 	return 0, fmt.Errorf("no column %q: the data have %q", name, t.Names())
@@ -75,10 +83,11 @@ func (t *Table) Vector(name string) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c := t.Columns[i]; c.Width() != 1 {
+	c := t.Columns[i]
+	if c.Width() != 1 {
 		return nil, fmt.Errorf("column %q has rows of shape %s, want one number in each", name, numbers.FormatShape(c.Shape))
 	}
-	return t.Columns[i].Values, nil
+	return c.Values, nil
 }
 
 // Width returns the number of values in one row of all columns.
@@ -94,8 +103,8 @@ func (t *Table) Take(at int, from *Table, rows []int) {
 	for k, c := range t.Columns {
 		source := from.Columns[k]
 		for j := range c.Width() {
-			dst, dstStep := c.entry(j)
-			src, srcStep := source.entry(j)
+			dst, dstStep := c.Entry(j)
+			src, srcStep := source.Entry(j)
 			for i, row := range rows {
 				dst[(at+i)*dstStep] = src[row*srcStep]
 			}
@@ -106,8 +115,8 @@ func (t *Table) Take(at int, from *Table, rows []int) {
 // Width returns the number of values in one row.
 func (c Column) Width() int { return numbers.Count(c.Shape) }
 
-// entry returns the values from entry j of the first row on, and the step from row to row.
-func (c Column) entry(j int) (values []float64, step int) {
+// Entry returns the values from entry j of the first row on, and the step from row to row.
+func (c Column) Entry(j int) (values []float64, step int) {
 	if c.RowMajor {
 		return c.Values[j:], c.Width()
 	}
@@ -127,7 +136,7 @@ func (c Column) Position(i int) (row, entry int) {
 func (c Column) Describe(v float64, row, entry int) string {
 	text := fmt.Sprintf("column %q has %v in row %d", c.Name, v, row)
 	if len(c.Shape) > 0 {
-		text += fmt.Sprintf(", at %s[%d,%s", c.Name, row, numbers.FormatIndex(c.Shape, entry)[1:])
+		text += fmt.Sprintf(", at %s[%d,%s", numbers.Printable(c.Name), row, numbers.FormatIndex(c.Shape, entry)[1:])
 	}
 	return text
 }

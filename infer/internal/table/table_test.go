@@ -43,7 +43,7 @@ func TestReadAgreesWithNumbers(t *testing.T) {
 		for _, column := range append(kinds(rows, 5), turned, view, [][]int8{{1, 2}, {3, 4}, {5, 6}}, []any{1, 2.5}, [2]uint{1, 2}) {
 			want, shape, err := numbers.Read(column)
 			require.NoError(t, err)
-			read, err := table.Read(map[string]any{"x": column})
+			read, err := table.Read(t.Context(), map[string]any{"x": column})
 			require.NoError(t, err)
 			c := read.Columns[0]
 			require.Equal(t, shape, append([]int{read.Rows}, c.Shape...), "%T", column)
@@ -61,7 +61,7 @@ func TestReadMakesOneCopy(t *testing.T) {
 	for _, column := range kinds(100_000, 4) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		read, err := table.Read(map[string]any{"x": column})
+		read, err := table.Read(t.Context(), map[string]any{"x": column})
 		runtime.ReadMemStats(&after)
 		require.NoError(t, err)
 		assert.Less(t, int(after.TotalAlloc-before.TotalAlloc), 8*len(read.Columns[0].Values)+100_000, "%T", column)
@@ -82,7 +82,7 @@ func TestReadNamesTheRow(t *testing.T) {
 		`want numbers, got nil`:                        (*mat.Dense)(nil),
 		`column "x" has no rows`:                       new(mat.Dense),
 	} {
-		_, err := table.Read(map[string]any{"x": column})
+		_, err := table.Read(t.Context(), map[string]any{"x": column})
 		assert.ErrorContains(t, err, want)
 	}
 }

@@ -37,10 +37,13 @@ const (
 // side is the result of following a profile one way.
 type side struct {
 	end       end
-	crossed   bool      // whether the profile of the lead was seen to fall by twice the drop
-	lead      int       // the real that was moved
-	witnesses []Witness // in order along the path
+	route     route           // on which it set out
+	witnesses []Witness       // in order along the path; for a profile that falls, the first is where it has fallen
+	middle    objective.Point // halfway to that witness
 }
+
+// last returns the farthest witness.
+func (s side) last() Witness { return s.witnesses[len(s.witnesses)-1] }
 
 const (
 	// halfway is the most of its fall that the likelihood has made halfway out of a tail, or a maximum
@@ -48,7 +51,7 @@ const (
 	halfway = 1.0 / 8
 	// slackFactor allows an estimable quantity to be correlated 0.995 with a weak real.
 	slackFactor = 10
-	// maxSlack keeps that allowance below a standard error when rounding makes the drop large.
+	// maxSlack keeps the part of that allowance that is for rounding error below a standard error.
 	maxSlack = 0.5
 	// maxTurns limits how often a path changes the real that leads it.
 	maxTurns = 2
@@ -60,50 +63,74 @@ const (
 // follow follows a route from the origin. A ridge can reach the edge of another real's
 // set, or turn back; the path then goes on with that real in the lead.
 func (e *explorer) follow(r route) side {
-	s, from := side{lead: r.lead}, e.origin
-	if e.better != nil {
+	s := side{route: r}
+	p := e.trace(r, e.origin)
+	switch {
+	case e.better != nil:
+		return s
+	case p.End != path.Crossed:
+		s.end, s.witnesses = uncrossed(p), e.ridgeWitnesses(p)
 		return s
 	}
-	for turns := 0; ; turns++ {
-		p := e.trace(r, from)
-		if p.End == path.Improved {
-			for _, q := range p.Points[1:] {
-				e.better = append(e.better, objective.Point{X: q.X, Value: e.origin.Value + q.Rise, Rounding: q.Rounding})
-			}
-			return s
+	s.witnesses = []Witness{e.witness(p.Outer.X, p.Outer.Rise)}
+	s.middle = e.onProfile(r, e.natural(r.lead), p.Outer.X)
+	move := p.Outer.X[r.lead] - e.origin.X[r.lead]
+	switch {
+	case e.improves(s.middle): // a long stride has passed over the part of a tail that rounding does not yet blur
+		e.better = []objective.Point{s.middle}
+	case s.middle.Value-e.origin.Value < halfway*p.Outer.Rise:
+		s.end = tail
+		if beyond := e.turn(r, p); beyond != nil {
+			s.end, s.witnesses = turned, append(s.witnesses, beyond...)
 		}
-		if p.End != path.Crossed {
-			if turns == 0 || len(p.Points) > 1 && (p.End != path.Lost || p.Position > firstStride) {
-				if s.end = turned; turns == 0 {
-					s.end = uncrossed(p)
-				}
-				s.witnesses = append(s.witnesses, e.witness(p.Points[min(1, len(p.Points)-1)], OnRidge), e.witness(p.Last(), EndOfRidge))
-			}
-			return s
-		}
-		crossing := e.witness(p.Outer, OnRidge)
-		if turns == 0 {
-			s.end, s.crossed, s.witnesses = kink, true, []Witness{crossing}
-			middle := e.predict(r, e.natural(r.lead).line(from.X[r.lead], p.Outer.X[r.lead], 0.5), p.Outer.X, from.X)
-			middle, _ = e.correct(middle, r.held, r.tangent != nil)
-			if e.improves(middle) { // a long stride has passed over the part of a tail that rounding does not yet blur
-				e.better = []objective.Point{middle}
-				return s
-			} else if middle.Value-from.Value < halfway*p.Outer.Rise {
-				s.end = tail
-			} else if move := p.Outer.X[r.lead] - from.X[r.lead]; math.Abs(r.curvature*move*move/2/p.Outer.Rise-1) < agreement {
-				s.end = quadratic
-			}
-		}
+	case math.Abs(r.curvature*move*move/2/p.Outer.Rise-1) < agreement:
+		s.end = quadratic
+	default:
+		s.end = kink
+	}
+	return s
+}
+
+// onProfile returns the point of the profile at which the lead is halfway, in a chart, from the origin to x.
+func (e *explorer) onProfile(r route, c chart, x []float64) objective.Point {
+	guess := e.predict(r, c.line(e.origin.X[r.lead], x[r.lead], 0.5), x, e.origin.X)
+	p, _ := e.correct(guess, r.held, r.tangent != nil)
+	return p
+}
+
+// turn goes on from a path that has fallen, with the real in the lead that sped up most
+// towards that end. It returns the witnesses of a ridge if the likelihood then stays level.
+func (e *explorer) turn(r route, p path.Path) []Witness {
+	for turns := range maxTurns {
+		crossing := e.witness(p.Outer.X, p.Outer.Rise)
 		next := e.fastest(p, crossing, r.held)
-		if next < 0 || turns == maxTurns || s.end != tail || turns > 0 && len(p.Points) == 1 {
-			return s
+		if next < 0 || turns > 0 && len(p.Points) == 1 {
+			return nil
 		}
 		held := slices.Clone(r.held)
 		held[r.lead], held[next] = false, true
-		from = e.At(p.Last().X)
-		r = e.coordinate(from.X, next, math.Copysign(1, cmp.Or(crossing.X[next]-from.X[next], crossing.X[next]-e.origin.X[next])), held)
+		from := e.At(p.Last().X)
+		onward := cmp.Or(crossing.X[next]-from.X[next], crossing.X[next]-e.origin.X[next])
+		r = e.coordinate(from.X, next, math.Copysign(1, onward), held)
+		p = e.trace(r, from)
+		if p.End == path.Crossed {
+			continue
+		}
+		gotAway := len(p.Points) > 1 && (p.End != path.Lost || p.Position > firstStride)
+		if e.better == nil && gotAway && !slopes(p) {
+			return e.ridgeWitnesses(p)
+		}
+		break
 	}
+	return nil
+}
+
+// ridgeWitnesses returns the first step and the end of a path that has stayed level.
+func (e *explorer) ridgeWitnesses(p path.Path) []Witness {
+	first := p.Points[min(1, len(p.Points)-1)]
+	far := e.witness(p.Last().X, p.Last().Rise)
+	far.Far = true
+	return []Witness{e.witness(first.X, first.Rise), far}
 }
 
 // improves reports whether p is surely better than the origin, or as good with much less rounding error.
@@ -114,7 +141,7 @@ func (e *explorer) improves(p objective.Point) bool {
 // uncrossed returns the end of a path that has stayed below the level.
 func uncrossed(p path.Path) end {
 	switch {
-	case p.End == path.Lost:
+	case p.End == path.Lost, slopes(p):
 		return kink
 	case p.End == path.LeftDomain && p.Position < firstStride:
 		return blocked
@@ -122,12 +149,20 @@ func uncrossed(p path.Path) end {
 	return level
 }
 
+// slopes reports whether the likelihood surely falls along a path by more than anyone would call level.
+// It can do so within the drop where rounding error makes that large.
+func slopes(p path.Path) bool {
+	return slices.ContainsFunc(p.Points, func(q path.Point) bool { return q.Rise-q.Rounding > maxRounding })
+}
+
 // fastest returns the following real that has sped up most towards the crossing of p, or −1 if none was carried along.
 func (e *explorer) fastest(p path.Path, crossing Witness, held []bool) int {
 	fastest, most := -1, 0.0
 	for i, x := range crossing.X {
 		last := p.Last().X[i]
-		if speed := math.Abs(x-last) / (math.Abs(last-e.origin.X[i]) + crossing.Slack*e.stdErrs[i]); !held[i] && (e.stdErrs[i] == 0 || e.carried(crossing, i)) && speed > most {
+		speed := math.Abs(x-last) / (math.Abs(last-e.origin.X[i]) + crossing.Slack*e.stdErrs[i])
+		follows := !held[i] && (e.stdErrs[i] == 0 || e.carried(crossing, i))
+		if follows && speed > most {
 			fastest, most = i, speed
 		}
 	}
@@ -139,13 +174,12 @@ func (e *explorer) carried(w Witness, i int) bool {
 	return e.stdErrs[i] > 0 && math.Abs(w.X[i]-e.origin.X[i]) > w.Slack*e.stdErrs[i]+visible*vector.Eps*math.Abs(w.X[i])
 }
 
-func (e *explorer) witness(p path.Point, role Role) Witness {
-	return Witness{X: p.X, Slack: e.slack(p.Rise), Role: role}
-}
-
-// slack returns how far an estimable quantity can move, in standard errors, for a given rise.
-func (e *explorer) slack(rise float64) float64 {
-	return min(slackFactor*math.Sqrt(2*(math.Abs(rise)+e.origin.Rounding+LeastGain)), maxSlack)
+// witness returns x, at which the likelihood has fallen by rise, as a witness.
+func (e *explorer) witness(x []float64, rise float64) Witness {
+	allowance := func(fall float64) float64 { return slackFactor * math.Sqrt(2*fall) }
+	rounding := e.origin.Rounding + LeastGain
+	surely := max(math.Abs(rise)-rounding, 0)
+	return Witness{X: x, Slack: max(allowance(surely), min(allowance(math.Abs(rise)+rounding), maxSlack))}
 }
 
 // held marks the weak reals.
@@ -157,8 +191,11 @@ func (e *explorer) held() []bool {
 	return held
 }
 
-// trace follows a route from a point until the likelihood has dropped.
+// trace follows a route from a point until the likelihood has dropped. It does nothing once a better point has been met.
 func (e *explorer) trace(r route, from objective.Point) path.Path {
+	if e.better != nil {
+		return path.Path{End: path.Improved}
+	}
 	point := func(position float64, p objective.Point, minimal bool) path.Point {
 		rise := p.Value - e.origin.Value
 		if !p.Finite() {
@@ -170,14 +207,21 @@ func (e *explorer) trace(r route, from objective.Point) path.Path {
 		Level: 2 * e.drop, Tolerance: 0.5, Gain: LeastGain, Step: firstStride, MaxStep: 2 * firstStride, Limit: r.length,
 		Solve: func(position float64, last, before path.Point) path.Point {
 			p := e.predict(r, r.at(position), last.X, before.X)
-			if rise := p.Value - e.origin.Value; !p.Finite() || rise < e.drop && rise > -LeastGain {
+			rise := p.Value - e.origin.Value
+			if !p.Finite() || rise < min(e.drop, maxRounding) && rise > -LeastGain {
 				return point(position, p, false) // it proves the profile level as it is
 			}
 			p, minimal := e.correct(p, r.held, r.tangent != nil)
 			return point(position, p, minimal)
 		},
 	}
-	return follower.Follow(point(0, from, false))
+	traced := follower.Follow(point(0, from, false))
+	if traced.End == path.Improved {
+		for _, q := range traced.Points[1:] {
+			e.better = append(e.better, objective.Point{X: q.X, Value: e.origin.Value + q.Rise, Rounding: q.Rounding})
+		}
+	}
+	return traced
 }
 
 // correct minimises over the reals that are not held, and reports whether it reached their
@@ -203,6 +247,7 @@ func (j Judge) minimizeOthers(p objective.Point, held []bool) (_ objective.Point
 	if len(free.Index) == 0 {
 		return p, true
 	}
-	end := j.With(free.Restrict(objective.Pessimistic(j.F))).Minimize(free.Pick(p.X), optim.Settings{MaxIterations: correctorSteps, Tolerance: math.Sqrt(LeastGain) / margin})
+	settings := optim.Settings{MaxIterations: correctorSteps, Tolerance: math.Sqrt(LeastGain) / margin}
+	end := j.With(objective.Pessimistic(j.F)).Restrict(free).Minimize(free.Pick(p.X), settings)
 	return j.At(free.Point(end.X)), end.Status != optim.IterationLimit && end.Status != optim.Failed
 }

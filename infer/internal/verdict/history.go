@@ -17,7 +17,8 @@ const (
 
 // Extend returns the history with p at its end.
 func (h History) Extend(p objective.Point) History {
-	if n := len(h); n > 1 && math.Abs(h[n-2].Value-h[n-1].Value) < historyGain {
+	n := len(h)
+	if n > 1 && math.Abs(h[n-2].Value-h[n-1].Value) < historyGain {
 		h = h[:n-1]
 	}
 	return append(h[max(0, len(h)-maxHistory):], objective.Point{X: p.X, Value: p.Value})

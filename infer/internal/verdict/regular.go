@@ -63,8 +63,9 @@ func (j Judge) Regular(p objective.Point, h mat.Symmetric) (objective.Point, Ver
 		direction, remaining := c.Unwhiten(z), c.Distance(p.Gradient)
 		step, miss := curvatureTest(firstStep(p, remaining), func(step float64) float64 {
 			ahead := c.Whiten(j.gradientChange(p, step, direction))
-			if miss := distance(ahead, z); miss <= precise {
-				return miss
+			oneSided := distance(ahead, z)
+			if oneSided <= precise {
+				return oneSided
 			}
 			// A central difference is free of the third derivative, and does not agree by chance.
 			central := vector.Scaled(0.5, vector.Added(ahead, 1, c.Whiten(j.gradientChange(p, -step, direction))))
@@ -74,15 +75,16 @@ func (j Judge) Regular(p objective.Point, h mat.Symmetric) (objective.Point, Ver
 			return p, Verdict{}, false
 		}
 		if remaining > settled && refinements < maxRefinements {
-			if q := j.newton(p, c); c.Distance(q.Gradient) < remaining/margin {
+			q := j.newton(p, c)
+			if c.Distance(q.Gradient) < remaining/margin {
 				p, h = q, j.Hessian(q.X)
 				continue
 			}
 		}
 		// A gradient that is right to a small part of a short step is accurate, and so is the information.
 		// With many reals the third derivatives of their moves add up, so there each moves less.
-		if n := float64(len(z)); miss > precise && n > trials {
-			miss = distance(c.Whiten(j.gradientChange(p, step/math.Sqrt(n), direction)), z)
+		if miss > precise && len(z) > trials {
+			miss = distance(c.Whiten(j.gradientChange(p, step/math.Sqrt(float64(len(z))), direction)), z)
 		}
 		if miss <= precise && step < longestDemand || j.reproducible(p, c, step/(margin*margin)) {
 			return p, Verdict{Kind: Regular, Information: h, Covariance: c}, true
@@ -100,7 +102,8 @@ func firstStep(p objective.Point, remaining float64) float64 {
 // enough, or else the last.
 func curvatureTest(step float64, errorOver func(step float64) float64) (_, miss float64) {
 	for miss = math.NaN(); step <= 1; step *= lengthen {
-		if miss = errorOver(step); miss < agreement {
+		miss = errorOver(step)
+		if miss < agreement {
 			break
 		}
 	}
@@ -117,7 +120,7 @@ func (j Judge) gradientChange(p objective.Point, step float64, direction []float
 func (j Judge) reproducible(p objective.Point, c *information.Covariance, step float64) bool {
 	rng := rand.New(rand.NewPCG(1, 2))
 	shifts, stretches := make([]float64, len(p.X)), make([]float64, len(p.X)) // in each whitened coordinate
-	for range trials {
+	for trial := 0; trial < trials && j.OK(); trial++ {
 		z := vector.RandomSigns(len(p.X), rng)
 		direction := c.Unwhiten(z)
 		x := vector.Added(p.X, step, direction)
@@ -129,7 +132,7 @@ func (j Judge) reproducible(p objective.Point, c *information.Covariance, step f
 			shifts[i], stretches[i] = math.Hypot(shifts[i], shift[i]), math.Hypot(stretches[i], image-z[i])
 		}
 	}
-	return max(slices.Max(shifts), slices.Max(stretches)) < noticeable*math.Sqrt(trials)
+	return j.OK() && max(slices.Max(shifts), slices.Max(stretches)) < noticeable*math.Sqrt(trials)
 }
 
 // regularByProducts is the curvature test in memory linear in the number of reals.
@@ -137,15 +140,15 @@ func (j Judge) regularByProducts(p objective.Point) Verdict {
 	h := information.NewProducts(j.Evaluator, p.X)
 	// A random vector has a part along any direction that is flat.
 	z := vector.RandomSigns(len(p.X), rand.New(rand.NewPCG(1, 1)))
-	direction := h.Solve(j.Evaluator, floats.MulTo(make([]float64, len(z)), z, h.Scale()))
-	remaining := math.Sqrt(floats.Dot(h.Solve(j.Evaluator, p.Gradient), p.Gradient))
+	direction := h.Solve(floats.MulTo(make([]float64, len(z)), z, h.Scale()))
+	remaining := math.Sqrt(floats.Dot(h.Solve(p.Gradient), p.Gradient))
 	step, miss := curvatureTest(firstStep(p, remaining), func(step float64) float64 {
 		return distance(vector.Divided(j.gradientChange(p, step, direction), h.Scale()), z)
 	})
 	if !(miss < agreement && step*miss < noticeable && remaining < noticeable) {
 		return Verdict{}
 	}
-	return Verdict{Kind: Regular, Covariance: &information.Covariance{Products: h}}
+	return Verdict{Kind: Regular}
 }
 
 // newton takes steps with the fixed covariance c for as long as they converge.

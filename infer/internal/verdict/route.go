@@ -89,7 +89,8 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 	}
 	// If nothing has followed the lead so far, a line through the last points would only magnify their errors.
 	if before != nil && r.along == nil && e.alongAxis(last, r.held) {
-		if p := e.At(placed); p.Worst() < e.origin.Value+e.drop {
+		p := e.At(placed)
+		if p.Worst() < e.origin.Value+e.drop {
 			return p
 		}
 	}
@@ -111,7 +112,7 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 // alongAxis reports whether the reals that are not held are all identified, and at x still at their estimates.
 func (e *explorer) alongAxis(x []float64, held []bool) bool {
 	for i := range x {
-		if !held[i] && (e.stdErrs[i] == 0 || e.carried(Witness{X: x, Slack: e.slack(0)}, i)) {
+		if !held[i] && (e.stdErrs[i] == 0 || e.carried(e.witness(x, 0), i)) {
 			return false
 		}
 	}
@@ -133,7 +134,8 @@ func (j Judge) bestInCharts(x []float64, enough float64, guess func(chartOf func
 		if slices.Equal(guessed, best.X) {
 			continue
 		}
-		if p := j.At(guessed); best.X == nil || p.Worst() < best.Worst() {
+		p := j.At(guessed)
+		if best.X == nil || p.Worst() < best.Worst() {
 			best = p
 		}
 		if best.Value < enough {
@@ -148,7 +150,8 @@ type chart struct{ to, from func(float64) float64 }
 
 // line returns the value that lies the part t of the way from a to b in the chart, or a if there is none.
 func (c chart) line(a, b, t float64) float64 {
-	if v := c.from(c.to(a) + t*(c.to(b)-c.to(a))); a != b && vector.Finite(v) {
+	v := c.from(c.to(a) + t*(c.to(b)-c.to(a)))
+	if a != b && vector.Finite(v) {
 		return v
 	}
 	return a
@@ -167,10 +170,7 @@ func same(x float64) float64 { return x }
 // logChart returns the logarithm of a parameter near the real x. Package param makes a scale by log(1 + eˣ).
 func logChart(kind objective.Kind, x float64) chart {
 	if kind == objective.Scale {
-		return chart{
-			func(x float64) float64 { return objective.LogScaleOf(x) },
-			func(u float64) float64 { return objective.RealOfLogScale(u) },
-		}
+		return chart{objective.LogScaleOf, objective.RealOfLogScale}
 	}
 	return chart{func(v float64) float64 { return math.Log(v / x) }, func(u float64) float64 { return x * math.Exp(u) }}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/infer/internal/information"
@@ -20,10 +21,8 @@ import (
 
 // separable is the weak reals that need no other to follow them.
 type separable struct {
-	Judge
-	origin objective.Point
-	drop   float64
-	h      mat.Symmetric
+	explorer
+	h mat.Symmetric
 
 	tails, unused []int
 	// At inward the likelihood has begun to fall in each tail, and at outward all are far out.
@@ -42,27 +41,25 @@ const (
 
 // findSeparable returns the separable reals at p, or nil if there are none.
 func (j Judge) findSeparable(p objective.Point, h mat.Symmetric) *separable {
-	s := &separable{Judge: j, origin: p, h: h, drop: max(LeastDrop, dropOverRounding*p.Rounding)}
+	s := &separable{explorer: explorer{Judge: j, origin: p, drop: dropAt(p)}, h: h}
 	// A real is in a tail if its curvature vanishes over a move that, by that curvature, costs nothing.
 	probe := slices.Clone(p.X)
 	for i, x := range p.X {
-		if curvature := math.Abs(h.At(i, i)); curvature*x*x/2 < s.drop {
+		if math.Abs(h.At(i, i))*x*x/2 < s.drop {
 			probe[i] *= 2
 		}
 	}
 	var open []int
 	there := j.Hessian(probe)
 	for i, x := range p.X {
-		if curvature := math.Abs(h.At(i, i)); curvature == 0 || probe[i] != x && math.Abs(there.At(i, i)) < vanished*curvature {
+		curvature := math.Abs(h.At(i, i))
+		if curvature == 0 || probe[i] != x && math.Abs(there.At(i, i)) < vanished*curvature {
 			open = append(open, i)
 		}
 	}
-	open = s.goInward(open)
-	if open = slices.DeleteFunc(open, func(i int) bool { return h.At(i, i) != 0 }); len(open) > 0 {
-		s.tryUnused(open)
-	}
+	s.tryUnused(slices.DeleteFunc(s.goInward(open), func(i int) bool { return h.At(i, i) != 0 }))
 	s.goOutward()
-	if len(s.tails)+len(s.unused) == 0 || p.Rounding > ridgeRounding {
+	if len(s.tails)+len(s.unused) == 0 || p.Rounding > maxRounding {
 		return nil
 	}
 	return s
@@ -102,13 +99,16 @@ func (s *separable) goInward(open []int) []int {
 
 // tryUnused takes some reals for unused if the likelihood is the same when they move at random, near and far.
 func (s *separable) tryUnused(open []int) {
+	if len(open) == 0 {
+		return
+	}
 	signs := vector.RandomSigns(len(open), rand.New(rand.NewPCG(1, 1)))
 	for _, distance := range []float64{-Huge, Huge, -1, 1} {
 		s.elsewhere = slices.Clone(s.origin.X)
 		for k, i := range open {
 			s.elsewhere[i] += distance * signs[k] / 2
 		}
-		if !(math.Abs(s.At(s.elsewhere).Value-s.origin.Value) < s.drop) {
+		if !(math.Abs(s.At(s.elsewhere).Value-s.origin.Value) < min(s.drop, maxRounding)) {
 			return
 		}
 	}
@@ -139,32 +139,25 @@ func (s *separable) judge() (_ objective.Point, v Verdict, better []objective.Po
 	for _, i := range slices.Concat(s.tails, s.unused) {
 		held[i] = true
 	}
-	near, far, p := objective.Hold(s.origin.X, held), objective.Hold(s.outward.X, held), s.origin
-	if len(far.Index) == 0 {
-		v = Verdict{Covariance: information.Zero(len(held)), Direction: make([]float64, len(held)), Undetermined: make([]bool, len(held))}
-	} else {
-		rest := Judge{Evaluator: s.With(far.Restrict(s.F)), Kinds: far.Kinds(s.Kinds)}
-		q := rest.At(far.Pick(p.X))
-		h := rest.Hessian(q.X)
-		maximum, there, ok := rest.Regular(q, h)
-		if !ok {
-			maximum = q
-			there, better = rest.degenerate(q, h, make([]bool, len(q.X)))
-		}
+	near, far := objective.Hold(s.origin.X, held), objective.Hold(s.outward.X, held)
+	p := s.origin
+	v = blank(len(held))
+	v.Covariance = information.Zero(len(held))
+	if len(far.Index) > 0 {
+		maximum, rest, better := s.judgeOthers(far)
 		for k, point := range better {
 			better[k] = s.At(near.Point(point.X))
 		}
-		if p = s.At(near.Point(maximum.X)); !there.HasMaximum() {
-			return p, Verdict{Unsettled: far.Marks(there.Unsettled), Imprecision: there.Imprecision}, better
+		p, v = s.At(near.Point(maximum.X)), rest.Embed(far)
+		if !v.HasMaximum() {
+			return p, v, better
 		}
-		v = there.Embed(far)
 	}
 
-	v.Information, v.Ridges = s.h, v.Ridges+len(s.unused)
-	if v.Kind = max(v.Kind, NotIdentified); s.tails != nil {
-		v.Kind = Boundary
+	// witness returns p with the separable reals as in x.
+	witness := func(x []float64, rise float64) Witness {
+		return s.witness(objective.Hold(x, held).Point(near.Pick(p.X)), rise)
 	}
-	moved := func(to []float64) []float64 { return objective.Hold(to, held).Point(near.Pick(p.X)) }
 	for _, i := range s.unused {
 		v.Undetermined[i] = true
 	}
@@ -172,14 +165,14 @@ func (s *separable) judge() (_ objective.Point, v Verdict, better []objective.Po
 		v.Direction[i] = math.Copysign(1, p.X[i])
 	}
 	if s.unused != nil {
-		v.Witnesses = append(v.Witnesses, Witness{X: moved(s.elsewhere), Role: OnRidge})
+		v.Witnesses.OnRidges = append(v.Witnesses.OnRidges, witness(s.elsewhere, 0))
 	}
-	if s.tails != nil {
-		e := explorer{origin: s.origin}
-		v.Witnesses = append(v.Witnesses, Witness{X: moved(s.inward.X), Slack: e.slack(s.inward.Value - p.Value), Role: Inward},
-			Witness{X: moved(s.outward.X), Slack: e.slack(0), Role: Outward})
+	if s.tails != nil { // the estimate itself lies between the two ends
+		a := Approach{witness(s.inward.X, s.inward.Value-p.Value), witness(p.X, 0), witness(s.outward.X, 0)}
+		v.Witnesses.Approaches = append(v.Witnesses.Approaches, a)
 	}
-	return p, v, nil
+	v.Information, v.Ridges = s.h, v.Ridges+len(s.unused)
+	return p, conclude(v, p.Rounding), nil
 }
 
 // confirmedTogether returns the factor of a sparse h on reals whose curvature holds when all of them move
@@ -187,16 +180,18 @@ func (s *separable) judge() (_ objective.Point, v Verdict, better []objective.Po
 func (e *explorer) confirmedTogether(h mat.Symmetric) (leading *sparse.Factor, ok bool) {
 	spoils := make([]bool, len(e.origin.X))
 	for range maxUnconfirmed {
-		if leading = information.Leading(e.Evaluator, h, spoils); leading == nil {
+		leading = information.Leading(e.Evaluator, h, spoils)
+		if leading == nil {
 			return nil, e.OK()
 		}
-		signs, remaining := vector.RandomSigns(len(leading.Kept), rand.New(rand.NewPCG(1, 1))), leading.Whiten(e.origin.Gradient)
+		signs := vector.RandomSigns(len(leading.Kept), rand.New(rand.NewPCG(1, 1)))
+		remaining := leading.Whiten(e.origin.Gradient)
 		// The first k whitened coordinates move only the first k reals of the factor.
 		fails := func(k int) bool {
 			z := make([]float64, len(signs))
 			copy(z, signs[:k])
 			direction := leading.Unwhiten(z)
-			step := min(max(margin*distance(remaining[:k], make([]float64, k)), math.Sqrt(2*e.drop/float64(k))), longestDemand)
+			step := min(max(margin*floats.Norm(remaining[:k], math.Inf(1)), math.Sqrt(2*e.drop/float64(k))), longestDemand)
 			return slices.ContainsFunc([]float64{step, -step}, func(step float64) bool {
 				return !(distance(leading.Whiten(e.gradientChange(e.origin, step, direction))[:k], z) < agreement)
 			})

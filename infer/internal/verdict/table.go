@@ -23,9 +23,12 @@ const (
 	dropOverRounding = 100
 	// maxRounding is the largest rounding bound through which the shape of a likelihood can be seen.
 	maxRounding = 0.1
-	// ridgeRounding replaces it for a ridge. A likelihood is not shown to be flat by staying within a drop of more than 0.1.
-	ridgeRounding = 0.1 / dropOverRounding
+	// coarseRounding is the bound at which the drop reaches maxRounding. Beyond it, rounding is blamed for what stays unsettled.
+	coarseRounding = maxRounding / dropOverRounding
 )
+
+// dropAt returns the least fall of the likelihood from p that counts.
+func dropAt(p objective.Point) float64 { return max(LeastDrop, dropOverRounding*p.Rounding) }
 
 // Degenerate judges a point that has failed the curvature test, and may move it slightly. If it meets
 // a better point, it returns the way there instead, as points that each improve on the one before.
@@ -39,91 +42,83 @@ func (j Judge) Degenerate(p objective.Point, h mat.Symmetric) (_ objective.Point
 	return p, v, better
 }
 
+// profile is the two sides of a weak real's profile: up, and down.
+type profile [2]side
+
 // degenerate is Degenerate with the marked reals known to be identified.
 func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool) (v Verdict, better []objective.Point) {
-	e := &explorer{Judge: j, origin: p, drop: max(LeastDrop, dropOverRounding*p.Rounding)}
-	leading, ok := e.confirmedTogether(h)
-	if !ok {
+	e := j.newExplorer(p, h, identified)
+	if !j.OK() || e == nil {
 		return Verdict{}, nil
 	}
-	e.Partition = information.Factorize(j.Evaluator, p.X, h, leading, func(i int, step []float64) bool { return identified[i] || e.confirms(step) })
-	if !j.OK() {
-		return Verdict{}, nil
-	}
-	e.stdErrs = e.Covariance.StdErrsOfReals(len(p.X))
-	q, _ := e.correct(p, e.held(), true)
-	if e.improves(q) {
-		e.origin = q
-	}
-
-	v = Verdict{Information: h, Covariance: e.Covariance, Direction: make([]float64, len(p.X))}
-	v.Undetermined, v.Unsettled = make([]bool, len(p.X)), make([]bool, len(p.X))
-	var enclosed [][2]side // of the weak reals whose profile crosses both ways
-	profiles := make([][2]side, len(e.Weak))
+	atMaximum := e.origin.Value == p.Value
+	profiles := make([]profile, len(e.Weak))
 	for k := range e.Weak {
-		if profiles[k] = [2]side{e.follow(e.alone(k, 1)), e.follow(e.alone(k, -1))}; e.better != nil {
+		profiles[k] = profile{e.follow(e.alone(k, 1)), e.follow(e.alone(k, -1))}
+		if e.better != nil || !j.OK() {
 			return Verdict{}, e.improveOthers(k + 1)
 		}
 	}
-	e.unblock(profiles)
 	for k, i := range e.Weak {
-		up, down := profiles[k][0], profiles[k][1]
-		kind := decide(up, down)
-		if kind == NotConverged && up.crossed && down.crossed && e.smooth(k) {
-			kind = Regular
-		}
-		switch kind {
-		case Regular:
-			if e.origin.Value == p.Value && !identified[i] {
-				identified[i] = true
-				return j.degenerate(p, h, identified)
-			}
-			v.Unsettled[i] = true
-		case Boundary:
-			e.addBoundary(&v, up, down)
-		case NotIdentified:
-			if up.end != tail {
-				e.addRidge(&v, up, down)
-			} else {
-				enclosed = append(enclosed, [2]side{up, down})
-			}
-		default:
-			v.Unsettled[i] = true
+		if decide(profiles[k]) == Regular && atMaximum && !identified[i] {
+			identified[i] = true
+			return j.degenerate(p, h, identified)
 		}
 	}
-	if len(e.Weak) > 1 {
-		e.followRay(&v, enclosed)
-	} else if enclosed != nil {
-		e.addRidge(&v, enclosed[0][:]...)
-	}
-
-	if slices.Contains(v.Unsettled, true) && e.better == nil {
-		e.settleKinks(&v)
-	}
-	if e.better != nil {
+	v = e.tabulate(profiles)
+	v.Information = h
+	e.reconsider(&v, profiles)
+	switch {
+	case e.better != nil:
 		return Verdict{}, e.better
-	}
-	if e.origin.Value != p.Value {
+	case !atMaximum:
 		return Verdict{}, []objective.Point{e.origin}
-	}
-
-	if len(e.Weak) == 0 && slices.Contains(identified, true) && j.reproducible(p, e.Covariance, p.Rounding) {
+	case len(e.Weak) == 0 && slices.Contains(identified, true) && j.reproducible(p, e.Covariance, p.Rounding):
 		return Verdict{Kind: Regular, Information: h, Covariance: e.Covariance}, nil
 	}
-	if v.Kind = NotIdentified; floats.Norm(v.Direction, 1) > 0 {
+	return conclude(v, p.Rounding), nil
+}
+
+// conclude sets the kind of a verdict from what it says of the reals, given the rounding bound.
+func conclude(v Verdict, rounding float64) Verdict {
+	switch {
+	case slices.Contains(v.Unsettled, true), rounding > maxRounding:
+	case floats.Norm(v.Direction, 1) > 0:
 		v.Kind = Boundary
+		return v
+	case v.Ridges > 0:
+		v.Kind = NotIdentified
+		return v
 	}
-	if len(e.Weak) == 0 || slices.Contains(v.Unsettled, true) || p.Rounding > maxRounding || p.Rounding > ridgeRounding && v.Ridges > 0 {
-		if v = (Verdict{Unsettled: v.Unsettled}); p.Rounding > ridgeRounding {
-			v.Imprecision = p.Rounding
-		}
+	if rounding > coarseRounding {
+		return Verdict{Unsettled: v.Unsettled, Imprecision: rounding}
 	}
-	return v, nil
+	return Verdict{Unsettled: v.Unsettled}
+}
+
+// newExplorer divides the reals into identified and weak ones. It returns nil if it cannot.
+func (j Judge) newExplorer(p objective.Point, h mat.Symmetric, identified []bool) *explorer {
+	e := &explorer{Judge: j, origin: p, drop: dropAt(p)}
+	leading, ok := e.confirmedTogether(h)
+	if !ok {
+		return nil
+	}
+	accept := func(i int, step []float64) bool { return identified[i] || e.confirms(step) }
+	e.Partition = information.Factorize(j.Evaluator, p.X, h, leading, accept)
+	if !j.OK() {
+		return nil
+	}
+	e.stdErrs = e.Covariance.StdErrsOfReals(j.Evaluator, len(p.X))
+	corrected, _ := e.correct(p, e.held(), true)
+	if e.improves(corrected) {
+		e.origin = corrected
+	}
+	return e
 }
 
 // decide is the table: the verdict from the two ends of a profile.
-func decide(a, b side) Kind {
-	switch [2]end{min(a.end, b.end), max(a.end, b.end)} {
+func decide(p profile) Kind {
+	switch [2]end{min(p[0].end, p[1].end), max(p[0].end, p[1].end)} {
 	case [2]end{level, level}, [2]end{level, blocked}, [2]end{level, turned}, [2]end{blocked, turned}, [2]end{turned, turned}:
 		return NotIdentified // a ridge
 	case [2]end{level, tail}, [2]end{blocked, tail}:
@@ -136,34 +131,112 @@ func decide(a, b side) Kind {
 	return NotConverged
 }
 
-// unblock follows again each blocked side of what would be a ridge, from halfway out of the tails of the reals that
-// are at a boundary. The depth of those may be all that blocks it, as when two variances of a trend are 0.
-func (e *explorer) unblock(profiles [][2]side) {
-	x := slices.Clone(e.origin.X)
-	for _, p := range profiles {
-		for _, s := range p {
-			if s.end == tail && decide(p[0], p[1]) == Boundary {
-				x[s.lead] = e.natural(s.lead).line(x[s.lead], s.witnesses[0].X[s.lead], 0.5)
-			}
+// tabulate returns what the table says of each weak real.
+func (e *explorer) tabulate(profiles []profile) Verdict {
+	v := blank(len(e.origin.X))
+	v.Covariance = e.Covariance
+	var enclosed []profile // those that fall on both sides
+	for k, p := range profiles {
+		switch kind := decide(p); {
+		case kind == Boundary:
+			e.addBoundary(&v, p)
+		case kind != NotIdentified:
+			v.Unsettled[e.Weak[k]] = true
+		case p[0].end == tail:
+			enclosed = append(enclosed, p)
+		default:
+			addRidge(&v, p)
 		}
 	}
-	if slices.Equal(x, e.origin.X) { // no real is at a boundary
+	if len(e.Weak) > 1 && e.followRay(&v, enclosed) {
+		return v
+	}
+	for _, p := range enclosed {
+		addRidge(&v, p)
+		// A fall by a large drop says nothing of the curvature at the top.
+		v.Unsettled[p[0].route.lead] = e.origin.Rounding > coarseRounding
+	}
+	return v
+}
+
+// reconsider judges again the weak reals that the table has left in doubt, with the other weak ones held. Those at a boundary
+// are held halfway out of their tails, or else where the likelihood begins to fall. Deep in a tail, rounding
+// error can block the path of another real, or look like a kink in it.
+func (e *explorer) reconsider(v *Verdict, profiles []profile) {
+	held, doubtful := e.held(), 0
+	for k, i := range e.Weak {
+		blockedRidge := v.Undetermined[i] && (profiles[k][0].end == blocked || profiles[k][1].end == blocked)
+		if v.Unsettled[i] || blockedRidge && v.Witnesses.Approaches != nil {
+			held[i] = false
+			doubtful++
+		}
+	}
+	if doubtful == 0 || doubtful == len(e.Weak) {
 		return
 	}
-	for k, p := range profiles {
-		for way, s := range p {
-			if s.end != blocked || p[1-way].end > blocked {
-				continue
-			}
-			nearer := *e
-			if nearer.origin = e.At(x); nearer.origin.Worst() < e.origin.Value+e.drop {
-				if s = nearer.follow(nearer.alone(k, float64(1-2*way))); s.end == tail {
-					profiles[k][way] = s
-					break
-				}
-			}
+	halfway, inward := slices.Clone(e.origin.X), slices.Clone(e.origin.X)
+	for _, a := range v.Witnesses.Approaches {
+		floats.Add(halfway, vector.Added(a.Halfway.X, -1, e.origin.X))
+		floats.Add(inward, vector.Added(a.Inward.X, -1, e.origin.X))
+	}
+	for _, x := range slices.CompactFunc([][]float64{halfway, inward}, slices.Equal) {
+		if e.better != nil || e.settleAt(v, x, held) {
+			return
 		}
 	}
+}
+
+// settleAt judges the reals that are not held from the point x, and reports whether that has given them a verdict.
+func (e *explorer) settleAt(v *Verdict, x []float64, held []bool) bool {
+	shallow, _ := e.minimizeOthers(e.At(x), held)
+	if !shallow.Finite() {
+		return false
+	}
+	free := objective.Hold(shallow.X, held)
+	_, rest, better := e.judgeOthers(free)
+	if better != nil {
+		shallow = e.At(free.Point(better[len(better)-1].X))
+	}
+	if e.improves(shallow) {
+		e.better = []objective.Point{shallow}
+	} else if rest.HasMaximum() {
+		e.merge(v, rest.Embed(free), free, e.witness(shallow.X, shallow.Value-e.origin.Value))
+	}
+	return rest.HasMaximum()
+}
+
+// judgeOthers judges the free reals where the others are held. The points that it returns are over the free reals.
+func (j Judge) judgeOthers(free objective.Free) (maximum objective.Point, v Verdict, better []objective.Point) {
+	rest := j.Restrict(free)
+	p := rest.At(free.Values())
+	h := rest.Hessian(p.X)
+	maximum, v, ok := rest.Regular(p, h)
+	if ok {
+		return maximum, v, nil
+	}
+	v, better = rest.degenerate(p, h, make([]bool, len(p.X)))
+	return p, v, better
+}
+
+// merge replaces what v says of the free reals by the verdict on them at a shallower point. An identified real that
+// has moved between that point and the origin runs off with the boundary, as the location of a skew normal does.
+func (e *explorer) merge(v *Verdict, rest Verdict, free objective.Free, shallow Witness) {
+	v.Covariance, e.stdErrs = rest.Covariance, rest.Covariance.StdErrsOfReals(e.Evaluator, free.Size())
+	v.Ridges += rest.Ridges
+	for _, i := range free.Index {
+		if v.Undetermined[i] {
+			v.Ridges--
+		}
+		v.Unsettled[i], v.Undetermined[i], v.Direction[i] = false, rest.Undetermined[i], rest.Direction[i]
+		if rest.Ridges == 0 && e.carried(shallow, i) {
+			v.Direction[i], v.Withheld[i] = math.Copysign(1, e.origin.X[i]-shallow.X[i]), true
+		}
+	}
+	if slices.Contains(v.Withheld, true) {
+		v.Witnesses.Approaches = append(v.Witnesses.Approaches, Approach{shallow, shallow, e.witness(e.origin.X, 0)})
+	}
+	v.Witnesses.Approaches = append(v.Witnesses.Approaches, rest.Witnesses.Approaches...)
+	v.Witnesses.OnRidges = append(v.Witnesses.OnRidges, rest.Witnesses.OnRidges...)
 }
 
 // confirms reports whether the curvature along a step is 1 on both sides of the origin, until the likelihood has dropped.
@@ -177,20 +250,6 @@ func (e *explorer) confirms(step []float64) bool {
 	return miss < agreement
 }
 
-// smooth reports whether the curvature of weak real number k holds over the short step on which a regular
-// maximum is tested. That is enough once its profile has been seen to fall both ways, however skewed
-// it is, as that of a standard deviation far below its standard error is.
-func (e *explorer) smooth(k int) bool {
-	step := vector.Scaled(1/math.Sqrt(e.Curvature[k]), e.Tangent[k])
-	if !vector.Finite(step...) {
-		return false
-	}
-	_, miss := curvatureTest(firstStep(e.origin, math.Abs(floats.Dot(step, e.origin.Gradient))), func(length float64) float64 {
-		return math.Abs((e.curvatureOver(length, step)+e.curvatureOver(-length, step))/2 - 1)
-	})
-	return miss < agreement
-}
-
 // curvatureOver returns the mean curvature from the origin to a multiple of a step.
 func (e *explorer) curvatureOver(length float64, step []float64) float64 {
 	return floats.Dot(e.gradientChange(e.origin, length, step), step)
@@ -200,7 +259,7 @@ func (e *explorer) curvatureOver(length float64, step []float64) float64 {
 // on, so that many reals in flat tails leave them in one round.
 func (e *explorer) improveOthers(k int) []objective.Point {
 	way := e.better
-	for ; k < len(e.Weak); k++ {
+	for ; k < len(e.Weak) && e.OK(); k++ {
 		e.origin, e.better = way[len(way)-1], nil
 		e.follow(e.alone(k, 1))
 		e.follow(e.alone(k, -1))
@@ -209,36 +268,34 @@ func (e *explorer) improveOthers(k int) []objective.Point {
 	return way
 }
 
-// followRay follows the ray on which all weak reals grow in proportion, but for those on
-// ridges. Under separation no coefficient can grow alone, yet the likelihood is level along that ray.
-func (e *explorer) followRay(v *Verdict, enclosed [][2]side) {
-	e.follow(e.ray(e.held(), -1))
+// followRay follows the ray on which all weak reals grow in proportion, but for those on ridges, and reports whether the
+// enclosed ones run off along it. Under separation no coefficient can grow alone, yet the likelihood is level along that ray.
+func (e *explorer) followRay(v *Verdict, enclosed []profile) bool {
+	e.follow(e.ray(e.held(), -1)) // it may meet a better point
 	if enclosed == nil {
-		return
+		return false
 	}
 	moving := e.held()
 	for i, undetermined := range v.Undetermined {
 		moving[i] = moving[i] && !undetermined
 	}
-	out, in := e.follow(e.ray(moving, 1)), e.follow(e.ray(moving, -1))
-	if decide(out, in) != Boundary || out.end > blocked {
-		for _, sides := range enclosed {
-			e.addRidge(v, sides[:]...)
-		}
-		return
+	ray := profile{e.follow(e.ray(moving, 1)), e.follow(e.ray(moving, -1))}
+	if e.better != nil || decide(ray) != Boundary || ray[0].end == tail {
+		return false
 	}
 	// A real that the ray can do without is not determined, as the intercept of a centred covariate is not.
-	far := out.witnesses[len(out.witnesses)-1].X
-	for _, sides := range enclosed {
-		i := sides[0].lead
-		v.Witnesses = slices.Concat(v.Witnesses, sides[0].witnesses, sides[1].witnesses)
-		without := vector.Added(far, -far[i], e.Tangent[slices.Index(e.Weak, i)])
-		if q := e.At(without); q.Value < e.origin.Value+e.drop && q.Rounding < e.drop {
-			far, v.Undetermined[i], moving[i] = without, true, false
-			v.Witnesses = append(v.Witnesses, Witness{X: without, Slack: e.slack(q.Value - e.origin.Value), Role: EndOfRidge})
+	far := ray[0].last().X
+	for _, p := range enclosed {
+		i := p[0].route.lead
+		v.Witnesses.OnRidges = slices.Concat(v.Witnesses.OnRidges, p[0].witnesses, p[1].witnesses)
+		without := e.At(vector.Added(far, -far[i], p[0].route.tangent))
+		if without.Value < e.origin.Value+e.drop && without.Rounding < e.drop {
+			w := e.witness(without.X, without.Value-e.origin.Value)
+			far, w.Far, v.Undetermined[i] = without.X, true, true
+			v.Witnesses.OnRidges = append(v.Witnesses.OnRidges, w)
 		}
 	}
-	e.addBoundary(v, out, in)
+	e.addBoundary(v, ray)
 	for i, moves := range moving {
 		if v.Undetermined[i] {
 			v.Direction[i] = 0
@@ -246,65 +303,37 @@ func (e *explorer) followRay(v *Verdict, enclosed [][2]side) {
 			v.Direction[i] = math.Copysign(1, e.origin.X[i])
 		}
 	}
+	return true
 }
 
-// settleKinks settles the reals that seem to be at a kink only because another is at a boundary. Back where the
-// likelihood begins to fall, their maximum is regular. One that has moved since then runs off with the boundary, as a
-// skew normal's location does. One that has not is estimable, and the covariance is taken there.
-func (e *explorer) settleKinks(v *Verdict) {
-	held := e.held()
-	for i, unsettled := range v.Unsettled {
-		held[i] = held[i] && !unsettled
-	}
-	for _, i := range e.Weak {
-		if !held[i] || v.Direction[i] == 0 {
-			continue
-		}
-		in := e.follow(e.coordinate(e.origin.X, i, -v.Direction[i], held))
-		if in.end != tail || e.better != nil {
-			continue
-		}
-		crossing, free := in.witnesses[0], objective.Hold(in.witnesses[0].X, held)
-		rest := Judge{Evaluator: e.With(free.Restrict(e.F))}
-		_, there, _ := rest.Regular(rest.At(free.Pick(crossing.X)), rest.Hessian(free.Pick(crossing.X)))
-		if there.Kind != Regular {
-			continue
-		}
-		for place, stdErr := range there.Covariance.StdErrsOfReals(len(free.Index)) {
-			k := free.Index[place]
-			switch move := e.origin.X[k] - crossing.X[k]; {
-			case !v.Unsettled[k]:
-			case math.Abs(move) > crossing.Slack*stdErr:
-				v.Unsettled[k], v.Direction[k] = false, math.Copysign(1, move)
-			default:
-				v.Unsettled[k], v.Covariance = false, there.Covariance.Embed(free)
-			}
-		}
-		crossing.Role = Inward
-		v.Witnesses = append(v.Witnesses, crossing)
-		return
-	}
-}
-
-// addBoundary records that the likelihood is level on one side and falls on the other.
-func (e *explorer) addBoundary(v *Verdict, outward, inward side) {
-	if outward.end > inward.end {
+// addBoundary records that the likelihood is level on one side of a profile and falls on the other.
+func (e *explorer) addBoundary(v *Verdict, p profile) {
+	outward, inward := p[0], p[1]
+	if outward.end == tail {
 		outward, inward = inward, outward
 	}
-	crossing := inward.witnesses[len(inward.witnesses)-1]
-	for i, x := range e.origin.X {
-		if i == inward.lead || v.Direction[i] == 0 && e.carried(crossing, i) {
-			v.Direction[i] = math.Copysign(1, x-crossing.X[i])
+	lead, middle := inward.route.lead, inward.middle
+	if e.Kinds()[lead] != objective.Scale { // a real that grows like a power is halfway at the geometric mean
+		geometric := e.onProfile(inward.route, logChart(objective.Location, e.origin.X[lead]), inward.last().X)
+		if geometric.X[lead] != e.origin.X[lead] && geometric.Value < e.origin.Value+halfway*e.drop {
+			middle = geometric
 		}
 	}
-	farthest := outward.witnesses[len(outward.witnesses)-1]
-	crossing.Role, farthest.Role = Inward, Outward
-	v.Witnesses = append(v.Witnesses, crossing, farthest)
+	a := Approach{inward.last(), e.witness(middle.X, middle.Value-e.origin.Value), outward.last()}
+	// What has settled by the halfway point has a limit inside its set, unless it has come a whole standard error to get there.
+	a.Inward.Slack = max(a.Inward.Slack, 1)
+	for i, x := range e.origin.X {
+		runsAlong := v.Direction[i] == 0 && (e.carried(a.Inward, i) || e.carried(a.Halfway, i))
+		if i == lead || runsAlong {
+			v.Direction[i] = math.Copysign(1, x-a.Inward.X[i])
+		}
+	}
+	v.Witnesses.Approaches = append(v.Witnesses.Approaches, a)
 }
 
 // addRidge records that the data do not determine a weak real.
-func (e *explorer) addRidge(v *Verdict, sides ...side) {
-	v.Undetermined[sides[0].lead] = true
+func addRidge(v *Verdict, p profile) {
+	v.Undetermined[p[0].route.lead] = true
 	v.Ridges++
-	v.Witnesses = slices.Concat(v.Witnesses, sides[0].witnesses, sides[1].witnesses)
+	v.Witnesses.OnRidges = slices.Concat(v.Witnesses.OnRidges, p[0].witnesses, p[1].witnesses)
 }

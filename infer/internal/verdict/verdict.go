@@ -30,25 +30,24 @@ const (
 	Unbounded
 )
 
-// Verdict is the judgement of a point. Its slices over the reals may be nil.
+// Verdict is the judgement of a point. It is plain data, and its slices over the reals may be nil.
 type Verdict struct {
 	Kind Kind
-	// Information is nil after NotConverged, and in a large model that is not sparse.
+	// Information is the Hessian, and Covariance its inverse on what is estimable. They are nil after
+	// NotConverged, and for a regular maximum of a model so large that only their products with vectors were taken.
 	Information mat.Symmetric
-	// Covariance is the inverse of the information on what is estimable. It is nil after NotConverged.
-	Covariance *information.Covariance
+	Covariance  *information.Covariance
 
 	// Direction has the sign in which each real runs off, or 0.
 	Direction []float64
 	// Undetermined marks the reals that change along a ridge, and Ridges counts the independent ones.
 	Undetermined []bool
 	Ridges       int
-	// Collapsed marks the reals that are caught up in the spike of an unbounded likelihood.
-	Collapsed []bool
+	// Withheld marks the reals of which Covariance says nothing, such as those caught up in the spike of an unbounded likelihood.
+	Withheld []bool
 	// Pole says that the spike is at a finite point, which the reals that have a Direction approach.
-	Pole bool
-	// Witnesses are other points at which the likelihood is all but as high.
-	Witnesses []Witness
+	Pole      bool
+	Witnesses Witnesses
 
 	// Unsettled marks, after NotConverged, the reals that are known to be at fault.
 	Unsettled []bool
@@ -56,49 +55,80 @@ type Verdict struct {
 	Imprecision float64
 }
 
+// blank returns a verdict on n reals that says nothing of any.
+func blank(n int) Verdict {
+	return Verdict{Direction: make([]float64, n), Undetermined: make([]bool, n), Withheld: make([]bool, n), Unsettled: make([]bool, n)}
+}
+
 // HasMaximum reports whether the likelihood has been shown to reach or approach a local maximum.
 func (v Verdict) HasMaximum() bool { return v.Kind != NotConverged && v.Kind != Unbounded }
 
-// Witness is a point at which the likelihood is all but at its maximum. A
-// quantity is estimable if it has the same value at every one.
+// Embed returns the verdict over all reals, given that over the free ones. It has no Information.
+func (v Verdict) Embed(free objective.Free) Verdict {
+	all := v
+	all.Information, all.Direction = nil, free.Direction(v.Direction)
+	all.Undetermined, all.Withheld, all.Unsettled = free.Marks(v.Undetermined), free.Marks(v.Withheld), free.Marks(v.Unsettled)
+	all.Witnesses = v.Witnesses.Map(func(w Witness) Witness { return Witness{X: free.Point(w.X), Slack: w.Slack, Far: w.Far} })
+	if v.Covariance != nil {
+		all.Covariance = v.Covariance.Embed(free)
+	}
+	return all
+}
+
+// Witness is a point at which the likelihood has been evaluated and found all but at its maximum.
+// A quantity is estimable if it has the same value at every witness.
 type Witness struct {
 	X []float64
 	// Slack is the most by which an estimable quantity differs there, in its standard errors.
 	Slack float64
-	Role  Role
+	// Far marks the farthest point that was reached on a ridge.
+	Far bool
 }
 
-// Role is where a witness lies.
-type Role int
+// Witnesses are the evidence for all that is said of a boundary or a ridge.
+type Witnesses struct {
+	OnRidges   []Witness
+	Approaches []Approach
+}
 
-const (
-	// OnRidge is a step along a ridge, and EndOfRidge the farthest point that was reached on it.
-	OnRidge Role = iota
-	EndOfRidge
-	// Inward is where the likelihood begins to fall on the way back from a boundary, and Outward the farthest point towards it.
-	Inward
-	Outward
-)
+// Approach is three points of one path to a boundary. For a variance that tends to 0 they might be 10⁻⁶, 10⁻¹² and 10⁻¹⁰⁰.
+type Approach struct {
+	Inward  Witness // where the likelihood has begun to fall
+	Halfway Witness // between that point and the estimate
+	Outward Witness // as far towards the boundary as rounding error allows
+}
 
-// Embed returns the verdict over all reals, given that over the free ones.
-func (v Verdict) Embed(free objective.Free) Verdict {
-	all := v
-	all.Information, all.Witnesses = nil, nil
-	all.Covariance = v.Covariance.Embed(free)
-	all.Undetermined, all.Collapsed = free.Marks(v.Undetermined), free.Marks(v.Collapsed)
-	if v.Direction == nil {
-		v.Direction = make([]float64, len(free.Index))
+// Map returns the witnesses with f applied to each.
+func (w Witnesses) Map(f func(Witness) Witness) (mapped Witnesses) {
+	for _, point := range w.OnRidges {
+		mapped.OnRidges = append(mapped.OnRidges, f(point))
 	}
-	all.Direction = free.Direction(v.Direction)
-	for _, w := range v.Witnesses {
-		w.X = free.Point(w.X)
-		all.Witnesses = append(all.Witnesses, w)
+	for _, a := range w.Approaches {
+		mapped.Approaches = append(mapped.Approaches, Approach{f(a.Inward), f(a.Halfway), f(a.Outward)})
 	}
-	return all
+	return mapped
+}
+
+// Nearby returns the points from which the likelihood may be explored in all directions.
+func (w Witnesses) Nearby() (points [][]float64) {
+	for _, a := range w.Approaches {
+		points = append(points, a.Inward.X)
+	}
+	for _, point := range w.OnRidges {
+		if !point.Far {
+			points = append(points, point.X)
+		}
+	}
+	return points
 }
 
 // Judge judges points of one function.
 type Judge struct {
 	objective.Evaluator
 	Kinds objective.Kinds
+}
+
+// Restrict returns the judge of the same function over some of its reals.
+func (j Judge) Restrict(free objective.Free) Judge {
+	return Judge{j.Evaluator.Restrict(free), free.Kinds(j.Kinds)}
 }

@@ -21,3 +21,21 @@ func field[T, S any](s *S, f reflect.StructField) T {
 // Operands returns the operands of n, which must not be changed. The graph's From
 // method would look n up in an index that is wrong once Grad has removed a node.
 func Operands(n *gorgonia.Node) []*gorgonia.Node { return field[gorgonia.Nodes](n, childrenField) }
+
+// Sorted returns y and the nodes that it is computed from, operands first.
+func Sorted(y *gorgonia.Node) (order []*gorgonia.Node) {
+	seen := make(map[*gorgonia.Node]bool)
+	var visit func(n *gorgonia.Node)
+	visit = func(n *gorgonia.Node) {
+		if seen[n] {
+			return
+		}
+		seen[n] = true
+		for _, operand := range Operands(n) {
+			visit(operand)
+		}
+		order = append(order, n)
+	}
+	visit(y)
+	return order
+}

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// minSparse is the least length of x for which a sparse pattern is sought. Below it a dense matrix costs little.
-	minSparse = 100
+	// MinSparse is the least length of x for which a sparse pattern is sought. Below it a dense matrix costs little.
+	MinSparse = 100
 	// The dense columns of a sparse Hessian share one plan, and so the gradient's work, if they
 	// have at most maxSharedEntries, and the plan at most about maxSharedTerms.
 	maxSharedEntries, maxSharedTerms = 1 << 24, 1 << 18
@@ -29,7 +29,7 @@ type sparseHessian struct {
 
 // sparseJacobian finds the entries of the Jacobian of f, or returns nil if it is small or dense.
 func (c *compiler) sparseJacobian(ctx context.Context, f func() *ir.Node) (j *ir.SparseJacobian, err error) {
-	if c.x.Size() < minSparse {
+	if c.x.Size() < MinSparse {
 		return nil, nil
 	}
 	err = c.withGraph(ctx, func() { j = ir.NewSparseJacobian(f(), c.x) })

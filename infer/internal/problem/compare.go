@@ -1,4 +1,4 @@
-package likelihood
+package problem
 
 import (
 	"context"
@@ -7,20 +7,20 @@ import (
 	"math"
 	"slices"
 
-	"github.com/paramcook/paramcook/internal/layout"
 	"github.com/paramcook/paramcook/internal/numbers"
 )
 
-// SameData returns an error if two likelihoods are seen to be of different observations.
-func SameData(ctx context.Context, full, restricted *Likelihood) error {
-	if a, b := full.Observations(), restricted.Observations(); a != b {
-		return fmt.Errorf("infer: the full fit has %.0f observations and the restricted fit %.0f, want the same data", a, b)
+// SameData returns an error if two problems are seen to have different observations.
+func SameData(ctx context.Context, full, restricted Problem) error {
+	if full.Facts().Observations != restricted.Facts().Observations {
+		return fmt.Errorf("infer: the full fit has %.0f observations and the restricted fit %.0f, want the same data",
+			full.Facts().Observations, restricted.Facts().Observations)
 	}
-	a, err := full.digests(ctx)
+	a, err := digests(ctx, full)
 	if err != nil {
 		return err
 	}
-	b, err := restricted.digests(ctx)
+	b, err := digests(ctx, restricted)
 	if err != nil {
 		return err
 	}
@@ -32,29 +32,18 @@ func SameData(ctx context.Context, full, restricted *Likelihood) error {
 	return nil
 }
 
-// LatentInOne returns the name of a leaf that is latent in one likelihood and not in the other, or "".
-func LatentInOne(a, b *Likelihood) string {
-	for _, leaf := range a.Leaves {
-		if slices.ContainsFunc(b.Leaves, func(twin layout.Leaf) bool { return twin.Path == leaf.Path && twin.Latent != leaf.Latent }) {
-			return layout.Leaf{Path: leaf.Path}.Name(0)
-		}
-	}
-	return ""
-}
-
 // digests returns a hash of each column, by its name and the shape of its rows.
 // It is the same for rows in any order, and for repeated rows as for their frequencies.
-func (l *Likelihood) digests(ctx context.Context) (map[[2]string]uint64, error) {
+func digests(ctx context.Context, p Problem) (map[[2]string]uint64, error) {
 	digests := map[[2]string]uint64{}
-	if l.RowCount == 0 || l.Summed != nil {
-		return digests, nil
-	}
-	for b, err := range l.Blocks(ctx, nil) {
-		if err != nil {
+	for b, err := range p.Blocks(ctx) {
+		if err == errElsewhere {
+			break
+		} else if err != nil {
 			return nil, fmt.Errorf("infer: %w", err)
 		}
 		for _, c := range b.Data.Columns {
-			if c.Name == l.Weights.Frequency {
+			if c.Name == b.Weigher.Frequency {
 				continue
 			}
 			var sum uint64
