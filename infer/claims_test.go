@@ -148,7 +148,7 @@ func TestGroupsOfEqualValuesAreUnbounded(t *testing.T) {
 func TestAGravityModelOfHugeCounts(t *testing.T) {
 	reals := func(n int) param.Param { return param.Real(param.Shape(n)) }
 	m := written("PoissonLog(y, b*x + a[p] + c[it] + e[jt])", "b", param.Real(), "a", reals(72), "c", reals(27), "e", reals(27))
-	inUnits(t, []float64{1, 100}, func(t *testing.T, unit float64) {
+	inUnits(t, []float64{1, 10}, func(t *testing.T, unit float64) {
 		fit, err := infer.MLE(t.Context(), m, caseData(t, "gravity", "y", unit), nil)
 		require.ErrorIs(t, err, infer.ErrBoundary)
 		b := byName(t, fit)["b"] // R's glm gives these

@@ -1,6 +1,8 @@
 package infer_test
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -20,6 +22,7 @@ import (
 	"github.com/paramcook/paramcook/dist"
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/infer"
+	"github.com/paramcook/paramcook/infer/internal/rowwise"
 	"github.com/paramcook/paramcook/optim"
 	"github.com/paramcook/paramcook/param"
 )
@@ -44,10 +47,12 @@ type posing struct {
 	supremum                        float64
 	opts                            infer.Options
 	scalars, nested, summed, chunks bool
+	prepared                        bool
+	copies                          int // of each row
 }
 
 func (f modelFamily) on(data infer.Data, supremum float64) *posing {
-	return &posing{modelFamily: f, data: maps.Clone(data), supremum: supremum}
+	return &posing{modelFamily: f, data: maps.Clone(data), supremum: supremum, copies: 1}
 }
 
 func (p *posing) model() infer.Model {
@@ -117,6 +122,16 @@ func (p *posing) unitWeights(option *string) bool {
 	return !p.serial
 }
 
+// leaveMemory repeats the rows until they fill more than one block, so that a fit to chunks must make passes over them.
+func (p *posing) leaveMemory() bool {
+	p.chunks, p.copies = true, 1+rowwise.BlockSize(1, 1)/rowCount(p.data)
+	p.supremum *= float64(p.copies)
+	for name, column := range p.data {
+		p.data[name] = slices.Repeat(column.([]float64), p.copies)
+	}
+	return !p.serial
+}
+
 // variations change how a problem is posed but not the problem. Each reports whether it applies to the family.
 var variations = map[string]func(p *posing, r huntRand) bool{
 	"plain":       func(*posing, huntRand) bool { return true },
@@ -139,6 +154,8 @@ var variations = map[string]func(p *posing, r huntRand) bool{
 	"frequency weights": func(p *posing, _ huntRand) bool { return p.unitWeights(&p.opts.FrequencyWeights) },
 	"sampling weights":  func(p *posing, _ huntRand) bool { return p.unitWeights(&p.opts.SamplingWeights) },
 	"chunks":            func(p *posing, _ huntRand) bool { p.chunks = true; return !p.serial },
+	"many chunks":       func(p *posing, _ huntRand) bool { return p.leaveMemory() },
+	"Prepare":           func(p *posing, _ huntRand) bool { p.prepared = true; return true },
 	"MaxIterations":     func(p *posing, _ huntRand) bool { p.opts.MaxIterations = 1e6; return true },
 	"&Newton":           func(p *posing, _ huntRand) bool { p.opts.Method = &optim.Newton{}; return true },
 	"partial Start": func(p *posing, r huntRand) bool {
@@ -167,9 +184,14 @@ func (p *posing) run(t *testing.T) trial {
 			tr.reached = progress.LogLik
 		}
 	}
-	if p.chunks {
-		tr.fit, tr.err = infer.MLEChunks(t.Context(), p.model(), chunksOf(p.data, 1+rowCount(p.data)/3), &opts)
-	} else {
+	switch passes := 0; {
+	case p.chunks:
+		chunks := chunksByPass(&passes, func(int) infer.Chunks { return chunksOf(p.data, 1+rowCount(p.data)/3) })
+		tr.fit, tr.err = infer.MLEChunks(t.Context(), p.model(), chunks, &opts)
+		assert.True(t, p.copies == 1 || passes > 1, "the search must be over the chunks")
+	case p.prepared:
+		tr.fit, tr.err = infer.Prepare(p.model()).MLE(t.Context(), p.data, &opts)
+	default:
 		tr.fit, tr.err = infer.MLE(t.Context(), p.model(), p.data, &opts)
 	}
 	return tr
@@ -179,11 +201,12 @@ func (tr trial) String() string {
 	return fmt.Sprintf("truth: %s, log-likelihood %.6f\nerror: %v\n%v", tr.want, tr.supremum, tr.err, tr.fit)
 }
 
+// tolerance is for the log-likelihood. The error of a supremum is repeated with the rows.
 func (tr trial) tolerance() float64 {
 	if tr.want == isRegular || tr.want == isNotIdentified {
-		return smoothTolerance
+		return smoothTolerance * float64(tr.copies)
 	}
-	return limitTolerance
+	return limitTolerance * float64(tr.copies)
 }
 
 // requireTruth requires the family's verdict and, if it is finite, its supremum.
@@ -212,7 +235,7 @@ func memoised[T any](f func() T, key ...any) T {
 
 // forAllTrials checks a law on every family, variation and seed.
 func forAllTrials(t *testing.T, law func(t *testing.T, tr trial, both trialPair)) {
-	for _, f := range modelFamilies {
+	for _, f := range slices.Concat(modelFamilies, latentFamilies) {
 		pose := func(variation string, seed uint64) (*posing, bool) {
 			random := func(stream uint64) huntRand { return huntRand{rand.New(rand.NewPCG(seed, stream))} }
 			p := *memoised(func() *posing { return f.on(f.draw(random(0))) }, f.name, seed)
@@ -258,6 +281,44 @@ func TestLawUnboundedAndNotIdentifiedOnlyWhereTrue(t *testing.T) {
 		said := outcomeOf(tr.err)
 		assert.False(t, said == isUnbounded && tr.want != isUnbounded && !tr.spikes, "the likelihood is bounded\n%v", both)
 		assert.False(t, said == isNotIdentified && tr.want != isNotIdentified, "the model is identified\n%v", both)
+	})
+}
+
+// claimTolerance is the most that the likelihood may fall on the way to a limit, where rounding error grows. A
+// parameter that had a standard error instead would lose as much in a seventh of one.
+const claimTolerance = 0.01
+
+// Each claim of a Failure is checked by new fits, in which that parameter is fixed elsewhere.
+func TestLawEveryClaimHolds(t *testing.T) {
+	forAllTrials(t, func(t *testing.T, tr trial, both trialPair) {
+		var failure *infer.Failure
+		if !errors.As(tr.err, &failure) || failure.Verdict == infer.ErrNotConverged || tr.copies > 1 {
+			return
+		}
+		estimates := byName(t, tr.fit)
+		for _, c := range failure.Parameters {
+			e := estimates[c.Name]
+			require.True(t, math.IsNaN(e.StdErr), "%s\n%v", c.Name, both)
+			fixedAt := func(value float64) float64 {
+				opts := &infer.Options{Fixed: map[string]any{c.Name: value}, Start: tr.fit.Params(), MaxStarts: 1}
+				fit, _ := infer.MLE(t.Context(), tr.model(), tr.data, opts)
+				return fit.LogLik() - tr.fit.LogLik()
+			}
+			way := (c.Limit - e.Value) / 2 // on towards the limit
+			if math.IsInf(c.Limit, 0) || math.IsNaN(c.Limit) {
+				way = float64(c.Direction) * math.Abs(e.Value) / 2
+			}
+			switch {
+			case c.Direction == 0:
+				step := cmp.Or(math.Abs(e.Value)/10, 0.1)
+				level := fixedAt(e.Value+step) > -claimTolerance || fixedAt(e.Value-step) > -claimTolerance
+				assert.True(t, level, "%s is determined\n%v", c.Name, both)
+			case failure.Unbounded:
+				assert.False(t, fixedAt(e.Value-2*way) > max(fixedAt(e.Value), 0)+claimTolerance, "%s is better farther back\n%v", c.Name, both)
+			default:
+				assert.Greater(t, fixedAt(e.Value+way), -claimTolerance, "%s is worse farther on\n%v", c.Name, both)
+			}
+		}
 	})
 }
 

@@ -12,7 +12,6 @@ import (
 	"github.com/paramcook/paramcook/infer/internal/nantrace"
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/infer/internal/rowwise"
-	"github.com/paramcook/paramcook/infer/internal/search"
 )
 
 // chunks is the source of rows that are read again for each pass.
@@ -50,11 +49,11 @@ func (m *Model) BindChunks(ctx context.Context, data iter.Seq2[map[string]any, e
 		return nil, err
 	}
 	if sample.Whole() {
-		for _, p.interruption = range c.Blocks(ctx) { // small data must not hide that they can be read only once
+		for _, err := range c.Blocks(ctx) { // small data must not hide that they can be read only once
+			p.interruption = err
 		}
-		if p.interruption == nil {
-			return fewChunks{p, inMemory}, nil
-		}
+		p.whole = inMemory
+		return p, nil
 	}
 	sum.Scale(1 / c.facts.Weights.Unit)
 	p.recent = []*total{totalOf(sum)}
@@ -102,16 +101,6 @@ func (c *chunks) firstGuess(ctx context.Context, m *Model, sample *rowwise.Sampl
 		return setup.Starts.First
 	}
 	return startFrom(ctx, first, frequency, setup, nil)
-}
-
-// fewChunks is a problem in chunks whose rows fit in one block, and so are searched in memory.
-type fewChunks struct {
-	Problem
-	inMemory *Rows
-}
-
-func (p fewChunks) Objective(ctx context.Context, free objective.Free, settings search.Settings) Objective {
-	return p.inMemory.Objective(ctx, free, settings)
 }
 
 func totalOf(s *rowwise.Sum) *total {

@@ -25,6 +25,8 @@ type summed struct {
 	model *Model
 	// candidates are starts over the free reals, the most promising first.
 	candidates [][]float64
+	// whole, if not nil, is a sample that holds every row. The fit then searches that.
+	whole *Rows
 	// interruption is the error that ended the first pass, if one did.
 	interruption error
 
@@ -109,6 +111,11 @@ type summedObjective struct {
 func (o summedObjective) Starts(given search.Starts) search.Starts {
 	s, candidates := o.searcher, o.problem.candidates
 	s.Err = o.problem.interruption
+	if o.problem.whole != nil {
+		inMemory := o.problem.whole.Objective(s.Ctx, o.free, s.Settings)
+		s.F = inMemory.Searcher().F
+		return inMemory.Starts(given)
+	}
 	start, best := candidates[0], s.At(candidates[0]).Worst()
 	for _, x := range candidates[1:] {
 		known := o.Recall(x)

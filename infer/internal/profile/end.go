@@ -159,15 +159,17 @@ func (s *side) limit(heading []float64) float64 {
 		return math.NaN()
 	}
 	// The distance is squared at each step, so that even a logarithm gains more each time.
-	position, shrinking := s.position(x), false
+	of, shrinking := s.With(s.Of), false
+	position, rounding := s.position(x), of.At(x).Rounding
 	gain := position - s.position(vector.Added(x, -0.5, heading))
 	for t := 2.0; t < verdict.Huge*verdict.Huge; t *= t {
-		next := s.position(vector.Added(x, t, heading))
-		noise := stiffness * vector.Eps * math.Abs(position)
+		p := of.At(vector.Added(x, t, heading))
+		next, noise := s.sign*p.Value, stiffness*vector.Eps*math.Abs(position)
 		switch {
 		case next >= position-noise && next < math.Inf(1):
-			position, gain, shrinking = next, next-position, next-position <= gain/2+noise
-		case math.Abs(gain) <= path.Resolution*math.Abs(position):
+			shrinking = next-position <= gain/2+noise
+			position, gain, rounding = next, next-position, p.Rounding
+		case math.Abs(gain)+rounding <= path.Resolution*math.Abs(position):
 			// It had come to rest. What follows is an underflow, as of the variance under a correlation.
 			return position
 		case math.IsInf(next, 1):

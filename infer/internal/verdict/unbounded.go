@@ -38,11 +38,19 @@ type climb struct{ foot, middle, top objective.Point }
 // Unbounded reports whether the history shows that the likelihood grows without limit. If so it returns a
 // point high on the spike, and a verdict that withholds the reals that have collapsed into it, but has no covariance.
 func (j Judge) Unbounded(history History) (objective.Point, Verdict, bool) {
-	end := j.Resolution(history[len(history)-1].X)
-	if end < lastResolution {
+	last := history[len(history)-1].X
+	end := j.Resolution(last)
+	if end < lastResolution/windows[1] {
 		return objective.Point{}, Verdict{}, false
 	}
 	lead := j.lead(history)
+	if j.Kinds()[lead] == objective.Scale { // float64 is also exhausted where a somewhat smaller scale cannot be computed
+		onward := slices.Clone(last)
+		onward[lead] = objective.RealOfLogScale(objective.LogScaleOf(last[lead]) - math.Log(windows[1]))
+		if !j.At(onward).Finite() {
+			end = math.Inf(1)
+		}
+	}
 	// rate is the gain for each factor of e in the resolution, of which there count at least so many.
 	rate := func(from, to objective.Point, least float64) float64 {
 		return (from.Value - to.Value) / max(math.Log(j.Resolution(to.X)/j.Resolution(from.X)), least)
@@ -55,7 +63,7 @@ func (j Judge) Unbounded(history History) (objective.Point, Verdict, bool) {
 		// At the foot the resolution may have reached its floor, which is that of the value itself.
 		late, early := rate(c.middle, c.top, 1), rate(c.foot, c.middle, math.Log(window))
 		rises := c.middle.Value-c.top.Value > visible*lastResolution && early > 0
-		if rises && late > steadiness*early && end > exhausted*late {
+		if rises && late > steadiness*early && end > max(exhausted*late, lastResolution) {
 			v, sharpens := j.describeSpike(c, lead)
 			return c.top, v, sharpens
 		}
@@ -146,7 +154,7 @@ func (j Judge) findClimb(history History, window float64, lead int) (c climb, co
 		if j.Resolution(onProfile.X) < window*resolution { // or the others lead into the spike as well
 			*p = onProfile
 			// Where float64 has digits to spare, a search that still creeps along is in a narrow valley, and not at its floor.
-			if p != &c.top && !minimal {
+			if p == &c.foot && !minimal {
 				return c, false
 			}
 		}
