@@ -5,6 +5,7 @@ import (
 
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/family"
 )
 
 // Vector is a node with vectors along its last axis, or one vector of plain numbers.
@@ -13,66 +14,61 @@ type Vector interface{ *graph.Node | []float64 }
 // Matrix is a node with square matrices on its last two axes, or one matrix of plain numbers, by rows.
 type Matrix interface{ *graph.Node | [][]float64 }
 
-// argument is an observation or a parameter, with its type resolved.
+// argument describes an observation or a parameter.
 type argument struct {
 	name   string
 	rank   int // the number of trailing axes that one value takes
 	domain domain
-
-	node  *graph.Node
-	plain bool // rows stands in for node
-	rows  [][]float64
+	// fromSubject, if not nil, computes the argument from x. It is the last, and no caller gives it.
+	fromSubject func(x *ir.Node) *ir.Node
 }
 
-func scalar[T graph.Operand](name string, v T, d domain) argument {
-	a := argument{name: name, domain: d}
-	switch v := any(v).(type) {
-	case *graph.Node:
-		a.node = v
-	case float64:
-		a.plain, a.rows = true, [][]float64{{v}}
-	case int:
-		a.plain, a.rows = true, [][]float64{{float64(v)}}
-	}
-	return a
-}
+func scalar(name string, d domain) argument { return argument{name: name, domain: d} }
+func vector(name string, d domain) argument { return argument{name: name, rank: 1, domain: d} }
+func matrix(name string, d domain) argument { return argument{name: name, rank: 2, domain: d} }
 
-func vector[T Vector](name string, v T, d domain) argument {
-	a := argument{name: name, rank: 1, domain: d}
-	switch v := any(v).(type) {
-	case *graph.Node:
-		a.node = v
-	case []float64:
-		a.plain, a.rows = true, [][]float64{v}
+// bind pairs args with the values that a caller of function gave, each a [graph.Operand], a [Vector] or a [Matrix].
+func bind(function string, args []argument, values ...any) []family.Argument {
+	bound := make([]family.Argument, len(values))
+	for i, v := range values {
+		a := args[i]
+		bound[i] = family.Argument{Name: a.name, Rank: a.rank, Check: a.checked}
+		switch v := v.(type) {
+		case *graph.Node:
+			if v == nil {
+				ir.Fail(function, "%s is nil", a.name)
+			}
+			bound[i].Operand = v
+		case float64:
+			bound[i].Value = a.constant(function, []float64{v})
+		case int:
+			bound[i].Value = a.constant(function, []float64{float64(v)})
+		case []float64:
+			bound[i].Value = a.constant(function, v)
+		case [][]float64:
+			bound[i].Value = a.constant(function, v...)
+		}
 	}
-	return a
-}
-
-func matrix[T Matrix](name string, v T, d domain) argument {
-	a := argument{name: name, rank: 2, domain: d}
-	switch v := any(v).(type) {
-	case *graph.Node:
-		a.node = v
-	case [][]float64:
-		a.plain, a.rows = true, v
-	}
-	return a
+	return bound
 }
 
 // constant copies the plain numbers of a, and returns what puts them into a graph.
-func (a argument) constant(op string) func(*ir.Graph) *ir.Node {
-	data := slices.Concat(a.rows...)
+func (a argument) constant(function string, rows ...[]float64) func(*ir.Graph, *ir.Node) *ir.Node {
+	data := slices.Concat(rows...)
 	if len(data) == 0 {
-		ir.Fail(op, "%s is empty", a.name)
+		ir.Fail(function, "%s is empty", a.name)
 	}
-	for i, row := range a.rows {
-		if len(row) != len(a.rows[0]) {
-			ir.Fail(op, "row %d of %s has length %d, but row 0 has length %d", i, a.name, len(row), len(a.rows[0]))
+	for i, row := range rows {
+		if len(row) != len(rows[0]) {
+			ir.Fail(function, "row %d of %s has length %d, but row 0 has length %d", i, a.name, len(row), len(rows[0]))
 		}
 	}
-	c, shape := ir.NewConst(data), []int{len(a.rows), len(a.rows[0])}[2-a.rank:]
-	return func(g *ir.Graph) *ir.Node { return c.In(g, shape...) }
+	c, shape := ir.NewConst(data), []int{len(rows), len(rows[0])}[2-a.rank:]
+	return func(g *ir.Graph, _ *ir.Node) *ir.Node { return c.In(g, shape...) }
 }
+
+// checked returns what formulas and samplers are to use for the value x of a.
+func (a argument) checked(x *ir.Node) *ir.Node { return a.domain(new(support), 0, x) }
 
 // batch returns the axes of n that come before those of one value.
 func (a argument) batch(n *ir.Node) ir.Shape { return n.Shape[:len(n.Shape)-a.rank] }

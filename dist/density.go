@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/paramcook/paramcook/graph"
-	"github.com/paramcook/paramcook/internal/compiler/expr"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
 	"github.com/paramcook/paramcook/internal/family"
 )
@@ -13,32 +12,12 @@ import (
 // rows where that expression does not hold.
 type formula func(s *support, args []*ir.Node) *ir.Node
 
-// density returns the node that computes f from args.
-func density(name string, f formula, args ...argument) *graph.Node {
-	name = "dist." + name
-	var nodes []*graph.Node
-	constants := make([]func(*ir.Graph) *ir.Node, len(args))
-	for i, a := range args {
-		switch {
-		case a.plain:
-			constants[i] = a.constant(name)
-		case a.node == nil:
-			ir.Fail(name, "%s is nil", a.name)
-		default:
-			nodes = append(nodes, a.node)
-		}
-	}
-	return expr.Apply(name, func(g *ir.Graph, given []*ir.Node) *ir.Node {
-		values := make([]*ir.Node, len(args))
-		for i, constant := range constants {
-			if constant != nil {
-				values[i] = constant(g)
-			} else {
-				values[i], given = given[0], given[1:]
-			}
-		}
-		return evaluate(name, f, args, values)
-	}, nodes...)
+// tailFormula is a formula for either tail.
+type tailFormula func(t tail, s *support, args []*ir.Node) *ir.Node
+
+// apply returns the node that computes f from the values that a caller gave for args.
+func apply(name string, f formula, args []argument, values ...any) *graph.Node {
+	return family.Apply(name, func(given []*ir.Node) *ir.Node { return evaluate(name, f, args, given) }, bind(name, args, values...))
 }
 
 // evaluate returns f of the given values of args, with their shapes and ranges checked.
@@ -47,9 +26,7 @@ func evaluate(name string, f formula, args []argument, given []*ir.Node) *ir.Nod
 	s := support{marks: family.MarksOf(given[0].Graph)}
 	values := slices.Clone(given)
 	for i, a := range args {
-		if a.domain != nil {
-			values[i] = a.domain(&s, i, given[i])
-		}
+		values[i] = a.domain(&s, i, given[i])
 	}
 	y := s.apply(f(&s, values), args, values)
 	return ir.Broadcast(s.marked(y, name, args, given), shape)

@@ -11,7 +11,7 @@ import (
 type domain func(s *support, position int, x *ir.Node) *ir.Node
 
 var (
-	unchecked domain
+	unchecked = mapped(func(x *ir.Node) *ir.Node { return x })
 	discrete  = mapped(ir.StopGradient) // of an x that has no derivatives
 
 	finite      = meeting(beFinite, 0)

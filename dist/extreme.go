@@ -1,20 +1,43 @@
 package dist
 
 import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/special"
+)
+
+const (
+	eulerGamma = 0.577215664901532860606512090082402431042
+	// negligibleShape bounds the u for which log(1 + u) and exp(u) − 1 round to u.
+	negligibleShape = 0x1p-60
 )
 
 // Gumbel returns the log-density of the Gumbel distribution of maxima (gonum's
 // GumbelRight) with location mu and scale beta > 0. Its distribution function is
 // exp(−exp(−(x − mu)/beta)).
 func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
-	return density("Gumbel", func(s *support, args []*ir.Node) *ir.Node {
+	return gumbelFamily.density(x, mu, beta)
+}
+
+var gumbelFamily = descriptor{
+	name: "Gumbel",
+	args: []argument{scalar("x", unchecked), scalar("mu", unchecked), scalar("beta", positive)},
+	logDensity: func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, beta := args[0], args[1], args[2]
 		s.require(beFinite(x))
 		t := mu.Sub(x).Div(beta)
 		return t.Sub(ir.Exp.Of(t)).Sub(log(beta))
-	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("beta", beta, positive))
+	},
+	logTail: gumbelTail,
+	mean:    of2(func(mu, beta *ir.Node) *ir.Node { return mu.Add(beta.Scale(eulerGamma)) }),
+	draw: draw2(func(r *rand.Rand, mu, beta float64) float64 {
+		return distuv.GumbelRight{Mu: mu, Beta: beta, Src: r}.Rand()
+	}),
 }
 
 // GEV returns the log-density of the generalised extreme value distribution with
@@ -23,12 +46,43 @@ func Gumbel[X, M, B graph.Operand](x X, mu M, beta B) *graph.Node {
 // positive xi gives a heavy upper tail; SciPy's c is −xi. It passes through
 // [Gumbel] at xi = 0, and so do its derivatives.
 func GEV[X, M, S, Xi graph.Operand](x X, mu M, sigma S, xi Xi) *graph.Node {
-	return density("GEV", func(s *support, args []*ir.Node) *ir.Node {
+	return gevFamily.density(x, mu, sigma, xi)
+}
+
+var gevFamily = descriptor{
+	name: "GEV",
+	args: []argument{scalar("x", unchecked), scalar("mu", unchecked), scalar("sigma", positive), scalar("xi", finite)},
+	logDensity: func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, sigma, xi := args[0], args[1], args[2], args[3]
 		s.require(beFinite(x))
 		t := reduce(s, x, mu, sigma, xi)
 		return xi.Shift(1).Mul(t).Add(log(sigma)).Add(ir.Exp.Of(t.Neg())).Neg()
-	}, scalar("x", x, unchecked), scalar("mu", mu, unchecked), scalar("sigma", sigma, positive), scalar("xi", xi, finite))
+	},
+	logTail: gevTail,
+	mean: of3(func(mu, sigma, xi *ir.Node) *ir.Node {
+		return infiniteUnless(ir.Less.Of(xi, xi.Num(1)), mu.Add(sigma.Mul(standardGEVMean(xi))))
+	}),
+	draw: draw3(func(r *rand.Rand, mu, sigma, xi float64) float64 {
+		return mu + sigma*unreduced(-math.Log(r.ExpFloat64()), xi)
+	}),
+}
+
+// standardGEVMean returns (Γ(1 − xi) − 1)/xi. Near 0, a power series gives log Γ(1 − xi)/xi and its derivatives.
+func standardGEVMean(xi *ir.Node) *ir.Node {
+	const radius, terms = 1. / 16, 16 // radius^terms is below rounding
+	series := xi.Num(0)
+	for k := terms; k > 0; k-- {
+		series = series.Mul(xi.Neg()).Shift(-special.Polygamma(k-1, 1) / math.Gamma(float64(k+1)))
+	}
+	return expIntegral.Of(ir.Where.Of(ir.Less.Of(ir.Abs.Of(xi), xi.Num(radius)), series, ir.Lgamma.Of(oneMinus(xi)).Div(xi)), xi)
+}
+
+// unreduced returns the z at which [reduced] is t.
+func unreduced(t, xi float64) float64 {
+	if math.Abs(xi*t) < negligibleShape {
+		return t
+	}
+	return math.Expm1(xi*t) / xi
 }
 
 // reduce returns reduced of z = (x − mu)/sigma, and covers the rows from the end of the support, 1 + xi·z = 0, on.
@@ -79,7 +133,7 @@ func fallingPower(s *ir.Node, n int) *ir.Node {
 func reducedValue(n int, z, xi *ir.Node) *ir.Node {
 	if n == 0 {
 		u := xi.Mul(z)
-		return ir.Where.Of(ir.Less.Of(ir.Abs.Of(u), u.Num(0x1p-60)), z, ir.Log1p.Of(u).Div(xi))
+		return ir.Where.Of(ir.Less.Of(ir.Abs.Of(u), u.Num(negligibleShape)), z, ir.Log1p.Of(u).Div(xi))
 	}
 	const radius, terms = 1. / 16, 13
 	s := z.Mul(overBase(z, xi))

@@ -3,6 +3,7 @@ package dist
 import (
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/family"
 )
 
 // Mixture returns log Σₖ weights[k]·exp(components[k]), the log-density of a finite
@@ -12,8 +13,21 @@ import (
 //
 // A component at −Inf, or with a weight of 0, drops out of the value and leaves
 // no NaN in the derivatives.
+//
+// The result counts as a density, for [Truncated] and its kin, if components is one density whose x has
+// length 1 on the last axis, or a Stack along that axis of densities of the same node x, all of them discrete or none.
 func Mixture[C, W Vector](components C, weights W) *graph.Node {
-	return density("Mixture", mixture, vector("components", components, unchecked), vector("weights", weights, simplex))
+	const name = "dist.Mixture"
+	given := bind(name, mixtureArgs, components, weights)
+	n := family.Apply(name, func(args []*ir.Node) *ir.Node { return evaluate(name, mixture, mixtureArgs, args) }, given)
+	return family.Record(n, func() *family.Call { return mixtureCall(given[0].Operand, given[1]) })
+}
+
+var mixtureArgs = []argument{vector("components", unchecked), vector("weights", simplex)}
+
+// logMixed is [Mixture] within a formula, for weights that need no check.
+func logMixed(components, weights *ir.Node) *ir.Node {
+	return evaluate("dist.Mixture", mixture, []argument{mixtureArgs[0], vector("weights", unchecked)}, []*ir.Node{components, weights})
 }
 
 // mixture keeps the weights out of the exponential, so that a weight of 0 has its derivative.

@@ -1,8 +1,11 @@
 package dist
 
 import (
+	"math/rand/v2"
+
 	"github.com/paramcook/paramcook/graph"
 	"github.com/paramcook/paramcook/internal/compiler/ir"
+	"github.com/paramcook/paramcook/internal/numeric/variate"
 )
 
 // Wishart returns the log-density, at a symmetric positive definite p×p matrix x, of the Wishart distribution with
@@ -12,10 +15,16 @@ import (
 //
 // where Γₚ is the multivariate gamma function.
 func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
-	return density("Wishart", func(s *support, args []*ir.Node) *ir.Node {
+	return wishartFamily.density(x, v, nu)
+}
+
+var wishartFamily = descriptor{
+	name: "Wishart",
+	args: []argument{matrix("x", unchecked), matrix("v", definite), scalar("nu", positive)},
+	logDensity: func(s *support, args []*ir.Node) *ir.Node {
 		x, scale, p := args[0], args[1], args[0].Shape.Len(-1)
 		// This check needs p. It is made in place, so that its NaN prevails outside the support too.
-		enough := requirement{"be above the order of x less 1", within(args[2].Shift(float64(1-p)), tiny, inf)}
+		enough := beAboveOrder(args[2], p)
 		s.state(2, enough)
 		args[2] = nanUnless(enough.holds, args[2], 0)
 		inside := every(within(ir.Diagonal(factorOf(x)), tiny, huge), 1)
@@ -33,5 +42,16 @@ func Wishart[X, V Matrix, N graph.Operand](x X, v V, nu N) *graph.Node {
 		logJacobian := index.Mul(log(diagonal)).Sub(log(ir.Diagonal(root)).Scale(float64(p + 1)))
 		pairs := float64(p*(p-1)) / 2
 		return total(gammas.Add(logJacobian).Sub(total(below.Mul(below)).Scale(0.5))).Shift(-pairs * logSqrt2Pi)
-	}, matrix("x", x, unchecked), matrix("v", v, definite), scalar("nu", nu, positive))
+	},
+	mean: of2(func(root, nu *ir.Node) *ir.Node {
+		enough := beAboveOrder(nu, root.Shape.Len(-1)).holds
+		return ir.Unsqueeze(ir.Unsqueeze(nanUnless(enough, nu, 0), -1), -1).Mul(timesTranspose(root))
+	}),
+	draw: func(r *rand.Rand, x []float64, params [][]float64) {
+		variate.Wishart(r, x, params[0], params[1][0])
+	},
+}
+
+func beAboveOrder(nu *ir.Node, order int) requirement {
+	return requirement{"be above the order of x less 1", within(nu.Shift(float64(1-order)), tiny, inf)}
 }

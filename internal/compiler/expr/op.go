@@ -29,6 +29,7 @@ type op struct {
 	selective bool
 	// placeholder marks a node that a [Lowering] must be given, and cannot read.
 	placeholder bool
+	meaning     any // see [SetMeaning]
 }
 
 // Apply returns the node that computes formula from args. The name is the one
