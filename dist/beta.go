@@ -49,7 +49,7 @@ func Dirichlet[X, A Vector](x X, alpha A) *graph.Node {
 
 var dirichletFamily = descriptor{
 	name: "Dirichlet",
-	args: []argument{vector("x", unchecked), vector("alpha", positive)},
+	args: []argument{vector("x", unchecked), vector("alpha", positiveEntries)},
 	logDensity: func(s *support, args []*ir.Node) *ir.Node {
 		x, alpha := args[0], args[1]
 		vanishes := some(and(isZero(x), ir.Less.Of(x.Num(1), alpha)))

@@ -16,6 +16,11 @@
 // number: beyond either end of the support, as at ±Inf, they are 0 or −Inf and
 // have derivatives of 0. A discrete distribution rounds x down.
 //
+// [RightCensored], [LeftCensored], [Truncated], [ZeroInflated] and [Hurdle] take the node that
+// a density returned, and use those tails to make another density of it:
+//
+//	dist.RightCensored(dist.Truncated(dist.Weibull(time, k, lambda), entry, math.Inf(1)), alive)
+//
 // # Shapes
 //
 // Arguments broadcast as in NumPy. A [Vector] keeps its entries on the last axis

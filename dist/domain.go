@@ -57,6 +57,13 @@ func count(s *support, position int, x *ir.Node) *ir.Node {
 	return ir.StopGradient(meeting(beCount, 0)(s, position, x))
 }
 
+// positiveEntries is the domain of a vector of positive numbers.
+func positiveEntries(s *support, position int, x *ir.Node) *ir.Node {
+	r := bePositive(x)
+	s.state(position, requirement{r.must, every(r.holds, 1)})
+	return nanUnless(r.holds, x, 0)
+}
+
 // positiveOrInf is the domain of a parameter in which the distribution has a limit at
 // infinity. A number at which that limit is reached stands in for all greater ones.
 func positiveOrInf(s *support, position int, x *ir.Node) *ir.Node {

@@ -109,3 +109,52 @@ func ExampleStudentsTQuantile() {
 	show([]float64{1, 10, math.Inf(1)}, func(nu *graph.Node) *graph.Node { return dist.StudentsTQuantile(0.975, 0, 1, nu) })
 	// Output: [12.7062047 2.2281389 1.9599640]
 }
+
+// A zero has two sources: 0.2 + 0.8·exp(−2).
+func ExampleZeroInflated() {
+	show([]float64{0, 1, 3}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.ZeroInflated(dist.Poisson(x, 2), 0.2)) })
+	// Output: [0.3082682 0.2165365 0.1443576]
+}
+
+// A zero has exactly the given probability.
+func ExampleHurdle() {
+	show([]float64{0, 1, 3}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.Hurdle(dist.Poisson(x, 2), 0.2)) })
+	// Output: [0.2000000 0.2504282 0.1669522]
+}
+
+// Both bounds are inclusive.
+func ExampleTruncated() {
+	show([]float64{0, 1, 2, 3, 4}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.Truncated(dist.Poisson(x, 2), 1, 3)) })
+	// Output: [0.0000000 0.3750000 0.3750000 0.2500000 0.0000000]
+}
+
+// One subject failed at time 3, and another was still alive then.
+func ExampleRightCensored() {
+	show([]float64{3, 3}, func(time *graph.Node) *graph.Node {
+		alive := graph.Const(time.Graph(), []float64{0, 1})
+		return dist.RightCensored(dist.Exponential(time, 0.5), alive)
+	})
+	// Output: [-2.1931472 -1.5000000]
+}
+
+// In the tobit model, a 0 stands for any value up to 0.
+func ExampleLeftCensored() {
+	show([]float64{0, 1}, func(x *graph.Node) *graph.Node { return dist.LeftCensored(dist.Normal(x, 0, 1), graph.LessEqual(x, 0)) })
+	// Output: [-0.6931472 -1.4189385]
+}
+
+// Claims are exactly 0, with probability exp(−2), or positive.
+func ExampleTweedie() {
+	show([]float64{0, 1}, func(claim *graph.Node) *graph.Node { return dist.Tweedie(claim, 1, 1, 1.5) })
+	// Output: [-2.0000000 -1.0286152]
+}
+
+func ExampleTweedieLogCDF() {
+	show([]float64{-1, 0, 1}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.TweedieLogCDF(x, 1, 1, 1.5)) })
+	// Output: [0.0000000 0.1353353 0.6035010]
+}
+
+func ExampleTweedieLogSurvival() {
+	show([]float64{-1, 0, 1}, func(x *graph.Node) *graph.Node { return graph.Exp(dist.TweedieLogSurvival(x, 1, 1, 1.5)) })
+	// Output: [1.0000000 0.8646647 0.3964990]
+}

@@ -54,7 +54,7 @@ func mixtureCall(logDensities *graph.Node, weights family.Argument) *family.Call
 			for range rank {
 				shares = ir.Unsqueeze(shares, -1)
 			}
-			return ir.Squeeze(ir.Sum(ir.MulZero.Of(shares, means), -1-rank), -1-rank)
+			return ir.Squeeze(ir.Sum(shares.Mul(means), -1-rank), -1-rank)
 		}
 	}
 	f.NewDraw = func(shapes []ir.Shape) family.Draw {

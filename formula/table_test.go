@@ -116,7 +116,7 @@ func TestTableHoldsOnlyWhatCanBeCalled(t *testing.T) {
 // Whatever the arguments, a call gives a node or a graph.Error, and never another panic.
 func TestEveryFunctionChecksItsArguments(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	choices := []string{"0", "1", "2", "-1", "-3", "0.5", "[]float64{1, 2}", "s", "one", "v", "v", "m", "square", "cube"}
+	choices := []string{"0", "1", "2", "-1", "-3", "0.5", "[]float64{1, 2}", "s", "one", "v", "v", "m", "square", "cube", "Poisson(v, s)"}
 	for _, name := range slices.Sorted(maps.Keys(table)) {
 		g, built := gorgonia.NewGraph(), 0
 		nodes := map[string]node{"s": expr.Input(g, "s")}
