@@ -44,7 +44,7 @@ func censor(name string, role family.Role, observed family.Tail, density *graph.
 			s.state(2, oneSided)
 			s.add(oneSided.holds, exact.Num(math.NaN()))
 			return ir.Where.Of(censored, ifCensored, exact)
-		}, []argument{subject, inner, indicator}, []*ir.Node{args[0], exact, args[own]})
+		}, []argument{subjectArg, densityArg, indicator}, []*ir.Node{args[0], exact, args[own]})
 	}
 	f := &family.Family{Name: name, Support: base.Support, NewDraw: base.NewDraw}
 	f.LogDensity = func(args []*ir.Node) *ir.Node {

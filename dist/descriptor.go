@@ -21,6 +21,8 @@ type descriptor struct {
 	// These may be nil.
 	logTail        tailFormula
 	mean, variance moment
+	// logZeroRate is log(−log P(X = 0)) of a count. It gives the tail that a hurdle needs far more quickly than logTail.
+	logZeroRate moment
 	// meanBetween is the mean of f given low ≤ X ≤ high. Its args are not checked, since the formulas of f do that.
 	meanBetween func(f *family.Family, args []*ir.Node, low, high *ir.Node) *ir.Node
 }
@@ -95,6 +97,10 @@ func (d *descriptor) anyTail(t family.Tail, args []*ir.Node) *ir.Node {
 	}
 	if t.IsLower() {
 		return d.evaluateTail(lower, at(x, args))
+	}
+	if d.logZeroRate != nil && isZero(x).IsNum(1) {
+		aboveZero := func(_ *support, args []*ir.Node) *ir.Node { return lower.ofLogHazard(d.logZeroRate(args[1:])) }
+		return evaluate("dist."+upper.of(d.name), aboveZero, d.args, at(x, args))
 	}
 	return d.evaluateTail(upper, at(x, args))
 }

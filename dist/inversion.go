@@ -14,6 +14,7 @@ import (
 
 // inverting returns a sampler of f that solves P(X ≤ x) = u for a uniform u. One element of each parameter has the given shape.
 // It is slow, but needs nothing except the distribution function, which it compiles at its first use.
+// Where that function is NaN or cannot be computed, the draw is NaN.
 func inverting(f *family.Family, shapes []ir.Shape) family.Draw {
 	compiled := sync.OnceValues(func() (*graph.Program, error) { return compileLogCDF(f, shapes) })
 	return func(r *rand.Rand, x []float64, params [][]float64) {

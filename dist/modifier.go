@@ -47,7 +47,7 @@ func nodeOf(c *family.Call) *graph.Node {
 
 // These describe values that a modifier passes to [evaluate].
 var (
-	subject = scalar("x", unchecked)
-	// inner is the log-density that is modified, or one of its tails.
-	inner = scalar("density", unchecked)
+	subjectArg = scalar("x", unchecked)
+	// densityArg is the log-density that is modified, or one of its tails.
+	densityArg = scalar("density", unchecked)
 )

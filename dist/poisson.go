@@ -26,6 +26,7 @@ var poissonFamily = descriptor{
 		return withSlopes(poissonValue(x, lambda, ir.XLogY.Of(x, lambda)), x.Mul(log(nonzero(lambda))).Sub(lambda))
 	},
 	logTail:     poissonTail,
+	logZeroRate: of1(log),
 	mean:        firstParameter,
 	meanBetween: sizeBiased(sameParameters),
 	draw:        draw1(variate.Poisson),
@@ -48,6 +49,7 @@ var poissonLogFamily = descriptor{
 		return withSlopes(poissonValue(x, lambda, ir.MulZero.Of(x, logLambda)), x.Mul(logLambda).Sub(lambda))
 	},
 	logTail:     poissonLogTail,
+	logZeroRate: firstParameter,
 	mean:        of1(func(logLambda *ir.Node) *ir.Node { return ir.Exp.Of(logLambda) }),
 	meanBetween: sizeBiased(sameParameters),
 	draw: draw1(func(r *rand.Rand, logLambda float64) float64 {
@@ -71,7 +73,10 @@ var negativeBinomialFamily = descriptor{
 		return negativeBinomial.Of(args...)
 	},
 	logTail: negativeBinomialTail,
-	mean:    firstParameter,
+	logZeroRate: of2(func(mu, size *ir.Node) *ir.Node {
+		return log(reduced.Of(0, mu, size.Num(1).Div(size))) // size·log(1 + mu/size)
+	}),
+	mean: firstParameter,
 	meanBetween: sizeBiased(func(args []*ir.Node) []*ir.Node {
 		mu, size := args[1], args[2]
 		return []*ir.Node{mu.Add(mu.Div(size)), size.Shift(1)}

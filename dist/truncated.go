@@ -30,7 +30,7 @@ func truncated(name string, c *family.Call, low, high any) *family.Call {
 	f := &family.Family{Name: name, Support: base.Support}
 	f.LogDensity = func(args []*ir.Node) *ir.Node {
 		density := base.LogDensity(args[:own])
-		described := slices.Concat([]argument{subject}, bounds, []argument{inner, inner})
+		described := slices.Concat([]argument{subjectArg}, bounds, []argument{densityArg, densityArg})
 		values := []*ir.Node{args[0], args[own], args[own+1], density}
 		resultShape(described[:len(values)], values) // before a tail reports a bound under the name x
 		return evaluate(name, truncatedDensity, described, append(values, logMass(args)))

@@ -37,14 +37,14 @@ func Hurdle[P graph.Operand](density *graph.Node, p P) *graph.Node {
 
 // withoutZeros returns the count c given that it is at least 1.
 func withoutZeros(name string, c *family.Call) *family.Call {
-	positive := truncated(name, c, 1, inf)
+	fromOne := truncated(name, c, 1, inf)
 	if c.Family.Mean != nil { // zeros add nothing to a mean
-		positive.Family.Mean = func(args []*ir.Node) *ir.Node {
+		fromOne.Family.Mean = func(args []*ir.Node) *ir.Node {
 			own := args[:len(c.Args)]
 			return c.Family.Mean(own).Div(ir.Exp.Of(c.Family.LogTail(family.Above, at(args[0].Num(0), own))))
 		}
 	}
-	return positive
+	return fromOne
 }
 
 var zeroProbability = scalar("p", probability)
@@ -58,7 +58,7 @@ func withZeros(name string, c *family.Call, p any) *family.Call {
 			logBase, p := args[1], args[2]
 			withZero := logMixed(stack(-1, p.Num(0), logBase), stack(-1, p, oneMinus(p)))
 			return ir.Where.Of(hasZero, withZero, log1m(p).Add(logBase))
-		}, []argument{subject, inner, zeroProbability}, []*ir.Node{args[0], logBase, args[own]})
+		}, []argument{subjectArg, densityArg, zeroProbability}, []*ir.Node{args[0], logBase, args[own]})
 	}
 	f := &family.Family{Name: name, Support: base.Support}
 	f.LogDensity = func(args []*ir.Node) *ir.Node { return mix(args, base.LogDensity(args[:own]), isZero(args[0])) }
@@ -66,7 +66,7 @@ func withZeros(name string, c *family.Call, p any) *family.Call {
 		f.Support = family.ZeroOrContinuous
 		f.LogDensity = func(args []*ir.Node) *ir.Node {
 			values := []*ir.Node{args[0], base.LogDensity(args[:own]), args[own]}
-			return evaluate(name, zeroOrContinuous, []argument{subject, inner, zeroProbability}, values)
+			return evaluate(name, zeroOrContinuous, []argument{subjectArg, densityArg, zeroProbability}, values)
 		}
 	}
 	f.LogTail = func(t family.Tail, args []*ir.Node) *ir.Node {

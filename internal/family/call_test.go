@@ -33,21 +33,22 @@ const (
 // model is a density at a given subject, with the constants that the texts use.
 type model struct {
 	*family.Call
-	t  *testing.T
-	x  node
-	at []float64
+	t          *testing.T
+	x, density node
+	at         []float64
 }
 
 func modelOf(t *testing.T, text string, x []float64, shape ...int) model {
 	g := gorgonia.NewGraph()
 	subject := expr.Input(g, "x", shape...)
-	call := family.Of(formula.Over(text, map[string]node{
+	density := formula.Over(text, map[string]node{
 		"x": subject, "w": graph.Const(g, []float64{0.25, 0.75}), "p": graph.Const(g, []float64{0.2, 0.5, 0, 0.3}),
 		"u": graph.Const(g, []float64{0.6, 0, -0.8}), "L": graph.Const(g, []float64{2, 0, -1, 0.5}, 2, 2),
 		"S": graph.Const(g, []float64{4, -2, -2, 1.25}, 2, 2),
-	}))
+	})
+	call := family.Of(density)
 	require.NotNil(t, call, text)
-	return model{call, t, subject, x}
+	return model{call, t, subject, density, x}
 }
 
 func (m model) eval(n node, err error) []float64 {
@@ -232,6 +233,7 @@ func TestMultivariateSamplersHaveTheirMoments(t *testing.T) {
 
 		all := modelOf(t, strings.ReplaceAll(text, "x, Stack", "Reshape(x, -1, 1, 2), Stack"), sample, append([]int{draws}, c.shape...)...)
 		assert.Equal(t, len(c.shape), all.Rank())
+		assert.Greater(t, slices.Min(all.eval(all.density, nil)), math.Inf(-1), "%s: a draw is outside the support", text)
 		_, err := all.LogTail(family.AtMost)
 		assert.ErrorContains(t, err, "has no distribution function")
 	}

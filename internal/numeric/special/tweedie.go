@@ -79,7 +79,7 @@ func logFactorialRest(j float64) float64 { return Stirling(0, j) + math.Log(j) }
 // centre/(1 + shape). Across a wide peak it takes only some of the terms, as a trapezoid rule, so the work is bounded.
 func logSumAround[T number[T]](centre, shape float64, logTerm func(j float64) T) T {
 	const (
-		// negligible is how far below the sum a term ends it. e⁻⁵⁰ leaves room for the factors of a third derivative.
+		// negligible is how far below the greatest a term ends the sum. e⁻⁵⁰ leaves room for the factors of a third derivative.
 		negligible = 50
 		// perDeviation is the least number of terms in a standard deviation. The trapezoid rule errs by exp(−2π²·4²).
 		perDeviation = 4
@@ -89,10 +89,10 @@ func logSumAround[T number[T]](centre, shape float64, logTerm func(j float64) T)
 		mostTerms = 1 << 12
 	)
 	first := max(1, math.Round(centre))
-	sum := logTerm(first)
+	top, rest := logTerm(first), constant[T](0) // the sum is exp(top)·(1 + rest)
 	switch {
-	case !(sum.Value() > -absorbing):
-		return sum
+	case !(top.Value() > -absorbing):
+		return top
 	case first > mostEvents:
 		return constant[T](nan)
 	}
@@ -103,11 +103,18 @@ func logSumAround[T number[T]](centre, shape float64, logTerm func(j float64) T)
 				return constant[T](nan)
 			}
 			term := logTerm(first + k*step)
-			if !(term.Value() > sum.Value()-negligible) {
+			if math.IsNaN(term.Value()) {
+				return term
+			}
+			if term.Value() < top.Value()-negligible {
 				break
 			}
-			sum = logAddExp(sum, term)
+			if term.Value() > top.Value() {
+				top, rest = term, rest.Shift(1).Mul(exp(top.Sub(term)))
+			} else {
+				rest = rest.Add(exp(term.Sub(top)))
+			}
 		}
 	}
-	return sum.Shift(math.Log(stride))
+	return top.Add(log1p(rest)).Shift(math.Log(stride))
 }
