@@ -71,7 +71,8 @@ func StudentsTQuantile[P, M, S, N graph.Operand](p P, mu M, sigma S, nu N) *grap
 		s.except(within(p, 1, 1), p.Num(inf))
 		return mu.Add(sigma.Mul(studentQuantile.Of(p, nu)))
 	}
-	return apply("dist.StudentsTQuantile", quantile, append([]argument{scalar("p", probability)}, studentsTFamily.args[1:]...), p, mu, sigma, nu)
+	args := append([]argument{scalar("p", probability)}, studentsTFamily.args[1:]...)
+	return apply("dist.StudentsTQuantile", quantile, args, p, mu, sigma, nu)
 }
 
 func init() {

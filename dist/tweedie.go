@@ -37,7 +37,7 @@ func TweedieLogSurvival[X, M, F, P graph.Operand](x X, mu M, phi F, power P) *gr
 var tweedieFamily = descriptor{
 	name:    "Tweedie",
 	support: family.ZeroOrContinuous,
-	args:    []argument{scalar("x", unchecked), scalar("mu", positive), scalar("phi", positive), scalar("power", meeting(beTweediePower, 0))},
+	args:    []argument{scalar("x", unchecked), scalar("mu", positive), scalar("phi", positive), scalar("power", tweediePower)},
 	logDensity: func(s *support, args []*ir.Node) *ir.Node {
 		x, mu, phi, power := args[0], args[1], args[2], args[3]
 		s.require(beNonNegative(x))
@@ -48,8 +48,8 @@ var tweedieFamily = descriptor{
 		change := ir.Expm1.Of(rest.Mul(logRatio)).Add(shape.Mul(ir.Expm1.Of(oneMinus(power).Mul(logRatio))))
 		continuous := tweedieAtMean.Of(logEvents, shape).Sub(logX).Sub(ir.Exp.Of(logEvents).Mul(change))
 
-		logEvents, _ = tweedieEvents(log(mu), phi, power)
-		return ir.Where.Of(isZero(x), ir.Exp.Of(logEvents).Neg(), continuous)
+		logEventsAtMu, _ := tweedieEvents(log(mu), phi, power)
+		return ir.Where.Of(isZero(x), ir.Exp.Of(logEventsAtMu).Neg(), continuous)
 	},
 	logTail: func(t tail, s *support, args []*ir.Node) *ir.Node {
 		x, mu, phi, power := args[0], args[1], args[2], args[3]
@@ -64,9 +64,9 @@ var tweedieFamily = descriptor{
 	}),
 }
 
-func beTweediePower(power *ir.Node) requirement {
+var tweediePower = meeting(func(power *ir.Node) requirement {
 	return requirement{"be strictly between 1 and 2", within(power, math.Nextafter(1, 2), math.Nextafter(2, 1))}
-}
+}, 0)
 
 // tweedieEvents returns the logarithm of the expected number of gamma variables, and the shape of each.
 func tweedieEvents(logMean, phi, power *ir.Node) (logEvents, shape *ir.Node) {

@@ -231,7 +231,8 @@ func TestMultivariateSamplersHaveTheirMoments(t *testing.T) {
 		expect(c.first, func(x []float64) float64 { return math.Pow(x[0]-mean[0], 2) })
 		expect(c.firstTwo, func(x []float64) float64 { return math.Pow(x[0]+x[1]-mean[0]-mean[1], 2) })
 
-		all := modelOf(t, strings.ReplaceAll(text, "x, Stack", "Reshape(x, -1, 1, 2), Stack"), sample, append([]int{draws}, c.shape...)...)
+		inRows := strings.ReplaceAll(text, "x, Stack", "Reshape(x, -1, 1, 2), Stack")
+		all := modelOf(t, inRows, sample, append([]int{draws}, c.shape...)...)
 		assert.Equal(t, len(c.shape), all.Rank())
 		assert.Greater(t, slices.Min(all.eval(all.density, nil)), math.Inf(-1), "%s: a draw is outside the support", text)
 		_, err := all.LogTail(family.AtMost)

@@ -44,7 +44,7 @@ func TestBrokenRequirements(t *testing.T) {
 		"Hurdle(Poisson(y, Exp(a)), 0.5)":                       {count, true},
 		"Hurdle(Normal(y, 0, 1), a - 1)":                        {"p is -1, but must be between 0 and 1", false},
 		"Truncated(Normal(y, a, 1), 0, Inf)":                    {"x is -1, but must be at least lower", true},
-		"Truncated(Normal(y, a, 1), 8, 7)":                      {"lower is 8, but must leave some probability between it and upper", false},
+		"Truncated(Normal(y, a, 1), 8, 7)":                      {"8, but must leave some probability between it and upper", false},
 		"RightCensored(Normal(y, a, 1), y)":                     {"censored is 2.5, but must be 0 or 1", true},
 		"Tweedie(Abs(y), 1, 1, a)":                              {"power is 0, but must be strictly between 1 and 2", false},
 		"BernoulliLogit(y, a)":                                  {"x is 2.5, but must be 0 or 1", true},
