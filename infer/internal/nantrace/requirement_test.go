@@ -20,7 +20,7 @@ type node = *graph.Node
 func faultOf(t *testing.T, logLik func(a, y node) node) nantrace.Fault {
 	data, err := table.Read(map[string]any{"y": []float64{1, 2.5, -1, 7}})
 	require.NoError(t, err)
-	l, err := rowwise.Trace(1, data, func(p node, column func(string) node) (node, error) {
+	l, err := rowwise.Trace(t.Context(), 1, data, func(p node, column func(string) node) (node, error) {
 		return logLik(graph.Reshape(p), column("y")), nil
 	})
 	require.NoError(t, err)
