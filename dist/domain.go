@@ -11,7 +11,7 @@ import (
 type domain func(s *support, position int, x *ir.Node) *ir.Node
 
 var (
-	unchecked domain
+	unchecked = mapped(func(x *ir.Node) *ir.Node { return x })
 	discrete  = mapped(ir.StopGradient) // of an x that has no derivatives
 
 	finite      = meeting(beFinite, 0)
@@ -55,6 +55,13 @@ func definedBy(f func(*ir.Node) *ir.Node, must string, rank int) domain {
 // count is the domain of a number of trials.
 func count(s *support, position int, x *ir.Node) *ir.Node {
 	return ir.StopGradient(meeting(beCount, 0)(s, position, x))
+}
+
+// positiveEntries is the domain of a vector of positive numbers.
+func positiveEntries(s *support, position int, x *ir.Node) *ir.Node {
+	r := bePositive(x)
+	s.state(position, requirement{r.must, every(r.holds, 1)})
+	return nanUnless(r.holds, x, 0)
 }
 
 // positiveOrInf is the domain of a parameter in which the distribution has a limit at
