@@ -9,7 +9,6 @@ import (
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/krylov"
-	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
 )
 
@@ -45,9 +44,12 @@ func newSquare(g *guard.Guard, n int) []float64 {
 	if !g.OK() {
 		return nil
 	}
-	data, err := memory.Floats(g.Ctx, n*n)
+	data, err := guard.Zeros(g.Ctx, n*n)
 	if err != nil {
 		g.Err = fmt.Errorf("optim: a Hessian of %d variables, with its factors, %w; LBFGS needs none", n, err)
+	}
+	if !g.OK() {
+		return nil
 	}
 	return data
 }

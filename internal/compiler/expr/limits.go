@@ -95,7 +95,7 @@ func Table(g *gorgonia.ExprGraph, n int, entries iter.Seq[float64]) *gorgonia.No
 	if ctx == nil {
 		ctx = context.Background()
 	}
-	data, err := memory.Floats(ctx, n)
+	data, err := memory.UnclearedFloats(ctx, n)
 	if err != nil {
 		err = fmt.Errorf("a table of %d numbers %w", n, err)
 		if l.ctx != nil {

@@ -79,11 +79,9 @@ func (e *evaluator) compute(ctx context.Context, n *Node, inputs map[*Node][]flo
 
 // prepare allocates the value of n and the memory of its kernel.
 func (e *evaluator) prepare(ctx context.Context, n *Node) (err error) {
-	if err := memory.Check(ctx, n.Size(), 1); err != nil {
+	if e.values[n], err = memory.UnclearedFloats(ctx, n.Size()); err != nil {
 		return err
 	}
-	e.values[n] = memory.Uncleared(n.Size())
-	memory.Adopt(ctx, e.values[n])
 	e.kernels[n], err = memory.Build(ctx, Scratch(n), func() *Kernel { return new(n.Op.Kernel(n)) })
 	return err
 }

@@ -14,12 +14,19 @@ import (
 // With more than three, it is computed on whole arrays and not fused with its neighbours.
 type Function struct {
 	rule  Elementwise
-	value func(x []float64) float64
+	value valueRule
 }
+
+// valueRule computes one entry. It may give up, and return anything, once ctx is done.
+type valueRule = func(ctx context.Context, x []float64) float64
 
 // NewFunction returns the function of arity arguments with the given value, which
 // may change x but must not keep it. partial returns the derivative of y in args[i].
 func NewFunction(name string, arity int, value func(x []float64) float64, partial func(args []*Node, y *Node, i int) *Node) *Function {
+	return newFunction(name, arity, func(_ context.Context, x []float64) float64 { return value(x) }, partial)
+}
+
+func newFunction(name string, arity int, value valueRule, partial func(args []*Node, y *Node, i int) *Node) *Function {
 	return &Function{value: value, rule: Elementwise{
 		Name: name,
 		slowMap: func(ctx context.Context, dst, a, b, c []float64) {
@@ -30,7 +37,7 @@ func NewFunction(name string, arity int, value func(x []float64) float64, partia
 		Scalar: func(a, b, c float64) float64 {
 			x := triples.Get().(*[3]float64)
 			x[0], x[1], x[2] = a, b, c
-			y := value(x[:arity:arity])
+			y := value(context.Background(), x[:arity:arity])
 			triples.Put(x)
 			return y
 		},
@@ -64,7 +71,7 @@ func (*Function) scratch(n *Node) int { return spreadScratch(n) }
 // mapDistinct sets dst, which may be one of args, to f of each entry's arguments, which it passes in x.
 // Counts, grouped data and censoring at one bound repeat them, so recent results are looked up in a small hash table.
 // It does not call f once ctx is done.
-func mapDistinct(ctx context.Context, dst []float64, args [][]float64, x []float64, f func(x []float64) float64) {
+func mapDistinct(ctx context.Context, dst []float64, args [][]float64, x []float64, f valueRule) {
 	const (
 		slotBits   = 7                  // the table fits the fastest cache, and takes less time to clear than most f
 		multiplier = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio
@@ -89,7 +96,7 @@ func mapDistinct(ctx context.Context, dst []float64, args [][]float64, x []float
 			if ctx.Err() != nil {
 				return
 			}
-			slot.args, slot.value, slot.known = bits, f(x), len(args) <= len(bits)
+			slot.args, slot.value, slot.known = bits, f(ctx, x), len(args) <= len(bits)
 		}
 		dst[k] = slot.value
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
@@ -59,6 +58,14 @@ func (g *Graph) poll() {
 	}
 }
 
+// pollAt is poll for a loop with short steps, which asks at only some of them.
+func (g *Graph) pollAt(step int) {
+	const every = 1 << 14
+	if step%every == 0 {
+		g.poll()
+	}
+}
+
 // abort ends the work on g with err: by an interruption where there is someone to catch one, and else by an [*Error].
 func (g *Graph) abort(err error) {
 	if g.ctx != nil {
@@ -79,15 +86,14 @@ func (g *Graph) checkGrowth() {
 
 // Ints returns the constant vector with entries at(0), …, at(n-1).
 func (g *Graph) Ints(n int, at func(i int) int) *Node {
-	data, err := memory.Floats(g.Context(), n)
+	data, err := memory.UnclearedFloats(g.Context(), n)
 	if err != nil {
 		g.abort(fmt.Errorf("a table of %d numbers %w", n, err))
 	}
-	pace := guard.NewPace(g.Context())
-	for i := 0; i < n && !pace.Stopped(1); i++ {
+	for i := range data {
+		g.pollAt(i)
 		data[i] = float64(at(i))
 	}
-	g.poll()
 	return g.Const(data, n)
 }
 

@@ -165,6 +165,7 @@ func positions(index *Node, length int) []int32 {
 	}
 	at := make([]int32, index.Size())
 	for i := range at {
+		index.Graph.pollAt(i)
 		position, ok := Position(values[i], length)
 		if at[i] = int32(position); !ok {
 			fail("%v", IndexError(i, values[i], length))
@@ -188,6 +189,7 @@ func sources(n *Node, i int) []int32 {
 	}
 	from := sequence(n.Shape.Len(axis))
 	for k := range from {
+		n.Graph.pollAt(k)
 		if from[k] += int32(start); from[k] < 0 || int(from[k]) >= n.Args[i].Shape.Len(axis) {
 			from[k] = noColumn
 		}
@@ -204,9 +206,9 @@ func (f *sparseForward) selected(m *columnMap, n *Node, i int) *columnMap {
 	f.reserve(outer*inner, len(from))
 	entries := make([]int32, 0, outer*len(from)*inner)
 	for block := range slices.Chunk(old, length*inner) {
-		f.graph.poll()
 		for _, source := range from {
 			for k := range inner {
+				f.graph.pollAt(len(entries))
 				if source == noColumn {
 					entries = append(entries, noColumn)
 				} else {

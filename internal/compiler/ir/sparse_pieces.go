@@ -16,13 +16,14 @@ func (f *sparseForward) scattered(l layer, n *Node) layer {
 	length := n.Shape.Len(axis)
 	at := positions(index, length)
 	if l.at != nil {
-		at = picked(at, l.at.entries)
+		at = f.picked(at, l.at.entries)
 	}
 	columns := f.spread(l.columns, Shape{}.padded(-axis).With(axis, len(at)))
 
 	// Mostly a position collects just one column, as a group does its own.
 	only, single := slices.Repeat([]int32{noColumn}, length), true
 	for k, c := range columns {
+		f.graph.pollAt(k)
 		if c != noColumn {
 			single, only[at[k]] = single && (only[at[k]] == noColumn || only[at[k]] == c), c
 		}
@@ -39,8 +40,9 @@ func (f *sparseForward) scattered(l layer, n *Node) layer {
 
 	var pairAt, pairColumns []int32
 	pair, latest := make([]int32, len(at)), make([]int32, len(f.dense)+1) // latest is by column, and counts from 1
-	order, _ := grouped(at, length)
-	for _, k := range order {
+	order, _ := f.grouped(at, length)
+	for step, k := range order {
+		f.graph.pollAt(step)
 		last := &latest[columns[k]+1]
 		if *last == 0 || pairAt[*last-1] != at[k] {
 			pairAt, pairColumns = append(pairAt, at[k]), append(pairColumns, columns[k])
@@ -52,24 +54,27 @@ func (f *sparseForward) scattered(l layer, n *Node) layer {
 }
 
 // grouped sorts the places of keys, which are below length, by their keys. Those of key i are order[starts[i]:starts[i+1]].
-func grouped(keys []int32, length int) (order, starts []int32) {
+func (all columnMaps) grouped(keys []int32, length int) (order, starts []int32) {
 	order, starts = make([]int32, len(keys)), make([]int32, length+2)
-	for _, key := range keys {
+	for k, key := range keys {
+		all.graph.pollAt(k)
 		starts[key+2]++
 	}
 	for i := range length {
 		starts[i+2] += starts[i+1]
 	}
 	for k, key := range keys {
+		all.graph.pollAt(k)
 		order[starts[key+1]] = int32(k)
 		starts[key+1]++
 	}
 	return order, starts[:length+1]
 }
 
-func picked(from, at []int32) []int32 {
+func (all columnMaps) picked(from, at []int32) []int32 {
 	values := make([]int32, len(at))
 	for k, i := range at {
+		all.graph.pollAt(k)
 		values[k] = from[i]
 	}
 	return values
@@ -77,7 +82,7 @@ func picked(from, at []int32) []int32 {
 
 // joined takes pieces of argument i through a Slice, Concat or Gather along their axis.
 func (f *sparseForward) joined(l layer, n *Node, i int) layer {
-	order, starts := grouped(l.at.entries, n.Args[i].Shape.Len(l.axis))
+	order, starts := f.grouped(l.at.entries, n.Args[i].Shape.Len(l.axis))
 	var taken, at []int32
 	for position, source := range sources(n, i) {
 		if source == noColumn {
@@ -87,6 +92,7 @@ func (f *sparseForward) joined(l layer, n *Node, i int) layer {
 			if len(taken) == cap(taken) {
 				f.reserve(listsAlongAxis, len(taken))
 			}
+			f.graph.pollAt(len(taken))
 			taken, at = append(taken, k), append(at, int32(position))
 		}
 		if len(taken) > f.maxPieces {
@@ -99,7 +105,7 @@ func (f *sparseForward) joined(l layer, n *Node, i int) layer {
 	if !slices.Equal(taken, sequence(len(order))) {
 		l.value = Gather(l.value, l.axis, indexNode(n.Graph, taken))
 	}
-	return f.pieces(l.value, l.axis, at, picked(l.columns.entries, taken))
+	return f.pieces(l.value, l.axis, at, f.picked(l.columns.entries, taken))
 }
 
 // flattened returns the pieces of an array of the given shape as pieces of its entries laid end to end.
@@ -110,6 +116,7 @@ func (f *sparseForward) flattened(l layer, shape Shape) layer {
 	for i := range outer {
 		for _, position := range l.at.entries {
 			for k := range inner {
+				f.graph.pollAt(len(at))
 				at = append(at, int32((i*length+int(position))*inner+k))
 			}
 		}

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -13,7 +14,7 @@ import (
 type Taylor struct {
 	name     string
 	arity    int
-	f        taylor.Function
+	f        taylor.Stoppable
 	partials sync.Map // by partialKey
 }
 
@@ -21,8 +22,15 @@ type Taylor struct {
 type partialKey = taylor.Args[int]
 
 // NewTaylor returns the function of arity arguments that f computes.
-func NewTaylor(name string, arity int, f taylor.Function) *Taylor {
-	return &Taylor{name: name, arity: arity, f: f}
+func NewTaylor[F taylor.Function | taylor.Stoppable](name string, arity int, f F) *Taylor {
+	t := &Taylor{name: name, arity: arity}
+	switch f := any(f).(type) {
+	case taylor.Function:
+		t.f = func(_ context.Context, x []float64, wrt ...int) float64 { return f(x, wrt...) }
+	case taylor.Stoppable:
+		t.f = f
+	}
+	return t
 }
 
 // Of applies t.
@@ -42,8 +50,8 @@ func (t *Taylor) Derivative(wrt []int, args ...*Node) *Node {
 }
 
 func (t *Taylor) partial(wrt []int) *Function {
-	return NewFunction(t.name, t.arity,
-		func(x []float64) float64 { return t.f(x, wrt...) },
+	return newFunction(t.name, t.arity,
+		func(ctx context.Context, x []float64) float64 { return t.f(ctx, x, wrt...) },
 		func(args []*Node, y *Node, i int) *Node {
 			if len(wrt) == taylor.MaxOrder {
 				return Unavailable(fmt.Sprintf("%s has derivatives up to order %d, but one of order %d is needed", t.name, len(wrt), len(wrt)+1), y)

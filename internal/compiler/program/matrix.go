@@ -24,10 +24,13 @@ func (p *Program) checkDense(rows, cols int, instead string) error {
 
 func (p *Program) newDense(rows, cols int, instead string) (data []float64, err error) {
 	err = p.retryInFreedMemory(func() (err error) {
-		data, err = memory.Matrix(p.ctx, rows, cols)
+		if err := memory.CheckMatrix(p.ctx, rows, cols); err != nil {
+			return err
+		}
+		data, err = guard.Zeros(p.ctx, rows*cols)
 		return err
 	})
-	return data, denseError(rows, cols, instead, err)
+	return data, cmp.Or(denseError(rows, cols, instead, err), p.ctx.Err())
 }
 
 func denseError(rows, cols int, instead string, refusal error) error {

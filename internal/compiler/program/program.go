@@ -91,7 +91,7 @@ func (p *Program) output(get lazy, x, extra []float64) ([]float64, error) {
 		return nil, err
 	}
 	defer r.release()
-	output, err := memory.Floats(p.ctx, len(r.Output(0)))
+	output, err := memory.UnclearedFloats(p.ctx, len(r.Output(0)))
 	if err != nil {
 		return nil, fmt.Errorf("a result of %d numbers %w", len(r.Output(0)), err)
 	}

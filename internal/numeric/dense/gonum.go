@@ -63,11 +63,14 @@ func allocate(ctx context.Context, rows, cols int) (Matrix, error) {
 	if err := ctx.Err(); err != nil {
 		return Matrix{}, err
 	}
-	if err := memory.CheckMatrix(ctx, rows, cols); err != nil {
+	var data []float64
+	err := memory.CheckMatrix(ctx, rows, cols)
+	if err == nil {
+		data, err = memory.UnclearedFloats(ctx, rows*cols)
+	}
+	if err != nil {
 		return Matrix{}, fmt.Errorf("a %d×%d matrix %w", rows, cols, err)
 	}
-	data := memory.Uncleared(rows * cols)
-	memory.Adopt(ctx, data)
 	return New(data, rows, cols).Until(ctx), nil
 }
 

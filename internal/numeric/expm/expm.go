@@ -205,7 +205,8 @@ func (s *Stack) taylor() {
 func (s *Stack) square() {
 	guard.Clear(&s.pace, s.used(s.next))
 	s.addProduct(s.next, s.sum, s.sum)
-	for i := 0; i < s.n && !s.pace.Stopped(s.n); i++ {
+	const callTime = 32 // of a kernel on a few lanes, in cheap operations
+	for i := 0; i < s.n && !s.pace.Stopped(callTime*s.n); i++ {
 		excess, diagonal := s.entry(s.excess, 0, i), s.entry(s.next, i, i)
 		kernel.MulAdd(excess, excess, s.entry(s.sum, i, i), excess) // d² − 1 = (d − 1)·d + (d − 1)
 		for k := range s.n {

@@ -3,6 +3,8 @@ package guard
 import (
 	"context"
 	"iter"
+
+	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // piece is the number of cheap operations between two looks at a context: well under a
@@ -53,6 +55,17 @@ func Copy[T any](p *Pace, dst, src []T) {
 	for from, to := range p.Pieces(min(len(dst), len(src))) {
 		copy(dst[from:to], src[from:])
 	}
+}
+
+// Zeros is [memory.Floats] for an array that may take long to clear. If ctx is done, it may hold anything.
+func Zeros(ctx context.Context, n int) ([]float64, error) {
+	if n < piece {
+		return make([]float64, n), nil
+	}
+	data, err := memory.UnclearedFloats(ctx, n)
+	pace := NewPace(ctx)
+	Clear(&pace, data)
+	return data, err
 }
 
 // Clear is the built-in clear, at a pace.

@@ -1,12 +1,22 @@
 package memory
 
 import (
+	"context"
 	"strings"
 	"unsafe"
 )
 
 // slowToClear (8 MB) is the number of entries from which clearing them takes milliseconds.
 const slowToClear = 1 << 20
+
+// UnclearedFloats is [Floats], but its entries may hold anything, as those of [Uncleared] do.
+func UnclearedFloats(ctx context.Context, n int) (data []float64, err error) {
+	_, err = Build(ctx, n, func() *float64 {
+		data = Uncleared(n)
+		return unsafe.SliceData(data)
+	})
+	return data, err
+}
 
 // Uncleared returns n entries that may hold anything, for an array that is written before it is read. It checks no limit.
 //

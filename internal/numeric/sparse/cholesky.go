@@ -9,7 +9,6 @@ import (
 	"github.com/paramcook/paramcook/internal/numeric/dense"
 	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/kernel"
-	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Factoring says which matrix to factorise: D⁻¹AD⁻¹ + Shift·I, for the diagonal matrix D of Scale.
@@ -41,7 +40,7 @@ func (a *Symmetric) Cholesky(ctx context.Context, how Factoring) (*Factor, error
 		return nil, err
 	}
 	n := len(s.order)
-	values, err := memory.Matrix(ctx, s.entries, 1)
+	values, err := guard.Zeros(ctx, s.entries)
 	if err != nil {
 		return nil, factorTooLarge(n, err)
 	}

@@ -16,9 +16,12 @@ import (
 //
 //	S_RJ = −S_RR·Y,   S_JJ = L_JJ⁻ᵀ·L_JJ⁻¹ − Yᵀ·S_RJ.
 func (f *Factor) selectedInverse(ctx context.Context) ([]float64, error) {
-	inverse, err := memory.Matrix(ctx, f.entries, 1)
+	inverse, err := guard.Zeros(ctx, f.entries)
 	if err != nil {
 		return nil, f.inverseTooLarge(err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	var scratch []float64
 	var offsets []int
@@ -37,7 +40,7 @@ func (f *Factor) selectedInverse(ctx context.Context) ([]float64, error) {
 			break
 		}
 		if size := m*m + w*(m+w); size > cap(scratch) {
-			if scratch, err = memory.Floats(ctx, size+size/scratchGrowth); err != nil {
+			if scratch, err = memory.UnclearedFloats(ctx, size+size/scratchGrowth); err != nil {
 				return nil, f.inverseTooLarge(err)
 			}
 		}

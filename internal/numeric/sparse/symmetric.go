@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/paramcook/paramcook/internal/numeric/guard"
-	"github.com/paramcook/paramcook/internal/numeric/memory"
 )
 
 // Pattern is the places in the lower triangle that a symmetric matrix may fill. It includes the
@@ -149,9 +148,12 @@ func (p *Pattern) Matrix() *Symmetric {
 
 // MatrixContext is [Pattern.Matrix], in memory that is charged to the budget of ctx.
 func (p *Pattern) MatrixContext(ctx context.Context) (*Symmetric, error) {
-	values, err := memory.Floats(ctx, len(p.rows))
+	values, err := guard.Zeros(ctx, len(p.rows))
 	if err != nil {
 		return nil, fmt.Errorf("a sparse matrix of %d entries %w", len(p.rows), err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return &Symmetric{Values: values, pattern: p}, nil
 }

@@ -1,8 +1,10 @@
 package special
 
 import (
+	"context"
 	"math"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/taylor"
 )
 
@@ -11,11 +13,15 @@ var (
 	// LogBetaBinomial is the log-probability of 0 ≤ k ≤ n.
 	LogBetaBinomial = taylor.Define(logBetaBinomial, logBetaBinomial, logBetaBinomial, logBetaBinomial)
 	// BetaBinomialTails needs 0 ≤ k < n. It is NaN where it would have to add over maxCounts probabilities.
-	BetaBinomialTails = taylor.DefinePair(betaBinomialTails, betaBinomialTails, betaBinomialTails, betaBinomialTails)
+	BetaBinomialTails = taylor.DefineLongPair(betaBinomialTails, betaBinomialTails, betaBinomialTails, betaBinomialTails)
 )
 
-// maxCounts keeps one sum to some hundredths of a second.
-const maxCounts = 1 << 20
+const (
+	// maxCounts keeps one sum to some hundredths of a second, or tenths with its higher derivatives.
+	maxCounts = 1 << 20
+	// termTime is the time of one term with its derivatives, in cheap operations.
+	termTime = 32
+)
 
 func validBetaBinomial[T number[T]](in args[T]) bool {
 	k, n, alpha, beta := in[0].Value(), in[1].Value(), in[2].Value(), in[3].Value()
@@ -47,7 +53,7 @@ func logBetaBinomial[T number[T]](in args[T]) T {
 	return y.Sub(cell(k, n, p, neg(excess))).Sub(cell(rest, n, q, excess)).Sub(cell(alpha, shapes, p, excess)).Sub(cell(beta, shapes, q, neg(excess)))
 }
 
-func betaBinomialTails[T number[T]](in args[T]) (lower, upper T) {
+func betaBinomialTails[T number[T]](ctx context.Context, in args[T]) (lower, upper T) {
 	// One tail gives the other if it is below 0.9, or below 0.999 where the other has too many terms.
 	const comfortable, tolerable = -0.1, -0.001
 	k, n, alpha, beta := in[0], in[1], in[2], in[3]
@@ -59,9 +65,9 @@ func betaBinomialTails[T number[T]](in args[T]) (lower, upper T) {
 	if aboveMean {
 		in, mirrored = mirrored, in
 	}
-	if lower = betaBinomialSum(in); lower.Value() < comfortable {
+	if lower = betaBinomialSum(ctx, in); lower.Value() < comfortable {
 		upper = log1mExp(lower)
-	} else if upper = betaBinomialSum(mirrored); upper.Value() < tolerable {
+	} else if upper = betaBinomialSum(ctx, mirrored); upper.Value() < tolerable {
 		lower = log1mExp(upper)
 	} else if lower.Value() < tolerable {
 		upper = log1mExp(lower)
@@ -74,11 +80,12 @@ func betaBinomialTails[T number[T]](in args[T]) (lower, upper T) {
 	return lower, upper
 }
 
-// betaBinomialSum returns log P(X ≤ k), adding from k down.
-func betaBinomialSum[T number[T]](in args[T]) T {
+// betaBinomialSum returns log P(X ≤ k), adding from k down. It gives up, with NaN, once ctx is done.
+func betaBinomialSum[T number[T]](ctx context.Context, in args[T]) T {
 	k, n, alpha, beta := in[0].Value(), in[1].Value(), in[2], in[3]
 	term := constant[T](1)
 	var sum T
+	pace := guard.NewPace(ctx)
 	for j := k; j > 0; j-- {
 		ratio := beta.Shift(n - j).Div(alpha.Shift(j - 1)).Scale(j / (n - j + 1))
 		term = term.Mul(ratio)
@@ -87,7 +94,7 @@ func betaBinomialSum[T number[T]](in args[T]) T {
 		if alpha.Value() >= 1 && ratio.Value() < 1 && term.Scale(j).Negligible(sum) {
 			break
 		}
-		if k-j >= maxCounts || math.IsInf(sum.Value(), 0) || j-1 == j {
+		if k-j >= maxCounts || math.IsInf(sum.Value(), 0) || j-1 == j || pace.Stopped(termTime) {
 			return constant[T](nan)
 		}
 	}

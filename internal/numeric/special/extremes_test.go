@@ -1,6 +1,7 @@
 package special
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -48,10 +49,11 @@ func TestTailsAddUpToOneEverywhere(t *testing.T) {
 	} {
 		for range tries {
 			x := c.draw(d.positive(), d.positive())
-			lower, upper := c.tails[0](x), c.tails[1](x)
-			ok := lower <= 0 && upper <= 0 && math.Abs(math.Exp(lower)+math.Exp(upper)-1) < 1e-14 && isFinite(c.tails[0], x) && isFinite(c.tails[1], x)
+			lower, upper := unstopped(c.tails[0])(x), unstopped(c.tails[1])(x)
+			ok := lower <= 0 && upper <= 0 && math.Abs(math.Exp(lower)+math.Exp(upper)-1) < 1e-14 &&
+				isFinite(unstopped(c.tails[0]), x) && isFinite(unstopped(c.tails[1]), x)
 			// The lower tail rises with the first argument.
-			if !assert.True(t, ok && c.tails[0](x, 0) >= -1e-13*(1+1/math.Abs(x[0])), "%s%v: %v, %v", name, x, lower, upper) {
+			if !assert.True(t, ok && unstopped(c.tails[0])(x, 0) >= -1e-13*(1+1/math.Abs(x[0])), "%s%v: %v, %v", name, x, lower, upper) {
 				break
 			}
 		}
@@ -59,6 +61,18 @@ func TestTailsAddUpToOneEverywhere(t *testing.T) {
 }
 
 const tries = 1000
+
+func unstopped(f taylor.Stoppable) taylor.Function {
+	return func(x []float64, wrt ...int) float64 { return f(context.Background(), x, wrt...) }
+}
+
+func TestALongSumGivesUp(t *testing.T) {
+	uniform := []float64{399_999, 999_999, 1, 1}
+	assert.InEpsilon(t, math.Log(0.4), BetaBinomialTails[0](t.Context(), uniform), 1e-10)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	assert.True(t, math.IsNaN(BetaBinomialTails[0](ctx, uniform)))
+}
 
 // isFinite reports whether f and its gradient are finite at x.
 func isFinite(f taylor.Function, x []float64) bool {
@@ -84,7 +98,7 @@ func TestStudentQuantileInvertsTheTailEverywhere(t *testing.T) {
 	for range tries {
 		p, nu := 0.5/(1+math.Pow(d.positive(), 4)), d.positive()
 		x := []float64{max(StudentQuantile(p, nu), -math.MaxFloat64), nu}
-		if got := StudentTails[0](x); x[0] == -math.MaxFloat64 {
+		if got := unstopped(StudentTails[0])(x); x[0] == -math.MaxFloat64 {
 			assert.GreaterOrEqual(t, got, math.Log(p)*(1+1e-12), "p = %v, ν = %v", p, nu)
 		} else {
 			assert.InEpsilon(t, math.Log(p), got, 1e-12, "p = %v, ν = %v: %v", p, nu, x[0])
@@ -93,8 +107,8 @@ func TestStudentQuantileInvertsTheTailEverywhere(t *testing.T) {
 }
 
 func TestALongBetaBinomialSumIsRefused(t *testing.T) {
-	assert.True(t, math.IsNaN(BetaBinomialTails[0]([]float64{5e11, 1e12, 2, 2})))
-	assert.InEpsilon(t, math.Log(4/(1e12+1)), BetaBinomialTails[0]([]float64{3, 1e12, 1, 1}), 1e-13) // uniform
+	assert.True(t, math.IsNaN(unstopped(BetaBinomialTails[0])([]float64{5e11, 1e12, 2, 2})))
+	assert.InEpsilon(t, math.Log(4/(1e12+1)), unstopped(BetaBinomialTails[0])([]float64{3, 1e12, 1, 1}), 1e-13) // uniform
 }
 
 func BenchmarkOrders(b *testing.B) {
@@ -103,7 +117,8 @@ func BenchmarkOrders(b *testing.B) {
 		f    taylor.Function
 		x    []float64
 	}{
-		{"gamma", GammaTails[1], []float64{3.1, 2.5}}, {"beta", BetaTails[0], []float64{0.3, 4.5, 6.5}}, {"Student", StudentTails[0], []float64{-2.2, 5.5}},
+		{"gamma", unstopped(GammaTails[1]), []float64{3.1, 2.5}}, {"beta", unstopped(BetaTails[0]), []float64{0.3, 4.5, 6.5}},
+		{"Student", unstopped(StudentTails[0]), []float64{-2.2, 5.5}},
 		{"BesselK", LogBesselK, []float64{1.3, 0.8}}, {"bivariate", LogBivariateNormalCDF, []float64{0.3, -0.5, 0.4}},
 	} {
 		for order, name := range []string{"value", "first", "second", "third"} {

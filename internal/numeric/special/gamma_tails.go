@@ -7,7 +7,7 @@ import (
 )
 
 // Tails holds the two functions log P(X ≤ x) and log P(X > x) of a distribution.
-type Tails = [2]taylor.Function
+type Tails = [2]taylor.Stoppable
 
 var (
 	// GammaTails takes x ≥ 0 and the shape a > 0. These are the logarithms of the regularized incomplete gamma functions.
