@@ -199,8 +199,10 @@ func (f *ldu) addTriples(out, a, b []float64, i, j int) {
 // reduce sets m to L⁻¹·P·e·Q·U⁻¹.
 func (f *ldu) reduce(m, e []float64) {
 	n := f.n
-	for k := 0; k < len(m) && !f.pace.Stopped(1); k++ {
-		m[k] = e[f.rows[k/n]*n+f.cols[k%n]]
+	for i := 0; i < n && !f.pace.Stopped(n); i++ {
+		for j, col := range f.cols {
+			m[i*n+j] = e[f.rows[i]*n+col]
+		}
 	}
 	for k := range n {
 		for i := k + 1; i < n && !f.pace.Stopped(n); i++ {
@@ -217,8 +219,10 @@ func (f *ldu) restore(dst, m []float64) {
 			f.subtract(m, k, i, f.a[i*n+k], f.a[k*n+i])
 		}
 	}
-	for k := 0; k < len(m) && !f.pace.Stopped(1); k++ {
-		dst[f.rows[k/n]*n+f.cols[k%n]] = m[k]
+	for i := 0; i < n && !f.pace.Stopped(n); i++ {
+		for j, col := range f.cols {
+			dst[f.rows[i]*n+col] = m[i*n+j]
+		}
 	}
 }
 
