@@ -67,7 +67,8 @@ type sparseForward struct {
 // It returns nil if that is not sparse, or if its pattern depends on an input.
 func NewSparseJacobian(y, x *Node) (j *SparseJacobian) {
 	y = Reshape(y, y.Size())
-	f := &sparseForward{columnMaps: columnMaps{x.Graph, make(map[uint64][]*columnMap)}, dense: make([]bool, x.Size()), maxPieces: maxFill * Largest(y)}
+	maps := columnMaps{x.Graph, make(map[uint64][]*columnMap)}
+	f := &sparseForward{columnMaps: maps, dense: make([]bool, x.Size()), maxPieces: maxFill * Largest(y)}
 	f.layers = map[*Node][]layer{x: {{Broadcast(x.Num(1), x.Shape), layerKey{columns: f.mapOf(x.Shape, sequence(x.Size()))}}}}
 	var layers []layer
 	if Try(func() { layers = f.of(y) }) != nil {

@@ -118,7 +118,8 @@ func TestASlowFunctionIsNotCalledAfterTheEnd(t *testing.T) {
 		"spelt out": func(f *ir.Function, x, rows *ir.Node) *ir.Node { return f.Of(ir.Slice(rows, -1, 0, 500).Mul(x)) },
 		"few data":  func(f *ir.Function, x, rows *ir.Node) *ir.Node { return f.Of(ir.Slice(rows, -1, 0, 500)).Mul(x) },
 		"in a cycle": func(f *ir.Function, x, rows *ir.Node) *ir.Node {
-			return ir.Scan(ir.Reshape(x), []*ir.Node{rows}, rows.Size(), false, func(s *ir.Node, row []*ir.Node) *ir.Node { return f.Of(s.Add(row[0])) })
+			step := func(s *ir.Node, row []*ir.Node) *ir.Node { return f.Of(s.Add(row[0])) }
+			return ir.Scan(ir.Reshape(x), []*ir.Node{rows}, rows.Size(), false, step)
 		},
 	} {
 		ctx, cancel := context.WithCancel(t.Context())

@@ -18,28 +18,40 @@ func (p *product) runThin() bool {
 	}
 	switch {
 	case narrow && a.byRows() && b.byColumns() && (a.Cols > 1 || c.Cols == 1):
-		for j := 0; j < c.Cols && !c.stoppedAt(j); j++ {
-			for i := range c.Rows {
-				sum := kernel.Dot(a.row(i), b.column(j))
-				if sum = float64(p.sign * sum); p.add {
-					sum += *c.at(i, j)
-				}
-				*c.at(i, j) = sum
-			}
-		}
+		p.runByDots()
 	case c.byRows() && b.byRows():
-		for i := 0; i < c.Rows && !c.stoppedAt(i); i++ {
-			if !p.add {
-				clear(c.row(i))
-			}
-			for from := 0; from < b.Rows && (from == 0 || !c.stopped()); from += stopEvery {
-				addRows(c.row(i), p.sign, a, i, b, from, min(from+stopEvery, b.Rows))
-			}
-		}
+		p.runByRows()
 	default:
 		return false
 	}
 	return true
+}
+
+// runByDots computes each entry as the inner product of a row and a column.
+func (p *product) runByDots() {
+	c, a, b := &p.c, &p.a, &p.b
+	for j := 0; j < c.Cols && !c.stoppedAt(j); j++ {
+		for i := range c.Rows {
+			sum := float64(p.sign * kernel.Dot(a.row(i), b.column(j)))
+			if p.add {
+				sum += *c.at(i, j)
+			}
+			*c.at(i, j) = sum
+		}
+	}
+}
+
+// runByRows computes each row as a combination of the rows of b.
+func (p *product) runByRows() {
+	c, a, b := &p.c, &p.a, &p.b
+	for i := 0; i < c.Rows && !c.stoppedAt(i); i++ {
+		if !p.add {
+			clear(c.row(i))
+		}
+		for from := 0; from < b.Rows && (from == 0 || !c.stopped()); from += stopEvery {
+			addRows(c.row(i), p.sign, a, i, b, from, min(from+stopEvery, b.Rows))
+		}
+	}
 }
 
 // addRows adds sign·a[i, k] times row k of b to dst, for from ≤ k < to.

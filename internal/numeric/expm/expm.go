@@ -78,7 +78,8 @@ func New(count, n, directions int) *Stack {
 }
 
 // Derivative sets each matrix of dst to ∂ᵏ/∂t₁…∂tₖ exp(A + Σ tᵢEᵢ) at t = 0, where A is the matching
-// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN. Once ctx is done, it soon returns and leaves any values in dst.
+// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN.
+// Once ctx is done, it soon returns and leaves any values in dst.
 func (s *Stack) Derivative(ctx context.Context, dst, a []float64, directions [][]float64) {
 	s.ctx, s.pace, s.members = ctx, guard.NewPace(ctx), s.members[:0]
 	defer func() { s.ctx, s.pace = nil, guard.Pace{} }()
