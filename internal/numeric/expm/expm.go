@@ -78,7 +78,8 @@ func New(count, n, directions int) *Stack {
 }
 
 // Derivative sets each matrix of dst to ∂ᵏ/∂t₁…∂tₖ exp(A + Σ tᵢEᵢ) at t = 0, where A is the matching
-// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN. Once ctx is done, it soon returns and leaves any values in dst.
+// matrix of a and Eᵢ that of directions[i]. An A that is not finite gives NaN.
+// Once ctx is done, it soon returns and leaves any values in dst.
 func (s *Stack) Derivative(ctx context.Context, dst, a []float64, directions [][]float64) {
 	s.ctx, s.pace, s.members = ctx, guard.NewPace(ctx), s.members[:0]
 	defer func() { s.ctx, s.pace = nil, guard.Pace{} }()
@@ -205,7 +206,8 @@ func (s *Stack) taylor() {
 func (s *Stack) square() {
 	guard.Clear(&s.pace, s.used(s.next))
 	s.addProduct(s.next, s.sum, s.sum)
-	for i := 0; i < s.n && !s.pace.Stopped(s.n); i++ {
+	const callTime = 32 // of a kernel on a few lanes, in cheap operations
+	for i := 0; i < s.n && !s.pace.Stopped(callTime*s.n); i++ {
 		excess, diagonal := s.entry(s.excess, 0, i), s.entry(s.next, i, i)
 		kernel.MulAdd(excess, excess, s.entry(s.sum, i, i), excess) // d² − 1 = (d − 1)·d + (d − 1)
 		for k := range s.n {
