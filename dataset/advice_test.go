@@ -59,10 +59,10 @@ func TestTheFirstAdviceGivesTheData(t *testing.T) {
 		want         []float64
 	}{
 		{"\"Dia\",\"Fecho\",\"Var\"\n\"a\",\"141.264\",\"0,24%\"\n\"b\",\"140.928\",\"1,10%\"\n", "Fecho", "", []float64{141264, 140928}},
-		{"x,price\n2.500,\"R$ 1,50\"\n3.125,\"R$ 2,25\"\n", "x", "Decimal", []float64{2500, 3125}},
-		{"x,y\n2.500,\"0,5\"\n3.125,n.d.\n1.000,\"1,5\"\n", "x", "Decimal", []float64{2500, 3125, 1000}},
+		{"x,price\n2.500,\"R$ 1,50\"\n3.125,\"R$ 2,25\"\n", "x", "", []float64{2500, 3125}},
+		{"x;y\n2.500;0,5\n3.125;n.d.\n1.000;1,5\n", "x", "Decimal", []float64{2500, 3125, 1000}},
 		{"x,answers\n1.234,\"1,2\"\n2.500,3\n3.125,\"2,4\"\n", "x", "Decimal", []float64{1.234, 2.5, 3.125}},
-		{"x;section\n1.234;1.2\n2.500;1.3\n", "x", "Decimal", []float64{1234, 2500}},
+		{"x;section\n1,234;1.2\n2,500;1.3\n", "x", "Decimal", []float64{1.234, 2.5}},
 		{"x,y\n\"1,234\",1.5\n", "x", "", []float64{1234}},
 		{"x,y\n\"1.234,5\",a\n2.500,b\n", "x", "Decimal", []float64{1234.5, 2500}},
 
@@ -80,7 +80,7 @@ func TestTheFirstAdviceGivesTheData(t *testing.T) {
 		{"m,x\nJan,1\nFeb,2\n\nBy year\nyear,total\n2020,5\n2021,6\n2022,7\n", "#2", "Footer", []float64{1, 2}},
 		{"m,x\nJan,1\nFeb,2\nBy year,\nyear,total\n2023,20\n", "x", "Footer", []float64{1, 2}},
 		{"Factors\n\n,x\n202401, 1.5\n202402, 2\n\n Annual: Jan-Dec \n,x\n 2023, 20\n\nCopyright 2024\n", "x", "Footer", []float64{1.5, 2}},
-		{"m,x\nJan,1\nFeb,2\n\nregion,2020\nA,5\nB,6\n", "x", "Footer", []float64{1, 2}},
+		{"m,x,y\nJan,1,5\nFeb,2,6\n\nregion,2019,2020\nA,5,1\nB,6,2\n", "x", "Footer", []float64{1, 2}},
 		{"m,x\nJan,1\nFeb,2\n\nBy year,\nregion,2020\nA,5\nB,6\n", "x", "Footer", []float64{1, 2}},
 		{"m,x,y\nJan,1,5\nFeb,2,6\n\nregion,2000,2020,2010\n" + strings.Repeat("north,5,6,7\n", 9), "x", "Footer", []float64{1, 2}},
 		{"m,x,y\nJan,1,5\nFeb,2,6\n\nm,15,65\nA,5,1\n", "x", "Footer", []float64{1, 2}},
@@ -109,7 +109,7 @@ func TestTheFirstAdviceGivesTheData(t *testing.T) {
 		{"Measurements\n1.5,2.5\n3.5,4.5\n", "#1", "Header", []float64{1.5, 3.5}},
 
 		{"unit,item,geo\\time\t2004 \t2005 \nPC,A,XX\t125 b\t: \n", "2004", "Flags", []float64{125}},
-		{"unit,age,geo\\TIME_PERIOD\t2004 \nPC,15,XX\t1.250 \nPC,16,XX\t2.125 \n", "2004", "Decimal", []float64{1.25, 2.125}},
+		{"unit,age,geo\\TIME_PERIOD\t2004 \nPC,15,XX\t1.250 \nPC,16,XX\t2.125 \n", "2004", "", []float64{1.25, 2.125}},
 		{"age,unit,geo\\time\t2004\n15,NR,XX\t2000\n16,NR,XX\t7\n", "2004", "", []float64{2000, 7}},
 		{"age,geo\\time\t2021W03\t2021W02\nALL,XX\t:\t1\nALL,YY\t25 p\t13 p\n", "2021W02", "Flags", []float64{1, 13}},
 		{"unit,geo\\time\t2005 \t2004 \nPC,XX\t: c\t1 \nPC,YY\t2 ep\t: \nPC,ZZ\t3 b\t4 \n", "2005", "Flags DropBadRows", []float64{2, 3}},
@@ -142,6 +142,19 @@ func TestDropBadRowsJoinsNoTablesUnlessTold(t *testing.T) {
 	got, err = readNumbers(text, options{DropBadRows: true, Footer: dataset.None}, "x")
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, 2, 3, 20}, got)
+}
+
+func TestAColumnOfWordsIsForCodes(t *testing.T) {
+	for _, text := range []string{"x,y\n1,yes\n2,no\n", "x,y\n1,NA\nNA,TRUE\n3,FALSE\n"} {
+		for _, drop := range []bool{false, true} {
+			_, err := readNumbers(text, options{DropBadRows: drop}, "x", "y")
+			require.Regexp(t, `column "y": "(yes|TRUE)" is not a number.*Codes`, err)
+			assert.NotContains(t, err.Error(), "DropBadRows")
+		}
+	}
+	_, err := readNumbers("x,y\n1,NA\nNA,2\n", options{DropBadRows: true}, "x", "y")
+	require.ErrorContains(t, err, "every row was dropped")
+	assert.NotContains(t, err.Error(), "DropBadRows", "it is set")
 }
 
 func TestNoOptionIsAdvisedThatChangesAValue(t *testing.T) {

@@ -91,7 +91,7 @@ func suffix(cell []byte) []byte {
 		return nil
 	}
 	end := bytes.LastIndexFunc(cell, isDigit) + 1
-	if !isNumber(cell[:end]) || !shortSuffix.Match(cell[end:]) {
+	if end == len(cell) || !shortSuffix.Match(cell[end:]) || !isNumber(cell[:end]) {
 		return nil
 	}
 	return trim(cell[end:])

@@ -29,7 +29,8 @@ func (q *part) scanColumns(b *batch, visit func(first int, bad []int) error) (ui
 	numbers := make([]columnar.Reader[float64], len(q.numbers))
 	for i, c := range q.numbers {
 		if !q.columns[c.index].Numbers {
-			return 0, q.cellError(1, c.index, "the type is %s; Vector and Matrix take numbers and booleans", q.columns[c.index].Type)
+			return 0, q.cellError(1, c.index,
+				"the type is %s; Vector and Matrix take numbers and booleans, and Codes takes text", q.columns[c.index].Type)
 		}
 		numbers[i] = file.Numbers(c.index, q.missingValues)
 	}
@@ -94,7 +95,8 @@ func (q *part) surveyColumns(log *skipLog) (dropped, err error) {
 		for row := range b.rows {
 			if len(bad) > 0 && bad[row] >= 0 {
 				if dropped == nil {
-					dropped = q.cellError(first+row, bad[row], "the value is null or otherwise missing; %s (see also Options.Missing)", dropAdvice)
+					dropped = q.cellError(first+row, bad[row],
+						"the value is null or otherwise missing; %s (see also Options.Missing)", q.dropAdvice())
 				}
 				if !q.opts.DropBadRows {
 					return dropped

@@ -46,48 +46,73 @@ func (e *evidence) proves(m mark) bool { return e.only[m].line > 0 }
 
 func (e *evidence) shows(m mark) bool { return e.unsure[m].line > 0 }
 
-// decimalMark returns the mark of column j. Where both fit its numbers and give
-// different values, the other columns must rule one out. If they show neither,
-// a file delimited by commas or spaces has decimal points.
-func (f *file) decimalMark(j int, e *evidence, profiles func() ([]profile, error)) (mark, error) {
+func (e *evidence) isOpen() bool {
+	return !e.proves(point) && !e.proves(comma) && (e.shows(point) || e.shows(comma))
+}
+
+// decimalMark returns the mark of column j. Its own numbers decide if they can, and otherwise the other columns.
+func (f *file) decimalMark(j int, e *evidence, others func() ([2]support, error)) (mark, error) {
+	isQuotedRow := len(f.labels) == 1 && f.header != nil && f.header.quoted && bytes.ContainsRune(f.header.fields[0], ',')
 	switch {
 	case f.opts.Decimal != 0:
 		return f.givenMark(), nil
-	case e.proves(point) && e.proves(comma):
+	case e.isOpen() && f.isSheet && e.shows(comma):
+		return 0, f.unsureError(j, e, point)
+	case e.isOpen() && !f.isSheet:
+		s, err := others()
+		if err != nil {
+			return 0, err
+		}
+		return f.openMark(j, e, s)
+	case !e.proves(comma):
+		return point, nil
+	case e.proves(point):
 		m := mark(count(e.only[comma].line < e.only[point].line))
-		return 0, f.cellError(e.only[1-m].line, j, "%s has another decimal mark than %s on line %d; correct one, or set Options.Decimal to %q or %q",
-			show(e.only[1-m].cell), show(e.only[m].cell), e.only[m].line, marks[m], marks[1-m])
-	case e.proves(comma) && len(f.labels) == 1 && f.header != nil && bytes.ContainsRune(f.header.fields[0], ',') && f.header.quoted:
-		return 0, f.cellError(e.only[comma].line, j, "%s could be a whole row in quotes; remove them, or set Options.Decimal to ',' if it is one number", show(e.only[comma].cell))
-	case e.proves(comma) && f.delimiter == ',' && e.shows(point):
+		early, late := e.only[m], e.only[1-m]
+		return 0, f.cellError(late.line, j, "%s has another decimal mark than %s on line %d; correct one, or set Options.Decimal to %q or %q",
+			show(late.cell), show(early.cell), early.line, marks[m], marks[1-m])
+	case isQuotedRow:
+		return 0, f.cellError(e.only[comma].line, j,
+			"%s could be a whole row in quotes; remove them, or set Options.Decimal to ',' if it is one number", show(e.only[comma].cell))
+	case f.delimiter == ',' && e.shows(point):
 		return 0, f.unsureError(j, e, comma)
-	case e.proves(comma):
-		return comma, nil
-	case e.proves(point) || !e.shows(point) && !e.shows(comma):
-		return point, nil
 	}
-	all, err := profiles()
-	var seen, proved [2]bool
-	likely := mark(count(f.delimiter == ';'))
-	for _, p := range all {
-		numbers := p.cells[word] == 0 && p.cells[numeral] > 0
-		if p.proves(point) && numbers {
-			seen[point], proved[point] = true, proved[point] || p.fraction || f.delimiter != ';'
-		}
-		if p.proves(comma) && !p.other {
-			codes := !p.fraction && (f.delimiter == ',' || p.whole)
-			seen[comma], proved[comma], likely = true, proved[comma] || numbers && !codes, max(likely, mark(count(!codes)))
-		}
+	return comma, nil
+}
+
+// openMark decides a column of numbers such as 1.234, given what the other columns say for each mark.
+// The mark that it shows is taken for a separator of thousands only if they leave no doubt.
+func (f *file) openMark(j int, e *evidence, s [2]support) (mark, error) {
+	usual, shown := mark(count(f.delimiter == ';')), mark(count(e.shows(comma)))
+	if s[usual] == likely {
+		s[usual] = certain
 	}
-	// A lone column shows no delimiter. There 980 beside 1.234 hints at thousands.
-	plain := (f.delimiter == ',' || f.delimiter == ' ') && !e.shows(comma) && !(len(f.labels) == 1 && e.whole)
+	// 980 beside 1.234 hints at thousands, but for a file that commas or spaces part into columns.
+	isPlainText := len(f.labels) > 1 && (f.delimiter == ',' || f.delimiter == ' ')
+	isLiteral := shown == point && usual == point && (isPlainText || !e.whole)
 	switch {
-	case err != nil || proved[comma] && !seen[point]:
-		return comma, err
-	case !seen[comma] && (proved[point] || plain):
-		return point, nil
+	case s[shown] >= likely && s[shown] > s[1-shown], isLiteral && s[comma] == unsupported:
+		return shown, nil
+	case s[1-shown] == certain && s[shown] == unsupported:
+		return 1 - shown, nil
+	case s[comma] == certain || s[comma] == likely && shown == comma:
+		usual = comma
 	}
-	return 0, f.unsureError(j, e, likely)
+	return 0, f.unsureError(j, e, usual)
+}
+
+// supportsOfColumns reads the file again. A column that is selected as numbers holds no pairs, so its mark is certain.
+func (q *part) supportsOfColumns() ([2]support, error) {
+	profiles, err := q.profiles()
+	s := q.supports(profiles)
+	for _, c := range q.numbers {
+		for m := range s {
+			if c.proves(mark(m)) {
+				s[m] = certain
+			}
+		}
+	}
+	return s, err
 }
 
 // marks returns what the survey has proved or guessed of each column of numbers.
@@ -96,7 +121,7 @@ func (q *part) marks() []decimalmark.Column {
 	for i, c := range q.numbers {
 		if c.proves(c.mark) {
 			columns[i].Proved[c.mark] = true
-		} else if q.opts.Decimal == 0 && (c.shows(point) || c.shows(comma)) {
+		} else if q.opts.Decimal == 0 && c.isOpen() && !q.isSheet {
 			columns[i].Guessed[c.mark] = q.wrap(q.unsureError(c.index, &c.evidence, 1-c.mark)).Error()
 		}
 	}

@@ -8,7 +8,13 @@ import (
 	"strings"
 )
 
-const dropAdvice = "set Options.DropBadRows to leave such rows out"
+// dropAdvice ends an error about a bad row.
+func (f *file) dropAdvice() string {
+	if f.opts.DropBadRows {
+		return "such rows are left out"
+	}
+	return "set Options.DropBadRows to leave such rows out"
+}
 
 // faults keeps the first bad row of each sort. Options.DropBadRows would leave
 // them all out, so it is advised only once no row could be saved in another way.
@@ -59,7 +65,7 @@ func (f *file) isMissing(cell []byte) bool {
 
 // badCell explains why column j of r could not be read, when so many rows precede it.
 func (f *file) badCell(r *record, j, rows int) error {
-	cell, advice := r.cell(j), dropAdvice
+	cell, advice := r.cell(j), f.dropAdvice()
 	switch {
 	case rows == 0 && f.opts.Header == 0 && !r.hasNumber():
 		advice += fmt.Sprintf(", as for a row of units, or Options.Header if line %d is not the header", f.start)
@@ -85,18 +91,18 @@ func (f *file) misfit(r *record, role role) error {
 	advice := "name every column"
 	switch {
 	case role == note:
-		return fmt.Errorf("%s is a note among the rows; %s", where, dropAdvice)
+		return fmt.Errorf("%s is a note among the rows; %s", where, f.dropAdvice())
 	case role == repeat:
-		return fmt.Errorf("%s repeats the header; %s", where, dropAdvice)
+		return fmt.Errorf("%s repeats the header; %s", where, f.dropAdvice())
 	case n < len(f.labels) && n == f.fields && f.delimiter == ' ':
 		return fmt.Errorf("%s has only %d of the %d fields on line %d; quote any name that holds a space", where, n, len(f.labels), f.start)
 	case n < len(f.labels):
-		return fmt.Errorf("%s has only %d of the %d fields; %s", where, n, len(f.labels), dropAdvice)
+		return fmt.Errorf("%s has only %d of the %d fields; %s", where, n, len(f.labels), f.dropAdvice())
 	case len(f.labels) == 1 && !f.declared && (f.fields == 1 || isNumber(r.text) || !r.hasNumber()):
 		return fmt.Errorf("line %d: the header names one column, but %s has a %q; set Options.Delimiter to %q if that is part of the value, or to %[3]q if it follows a row name, or Options.Header to dataset.None if line %[5]d is a title",
 			r.line, show(r.text), f.delimiter, ";,"[count(f.delimiter == ';')], f.start)
 	case n != f.fields || f.header == nil:
-		advice = dropAdvice
+		advice = f.dropAdvice()
 	case len(f.labels) == 1:
 		advice = fmt.Sprintf("set Options.Header to dataset.None if line %d is a title", f.start)
 	case n == len(f.labels)+1 && !f.declared && !f.maySplitNumber(r):
@@ -125,7 +131,7 @@ var errNoRows = errors.New("there are no rows")
 
 func (f *file) cellError(line, j int, format string, args ...any) error {
 	unit := "line"
-	if f.columns != nil {
+	if f.columns != nil || f.isSheet {
 		unit = "row"
 	}
 	return fmt.Errorf("%s %d, column %s: %w", unit, line, show(f.names[j]), fmt.Errorf(format, args...))

@@ -20,6 +20,7 @@ type file struct {
 	path    string            // for messages; it may be empty
 	open    func() (io.ReadCloser, error)
 	opts    Options
+	isSheet bool // the text is that of a columnar.Sheet
 
 	recorder decimalmark.Recorder // nil, but for a file that a cluster reads apart from the others
 }
@@ -55,6 +56,7 @@ func (f *file) readHeader() error {
 		f.path = named.Name()
 	}
 	f.recorder, _ = in.(decimalmark.Recorder)
+	_, f.isSheet = in.(columnar.Sheet)
 	f.notation = newNotation(f.opts)
 	if source, ok := in.(columnar.Source); ok {
 		typed, err := source.Decode()

@@ -19,7 +19,7 @@ func (s *reading) placeHeader(line int) (err error) {
 	case len(s.rows) == 0:
 		return errors.New("the file is empty")
 	case line == None:
-		at = max(0, slices.IndexFunc(s.rows, func(r *record) bool { return len(r.fields) > 1 || r.hasNumber() || s.fields == 1 }))
+		at = max(0, slices.IndexFunc(s.rows, func(r *record) bool { return isSplit(r) || r.hasNumber() || s.fields == 1 }))
 		s.start, s.labels = s.rows[at].line, make([]string, s.fields)
 		return nil
 	case line == 0:
@@ -30,7 +30,8 @@ func (s *reading) placeHeader(line int) (err error) {
 	s.header, s.start, s.rows = s.rows[at], s.rows[at].line, s.rows[at+1:]
 	s.readLabels()
 	s.required = min(s.required, len(s.labels))
-	if s.delimiter == ' ' && !s.declared && !slices.ContainsFunc(s.rows, func(r *record) bool { return len(r.fields) >= len(s.labels) }) {
+	isFull := func(r *record) bool { return len(r.fields) >= len(s.labels) }
+	if s.delimiter == ' ' && !s.declared && !slices.ContainsFunc(s.rows, isFull) {
 		s.required = len(s.labels) // a name may have been split
 	}
 	return nil
@@ -41,41 +42,52 @@ var pandasHeader = regexp.MustCompile(`^"*[,;|\t]"?0([",;|\t]+1([",;|\t]+2\b.*)?
 // findHeader returns the index of the header. The candidates are the lines above
 // the first row, and that row itself if it alone holds years.
 func (s *reading) findHeader() (int, error) {
-	if pandasHeader.Match(s.rows[0].text) {
+	if s.literal || pandasHeader.Match(s.rows[0].text) {
 		return 0, nil
 	}
-	width := s.usual((*record).width)
-	at := slices.IndexFunc(s.rows, func(r *record) bool {
-		cells := s.numericCells(r)
-		return cells[numeral] > 0 && cells[word] == 0 && len(r.fields) >= s.required && !isRemark(r)
-	})
+	at := slices.IndexFunc(s.rows, s.isData)
 	if at < 0 { // a table of words has begun after its first full line
+		width := s.usual((*record).width)
 		at = 1 + slices.IndexFunc(s.rows, func(r *record) bool { return r.width() >= width && !isHashed(r) })
 	}
-	first := s.rows[min(at, len(s.rows)-1)]
-	header, n := s.bestNames(s.rows[:at], first), len(years(first))
-	complete := header != nil && header.width() >= first.width()
-	dated := n > 0 && at < len(s.rows) && !slices.ContainsFunc(s.rows[at:], func(r *record) bool { return len(years(r)) >= n && !bytes.Equal(r.text, first.text) })
+	first, below := s.rows[min(at, len(s.rows)-1)], s.rows[min(at+1, len(s.rows)):]
+	header := s.bestNames(s.rows[:at], first)
+	isComplete := header != nil && header.width() >= first.width()
+	n := len(years(first))
+	hasAsManyYears := func(r *record) bool { return len(years(r)) >= n && !bytes.Equal(r.text, first.text) }
+	dated := n > 0 && at < len(s.rows) && !slices.ContainsFunc(below, hasAsManyYears)
+	next := slices.IndexFunc(below, s.isData)
+	standsOut := next >= 0 && hasNewYears(first, below[next])
 	switch {
-	case (dated || hasCorner(first)) && isTimeAxis(first) && !complete:
+	case (dated || hasCorner(first)) && isTimeAxis(first) && !isComplete:
 		return slices.Index(s.rows, first), nil
-	case dated && (isTimeAxis(first) || !complete || first.line > s.rows[at-1].last+1):
-		return 0, fmt.Errorf("line %d, %s, could be the header or a row; set Options.Header to %[1]d, or else to another line or dataset.None", first.line, show(first.text))
+	case dated && (!isComplete || standsOut && !isHeaderOf(header, first)):
+		return 0, fmt.Errorf("line %d, %s, could be the header or a row; set Options.Header to %[1]d, or else to another line or dataset.None",
+			first.line, show(first.text))
 	case header == nil:
-		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; set Options.Header to dataset.None, or to the line of the header", first.line, show(first.text))
+		return 0, fmt.Errorf("line %d, %s, looks like data, and no header is above it; "+
+			"set Options.Header to dataset.None, or to the line of the header", first.line, show(first.text))
 	}
 	cells := s.numericCells(header)
 	s.unsure = cells[numeral]+cells[suffixed] > 0 && years(header) == nil
 	return slices.Index(s.rows, header), nil
 }
 
+// isHeaderOf reports whether r is right above a row and gives each of its cells a name of its own, but perhaps the first.
+func isHeaderOf(r, row *record) bool {
+	names := slices.SortedFunc(slices.Values(r.fields[:r.width()]), bytes.Compare)
+	isDistinct := len(slices.CompactFunc(names, bytes.Equal)) >= max(r.width(), row.width())
+	return isDistinct && row.follows(r) && !isHashed(r) && (!isProse(r) || isProse(row))
+}
+
+func isProse(r *record) bool {
+	return bytes.Contains(r.text, []byte(", ")) || bytes.HasSuffix(r.fields[0], []byte(":"))
+}
+
 // bestNames tells the header from titles, comments, and rows of units or missing
 // values, among the lines above a row. It returns nil if all are comments.
 func (s *reading) bestNames(above []*record, row *record) *record {
 	isName := func(cell []byte) bool { return s.kindOf(cell) != absent && cell[0] != '(' && cell[0] != '[' }
-	isProse := func(r *record) bool {
-		return bytes.Contains(r.text, []byte(", ")) || bytes.HasSuffix(r.fields[0], []byte(":"))
-	}
 	lines := slices.DeleteFunc(slices.Clone(above), func(r *record) bool {
 		return isHashed(r) && (r != above[len(above)-1] || len(s.uncomment(r)) != s.fields) // but NumPy writes "# x,y"
 	})
@@ -92,40 +104,12 @@ func (s *reading) bestNames(above []*record, row *record) *record {
 		func(r *record) bool { return r.width() <= s.fields })
 	var header *record // the first of the last paragraph
 	for i, r := range lines {
-		if i == 0 || r.line > lines[i-1].last+1 {
+		if i == 0 || !r.follows(lines[i-1]) {
 			header = r
 		}
 	}
 	return header
 }
-
-// year returns the number in a cell if that can pass for a year, or else 0.
-func year(cell []byte) int {
-	y, _ := strconv.Atoi(string(cell))
-	return y * count(1800 <= y && y <= 2100)
-}
-
-// years returns the numbers of r if all of them are years.
-func years(r *record) (list []int) {
-	for _, cell := range r.fields {
-		if y := year(cell); y > 0 {
-			list = append(list, y)
-		} else if isNumber(cell) {
-			return nil
-		}
-	}
-	return list
-}
-
-// isTimeAxis reports whether the years of r are unlikely to be chance: three in
-// order, two that follow each other, or any beside a corner such as geo\time.
-func isTimeAxis(r *record) bool {
-	y := years(r)
-	ordered := slices.IsSorted(y) || slices.IsSortedFunc(y, func(a, b int) int { return b - a })
-	return len(y) > 0 && ordered && (len(y) > 2 || slices.Max(y)-slices.Min(y) == 1 || hasCorner(r))
-}
-
-func hasCorner(r *record) bool { return bytes.ContainsRune(r.fields[0], '\\') }
 
 func (s *reading) uncomment(r *record) [][]byte {
 	if !isRemark(r) {
@@ -163,7 +147,8 @@ func (s *reading) hasRowNames() bool {
 		n, err := strconv.Atoi(name)
 		if seen[name] || counts && (err != nil || n <= previous || previous < 0 && n > 1 && !s.declared) {
 			return false
-		} else if counts {
+		}
+		if counts {
 			previous = n
 		}
 		seen[name], filled = true, filled || r.width() == s.fields

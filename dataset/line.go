@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 )
 
@@ -50,21 +49,6 @@ func isHashed(r *record) bool {
 }
 
 func isRemark(r *record) bool { return bytes.HasPrefix(r.text, []byte("# ")) }
-
-// isHeading reports whether r could be a title or a header.
-func isHeading(r *record) bool { return !r.hasNumber() || isTimeAxis(r) }
-
-// isNextHeading is isHeading for a line that follows a break in the rows. There
-// a header also shows by the first name of the last one, or by a year where the rows have none.
-func isNextHeading(r, header *record, rows []*record) bool {
-	onlyYears := years(r) != nil
-	for j, cell := range r.fields {
-		if onlyYears && year(cell) > 0 && !slices.ContainsFunc(rows, func(r *record) bool { return year(r.cell(j)) > 0 }) {
-			return true
-		}
-	}
-	return isHeading(r) || header != nil && len(r.fields[0]) > 0 && bytes.Equal(r.fields[0], header.fields[0])
-}
 
 // isComment tells a comment from a row whose first cell is such as #12, or #WERT! for a number.
 func (f *file) isComment(r *record) bool {
@@ -122,44 +106,4 @@ func (l *layout) numericCells(r *record) (cells tally) {
 		}
 	}
 	return cells
-}
-
-// ending watches for the end of the table: a title or a header after a break in
-// the rows, or a header that shares the name of the last numeric column.
-type ending struct {
-	line       int       // where the table seems to end, or 0
-	from       int       // the first line after a break, until one has numbers
-	gap, usual int       // empty lines and comments: just now, and the fewest above a row
-	rows       []*record // the first ones, as many as in the layout's sample
-	size       int       // their bytes
-}
-
-func (e *ending) add(f *file, r *record, role role) {
-	if role == empty || role == comment {
-		e.gap++
-		return
-	}
-	begun := len(e.rows) > 0
-	if begun && e.from == 0 && e.gap > e.usual {
-		e.from = r.line
-	}
-	last := f.required - 1
-	named := last >= 0 && f.header != nil && bytes.Equal(r.cell(last), f.header.cell(last))
-	title := role != row || last > 0 && r.width() == 1
-	switch {
-	case e.from == 0 && !named && !title || role == footer || e.line > 0 || !begun: // nothing to judge
-	case !isHeading(r) && (e.from == 0 || !isNextHeading(r, f.header, e.rows)) || role == row && last < 0 && r.width() > 1: // the rows go on
-		e.from = 0
-	case !title && (r.hasNumber() || f.numericCells(r)[word] > 0) || role != row && e.from > 0: // years, names or a title
-		e.line = cmp.Or(e.from, r.line)
-	case title && role != repeat: // a title is itself a break
-		e.from = cmp.Or(e.from, r.line)
-	}
-	if role == row && (!begun || e.gap < e.usual) {
-		e.usual = e.gap
-	}
-	if role == row && len(e.rows) < sampleRows && e.size < sampleBytes {
-		e.rows, e.size = append(e.rows, r.clone()), e.size+len(r.text)
-	}
-	e.gap = 0
 }

@@ -43,6 +43,10 @@ type numberCells struct {
 	index int
 	mark  mark
 	evidence
+
+	// Of the rows that are left out before any is kept.
+	hasNumber bool
+	firstWord witness
 }
 
 func (t *Table) newPlan(selection Selection) (*plan, error) {

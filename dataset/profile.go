@@ -1,36 +1,74 @@
 package dataset
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"regexp"
 	"strings"
 )
 
+// support is how strongly a column of numbers speaks for its decimal mark in the other columns.
+type support int
+
+const (
+	unsupported support = iota
+	possible            // each could be two short codes, such as the answers 1,2
+	likely              // each could be two whole numbers, such as the blood pressure 120,80
+	certain
+)
+
+var (
+	twoCodes        = regexp.MustCompile(`^([1-9],[1-9]\d?|[1-9]\d,[1-9]\d)$`)
+	twoWholeNumbers = regexp.MustCompile(`^-?(0|[1-9]\d*)[.,](0|[1-9]\d*)$`)
+	moneyOrPercent  = regexp.MustCompile(`[A-Z]{0,2}\p{Sc}|%`)
+)
+
 // profile describes any column, selected or not.
 type profile struct {
-	cells    tally
-	evidence      // of the digits in each cell, as in "R$ 1,50"
-	other    bool // some digits are no number, as in a date
-	fraction bool // some mark cannot part two codes, as in a list 1,2 or a section 1.2
+	evidence
+	cells   tally
+	hasText bool
+	support support
 }
 
-var twoCodes = regexp.MustCompile(`^[1-9]\d?[.,][1-9]\d?$`)
-
 func (p *profile) add(f *file, line int, cell []byte) {
-	k, n := numeral, readNumber(cell)
+	k, n := numeral, f.read(cell)
 	if !n.valid() {
-		if k = f.kindOf(cell); k != absent && !p.other {
-			digits := bytes.TrimFunc(cell, func(r rune) bool { return !isDigit(r) })
-			n = readNumber(digits)
-			p.other = len(digits) > 0 && !n.valid()
+		k = f.kindOf(cell)
+	}
+	if !n.valid() && !p.hasText {
+		n = readNumber(trim(moneyOrPercent.ReplaceAll(cell, nil)))
+		p.hasText = k == word && !n.valid()
+	}
+	p.cells[k]++
+	if !n.valid() {
+		return
+	}
+	p.evidence.add(line, cell, n)
+	switch {
+	case p.support == certain || !math.IsNaN(n[point]) && !math.IsNaN(n[comma]): // it adds nothing
+	case twoCodes.Match(cell):
+		p.support = max(p.support, possible)
+	case twoWholeNumbers.Match(cell):
+		p.support = likely
+	default:
+		p.support = certain
+	}
+}
+
+// supports returns the strongest support that a column without text gives to each mark.
+func (f *file) supports(profiles []profile) (s [2]support) {
+	for _, p := range profiles {
+		if p.support == possible && !p.whole && f.delimiter != ',' { // lists of codes would differ in length
+			p.support = likely
+		}
+		for m := range s {
+			if p.proves(mark(m)) && !p.hasText {
+				s[m] = max(s[m], p.support)
+			}
 		}
 	}
-	if p.cells[k]++; n.valid() {
-		p.evidence.add(line, cell, n)
-		p.fraction = p.fraction || (math.IsNaN(n[point]) || math.IsNaN(n[comma])) && !twoCodes.Match(cell)
-	}
+	return s
 }
 
 func (p *profile) isNumeric() bool {
@@ -69,10 +107,19 @@ func (f *file) numericNames() (names []string, err error) {
 			return nil, err
 		}
 	}
+	s := f.supports(profiles)
 	for j, name := range f.names {
-		if (f.columns != nil && f.columns[j].Numbers || f.columns == nil && profiles[j].isNumeric()) && !f.isIndex(j) {
-			names = append(names, name)
+		isNumeric := f.columns != nil && f.columns[j].Numbers || f.columns == nil && profiles[j].isNumeric()
+		if !isNumeric || f.isIndex(j) {
+			continue
 		}
+		// To call a column of pairs numeric would settle the doubt that it raises, and unseen.
+		if s != [2]support{} && f.opts.Decimal == 0 && !f.isSheet && profiles[j].isOpen() {
+			if _, err := f.openMark(j, &profiles[j].evidence, s); err != nil {
+				return nil, err
+			}
+		}
+		names = append(names, name)
 	}
 	if names == nil {
 		return nil, fmt.Errorf("no column holds numbers; %s", f.describeHeader(0))

@@ -21,14 +21,19 @@ type record struct {
 	text   []byte   // without the line end
 	fields [][]byte // unquoted and trimmed
 	quoted bool     // the first field was in quotes
+
+	isClone, numbered bool // a clone is asked hasNumber many times, and remembers it
 }
 
 func (r *record) clone() *record {
-	c := &record{line: r.line, last: r.last, text: bytes.Clone(r.text), fields: slices.Clone(r.fields), quoted: r.quoted}
-	for j, f := range c.fields {
-		c.fields[j] = bytes.Clone(f)
+	c := *r
+	c.text, c.fields = bytes.Clone(r.text), slices.Clone(r.fields)
+	c.isClone, c.numbered = true, r.hasNumber()
+	cells := slices.Concat(r.fields...)
+	for j, field := range r.fields {
+		c.fields[j], cells = cells[:len(field):len(field)], cells[len(field):]
 	}
-	return c
+	return &c
 }
 
 // cell returns field j, which is empty if the record ends before it.
@@ -48,8 +53,14 @@ func (r *record) width() int {
 	return n
 }
 
+// follows reports whether no line parts r from the record above it.
+func (r *record) follows(above *record) bool { return r.line == above.last+1 }
+
 // hasNumber reports whether a field is a number, with or without footnote marks.
 func (r *record) hasNumber() bool {
+	if r.isClone {
+		return r.numbered
+	}
 	return slices.ContainsFunc(r.fields, func(cell []byte) bool { return isNumber(cell) || flagsOf(cell) != "" })
 }
 

@@ -29,7 +29,6 @@ var byteOrderMarks = []struct {
 
 // What files are that get mistaken for CSV, by their first bytes.
 var otherFormats = []struct{ prefix, name string }{
-	{"PK\x03\x04", "an Excel or OpenDocument workbook, or a zip archive"},
 	{"\xd0\xcf\x11\xe0", "an Excel workbook"},
 	{"%PDF-", "a PDF"},
 	{`{\rtf`, "rich text"},
@@ -53,6 +52,9 @@ func decode(r io.Reader, name string) (io.Reader, error) {
 	}
 	if bytes.HasPrefix(head, []byte("PAR1\x15")) {
 		return nil, errors.New("the file is a Parquet file; open it with package dataset/parquet")
+	}
+	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+		return nil, errors.New("the file is a workbook or a zip archive; open an .xlsx file with package dataset/xlsx, or save the table as CSV")
 	}
 	for _, format := range otherFormats {
 		if bytes.HasPrefix(head, []byte(format.prefix)) {

@@ -70,13 +70,13 @@ func (q *part) surveyText(log *skipLog) (dropped, err error) {
 		return nil, err
 	}
 	log.dropped += s.wideNotes
-	if dropped = s.faults.first(q.file); dropped != nil && !q.opts.DropBadRows {
+	if dropped = cmp.Or(s.columnOfWords(), s.faults.first(q.file)); dropped != nil && !q.opts.DropBadRows {
 		return nil, dropped
 	}
-	profiles := sync.OnceValues(q.profiles)
+	others := sync.OnceValues(q.supportsOfColumns)
 	for i := range q.numbers {
 		c := &q.numbers[i]
-		if c.mark, err = q.decimalMark(c.index, &c.evidence, profiles); err != nil {
+		if c.mark, err = q.decimalMark(c.index, &c.evidence, others); err != nil {
 			return nil, err
 		}
 	}
@@ -84,8 +84,13 @@ func (q *part) surveyText(log *skipLog) (dropped, err error) {
 }
 
 func (s *textSurvey) visit(r *record, role role) error {
+	bad := -1
+	if role == row {
+		bad = s.parse(s.cells, r)
+	}
+	kept := role == row && bad < 0
 	if s.opts.Footer != None {
-		s.end.add(s.file, r, role)
+		s.end.add(s.file, r, role, kept)
 	}
 	wide := len(r.fields) >= len(s.labels) && len(r.fields) > 1
 	switch role {
@@ -115,11 +120,7 @@ func (s *textSurvey) visit(r *record, role role) error {
 	if s.notes > 0 { // they were not the end
 		s.log.dropped, s.faults.bad, s.notes, s.wideNotes = s.log.dropped+s.notes, cmp.Or(s.faults.bad, s.note), 0, 0
 	}
-	bad := -1
-	if role == row {
-		bad = s.parse(s.cells, r)
-	}
-	switch kept := role == row && bad < 0; {
+	switch {
 	case s.end.line > 0 && (kept || !s.opts.DropBadRows):
 		return s.footerError(s.end.line, fmt.Errorf("line %d seems to start another table, or notes", s.end.line),
 			"Options.Header to the line of another header, or Options.Footer to dataset.None if the rows go on")
@@ -165,7 +166,24 @@ func (s *textSurvey) dropRow(r *record, j int) error {
 		s.faults.bad = s.badCell(r, j, s.rows)
 	}
 	for i := 0; i < len(s.numbers) && (s.rows == 0 || !s.opts.DropBadRows); i++ {
-		s.faults.addNumber(s.file, r, s.numbers[i].index)
+		c := &s.numbers[i]
+		s.faults.addNumber(s.file, r, c.index)
+		k := s.kindOf(r.cell(c.index))
+		c.hasNumber = c.hasNumber || k == numeral || k == suffixed
+		if k == word {
+			c.firstWord.keep(r.line, r.cell(c.index))
+		}
+	}
+	return nil
+}
+
+// columnOfWords returns an error if no row is kept since a column that should hold numbers has none.
+func (s *textSurvey) columnOfWords() error {
+	for _, c := range s.numbers {
+		if s.rows == 0 && !c.hasNumber && c.firstWord.line > 0 {
+			return s.cellError(c.firstWord.line, c.index,
+				"%s is not a number, nor is any other value; select a column of text with Codes, Indicators or Contrasts", show(c.firstWord.cell))
+		}
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-// Package columnar is how package dataset reads a file of typed columns without
+// Package columnar is how package dataset reads a file of typed values without
 // importing the package that knows its format.
 package columnar
 
@@ -6,6 +6,12 @@ package columnar
 // a Source, it is decoded instead of being split into rows.
 type Source interface {
 	Decode() (File, error)
+}
+
+// Sheet is a text that stands for a sheet of a workbook, with a line for each row. Unless
+// Options.Decimal says otherwise, a point in one of its numbers is known to be the decimal mark.
+type Sheet interface {
+	IsSheet()
 }
 
 // File serves one pass.

@@ -1,0 +1,173 @@
+package dataset
+
+import (
+	"bytes"
+	"cmp"
+	"regexp"
+	"slices"
+)
+
+// How much of a file its layout is judged by.
+const (
+	sampleRows  = 200
+	sampleBytes = 1 << 20
+	sampleLines = 1 << 20
+)
+
+// reading is a candidate layout, and the first lines of the text that test it.
+type reading struct {
+	layout
+	rows      []*record // but for the empty ones
+	literal   bool      // the first is the header, and there is nothing to guess
+	cells     tally     // of the usual rows
+	explained float64   // the share of the text that is delimiters, numbers or missing values
+	err       error     // why there is no table
+}
+
+var singleQuoted = regexp.MustCompile(`^\s*('[^',;|\t]*'|'([^']|'')*'([,;|\s]+'([^']|'')*')+)[,;|\s]*$`)
+
+// read completes the layout, given the line to start at and Options.Header.
+func (s *reading) read(text *spool, start, headerLine int) {
+	s.split(text, start)
+	if s.most(func(r *record) bool { return singleQuoted.Match(r.text) }) {
+		s.quote = '\''
+		s.split(text, start)
+	}
+	if !s.declared && s.delimiter != ',' && !slices.ContainsFunc(s.rows, isSplit) {
+		return // the delimiter is not in the text
+	}
+	s.literal = s.isLiteral()
+	if !s.literal {
+		s.keepFirstTable(headerLine != 0)
+	}
+	s.findNumbers()
+	s.err = cmp.Or(s.err, s.placeHeader(headerLine))
+}
+
+func isSplit(r *record) bool { return len(r.fields) > 1 }
+
+// split takes the first records from the given line on.
+func (s *reading) split(text *spool, start int) {
+	in := newScanner(text.replay(), s.dialect)
+	in.skipTo(start)
+	s.rows, s.err = nil, nil
+	size, rows := 0, 0
+	hasRoom := func() bool { return size < sampleBytes || rows < 3 && size < 4*maxRowBytes }
+	for rows < sampleRows && hasRoom() && in.lines-start < sampleLines && in.next() {
+		size += len(in.text)
+		if in.width() > 0 && !isFence(&in.record) {
+			s.rows = append(s.rows, in.clone())
+			rows += count(!isHashed(&in.record))
+		}
+	}
+	if len(s.rows) < 2 {
+		s.err = in.err
+	}
+}
+
+// isLiteral reports whether the rows are a rectangle, right below a line of names, with a column of nothing but numbers.
+func (s *reading) isLiteral() bool {
+	if len(s.rows) < 2 || slices.ContainsFunc(s.rows[0].fields, isNumber) || !isHeaderOf(s.rows[0], s.rows[1]) {
+		return false
+	}
+	header, rows := s.rows[0], s.rows[1:]
+	if slices.ContainsFunc(rows, func(r *record) bool { return len(r.fields) != len(header.fields) }) {
+		return false
+	}
+	for j := range header.fields {
+		if !slices.ContainsFunc(rows, func(r *record) bool { return !isNumber(r.fields[j]) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// keepFirstTable cuts off what follows a heading, two rows and then an empty
+// line and another heading, so that a longer table cannot outvote the first.
+func (s *reading) keepFirstTable(headerGiven bool) {
+	var header *record
+	var rows []*record
+	isWide := s.usual((*record).width) > 2
+	for i, r := range s.rows {
+		opensTable := i == 0 && (headerGiven || years(r) != nil)
+		switch {
+		case len(rows) >= 2 && !r.follows(s.rows[i-1]) && isNextHeading(r, header, rows[0], r.width() != rows[0].width()):
+			s.rows = s.rows[:i]
+			return
+		case len(rows) < 2 && (opensTable || isHeading(r)) && !isRemark(r):
+			header, rows = r, nil
+		case header != nil && r.hasNumber() && len(r.fields) >= max(2, header.width()) && r.width() <= header.width()+1:
+			// Keys and values above a wider table describe it, unless both have the same name.
+			hasSameName := func(r *record) bool { return bytes.Equal(r.cell(1), header.cell(1)) }
+			isKey := isWide && r.width() == 2 && s.kindOf(r.fields[0]) == word && !slices.ContainsFunc(s.rows[i:], hasSameName)
+			if headerGiven || !isKey {
+				rows = append(rows, r)
+			}
+		}
+	}
+}
+
+// findNumbers finds the usual row, and the columns in which it has numbers.
+func (s *reading) findNumbers() {
+	s.fields = s.usual(func(r *record) int { return len(r.fields) })
+	columns, begun, size := make([]tally, s.fields), false, 1
+	for _, r := range s.rows {
+		usual := len(r.fields) == s.fields && (!isHashed(r) || r.hasNumber() && !isRemark(r))
+		begun = begun || usual && r.hasNumber()
+		size += len(r.text)
+		for j, cell := range r.fields {
+			k := s.kindOf(cell)
+			s.explained += float64(1 + len(cell)*count(k != word))
+			if usual && begun {
+				columns[j][k]++
+				s.cells[k]++
+			}
+		}
+	}
+	s.explained /= float64(size)
+	for j, c := range columns {
+		s.numeric = append(s.numeric, c[numeral] > 0 && c[numeral] >= c[word])
+		if s.numeric[j] {
+			s.required = j + 1
+		}
+	}
+}
+
+// isData reports whether r has a number, and no word, where the usual row has numbers.
+func (s *reading) isData(r *record) bool {
+	cells := s.numericCells(r)
+	return cells[numeral] > 0 && cells[word] == 0 && len(r.fields) >= s.required && !isRemark(r)
+}
+
+// rowsBelow counts the usual rows of data below a line.
+func (s *reading) rowsBelow(line int) (n int) {
+	for _, r := range s.rows {
+		n += count(r.line > line && len(r.fields) == s.fields && s.isData(r))
+	}
+	return n
+}
+
+func (s *reading) hasFullHeader() bool {
+	return s.err == nil && len(s.labels) >= max(2, s.usual((*record).width))
+}
+
+// usual returns the commonest size of a row. Rows with numbers weigh more
+// than titles and notes, and comments count for least.
+func (s *reading) usual(size func(*record) int) (best int) {
+	weights := map[int]int{}
+	for _, r := range s.rows {
+		n, weight := size(r), 1
+		if !isRemark(r) {
+			weight = sampleRows * (2 + 3*count(r.hasNumber()))
+		}
+		weights[n] += weight
+		if weights[n] > weights[best] || weights[n] == weights[best] && n > best {
+			best = n
+		}
+	}
+	return best
+}
+
+func (s *reading) most(test func(*record) bool) bool {
+	return s.usual(func(r *record) int { return count(test(r)) }) == 1
+}
