@@ -86,7 +86,7 @@ func (r *columnReader[T]) nextPage() (row int, err error) {
 	full := uint32(r.leaf.MaxDefinitionLevel()) // the level of a row that is not null
 	for ; r.pages.rows == 0; r.group++ {
 		r.pages.nullable, r.dictionary, r.inexact = full > 0, r.dictionary[:0], nil
-		r.pages.start(r.file, &r.file.Metadata().RowGroups[r.group].Columns[r.leaf.Index()].MetaData)
+		r.pages.start(r.file, &r.file.footer.RowGroups[r.group].Columns[r.leaf.Index()].Chunk)
 	}
 	p, err := r.pages.next()
 	if err != nil {

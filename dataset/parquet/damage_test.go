@@ -64,6 +64,65 @@ func TestAFooterThatMiscountsLosesNoRow(t *testing.T) {
 	}
 }
 
+func TestAFooterNeedNotKnowTheUnpackedSize(t *testing.T) {
+	for name, file := range longFiles(t) {
+		want, _, err := read(file, dataset.Options{DropBadRows: true}, longSelection)
+		require.NoError(t, err)
+		for _, times := range []int64{0, 1} {
+			edited := withFooter(t, file, func(f *format.FileMetaData) {
+				for _, group := range f.RowGroups {
+					for j := range group.Columns {
+						chunk := &group.Columns[j].MetaData
+						chunk.TotalUncompressedSize = times * chunk.TotalCompressedSize
+					}
+				}
+			})
+			got, _, err := read(edited, dataset.Options{DropBadRows: true}, longSelection)
+			require.NoError(t, err, name)
+			require.Equal(t, want, got, name)
+		}
+	}
+}
+
+// replaceInFooter edits the bytes of a footer, for what format.FileMetaData cannot express.
+func replaceInFooter(t *testing.T, file []byte, before, after string) []byte {
+	end := len(file) - 8
+	start := end - int(binary.LittleEndian.Uint32(file[end:]))
+	require.Contains(t, string(file[start:end]), before)
+	footer := bytes.ReplaceAll(file[start:end], []byte(before), []byte(after))
+	return slices.Concat(file[:start], footer, binary.LittleEndian.AppendUint32(nil, uint32(len(footer))), []byte("PAR1"))
+}
+
+func TestAKeyOfTheMetadataNeedsNoValue(t *testing.T) {
+	type row struct{ X float64 }
+	file := withFooter(t, write(t, []row{{1.5}, {-2}}), func(f *format.FileMetaData) {
+		f.KeyValueMetadata = []format.KeyValue{{Key: "key", Value: "value"}}
+		f.RowGroups[0].Columns[0].MetaData.KeyValueMetadata = f.KeyValueMetadata
+	})
+	file = replaceInFooter(t, file, "key\x18\x05value", "key")
+	data, _, err := read(file, dataset.Options{}, dataset.Selection{"x": dataset.Vector("X")})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1.5, -2}, data["x"])
+}
+
+func TestAnUnknownTypeSparesTheOtherColumns(t *testing.T) {
+	type row struct {
+		X    float64
+		Text string
+	}
+	// The logical type is field 10 after the converted type, and its member 1 becomes 60.
+	file := replaceInFooter(t, write(t, []row{{1.5, "a"}}), "Text\x25\x00\x4c\x1c", "Text\x6c\x0c\x78")
+	data, _, err := read(file, dataset.Options{}, dataset.Selection{"x": dataset.Vector("X")})
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1.5}, data["x"])
+}
+
+func TestAnEncryptedColumnIsAnError(t *testing.T) {
+	file := withFooter(t, fixture(t, "zstd"), func(f *format.FileMetaData) { f.EncryptionAlgorithm.Value = new(format.AesGcmV1) })
+	_, err := open(file, dataset.Options{})
+	assert.ErrorContains(t, err, "encrypted")
+}
+
 func TestAListLongerThanTheFooterIsNotAllocated(t *testing.T) {
 	const footer = "\x15\x02\x19\xfc\xff\xff\xff\xff\x07" // version 1, and 2³¹ − 1 elements of schema
 	_, err := open([]byte("PAR1"+footer+"\x09\x00\x00\x00PAR1"), dataset.Options{})

@@ -14,7 +14,7 @@ import (
 
 // file is a Parquet file during one pass.
 type file struct {
-	*pq.File
+	footer footer
 	summed summedReader
 	leaves []leaf
 	rows   int64
@@ -29,22 +29,22 @@ type leaf struct {
 // Decode reads the footer.
 func (s *source) Decode() (_ columnar.File, err error) {
 	defer recoverDamage(&err)
-	if err := checkFooter(s.SectionReader); err != nil {
+	f := &file{summed: summedReader{in: s}}
+	if err := f.footer.read(&f.summed, s.Size()); err != nil {
 		return nil, err
 	}
-	f := &file{summed: summedReader{in: s}}
-	f.File, err = pq.OpenFile(&f.summed, s.Size(), pq.SkipPageIndex(true), pq.SkipBloomFilters(true))
+	root, err := f.footer.root()
 	if err != nil {
-		return nil, unreadable(err)
+		return nil, err
 	}
-	f.addLeaves(f.Root(), f.Metadata().Schema)
-	return f, f.checkRowGroups()
+	f.addLeaves(root, f.footer.Schema)
+	return f, f.checkRowGroups(s.Size())
 }
 
 // addLeaves walks a column beside the schema, which lists it and its children
 // depth first, and returns the rest of that list.
 func (f *file) addLeaves(c *pq.Column, schema []format.SchemaElement) []format.SchemaElement {
-	if c.Leaf() && c != f.Root() {
+	if c.Leaf() && c.Depth() > 0 {
 		f.leaves = append(f.leaves, leaf{c, typeOf(c, &schema[0])})
 	}
 	schema = schema[1:]

@@ -20,6 +20,10 @@ import (
 // readBuffer makes few requests of a remote file, and is small beside a page.
 const readBuffer = 64 << 10
 
+// maxUndeclaredPage is how large a page may unpack beyond what the footer declares, since some writers
+// put 0 there, or the compressed size. Writers aim at pages of 1 to 100 MB, and a damaged size can reach 2 GiB.
+const maxUndeclaredPage = 256 << 20
+
 // page is a page of a column that is not repeated, after decompression.
 type page struct {
 	isDictionary bool
@@ -55,23 +59,23 @@ type pageHeader struct {
 // pageReader reads a column's pages in one row group. Unlike the reader of
 // parquet-go, it checks each size against the footer before it allocates.
 type pageReader struct {
-	chunk            *format.ColumnMetaData
+	chunk            *chunk
 	nullable         bool
 	rows             int64 // in the pages to come
 	in               *bufio.Reader
 	packed, unpacked []byte
 }
 
-func (r *pageReader) start(f *file, chunk *format.ColumnMetaData) {
-	offset := chunk.DictionaryPageOffset
+func (r *pageReader) start(f *file, chunk *chunk) {
+	offset := chunk.DictionaryOffset
 	if offset == 0 {
-		offset = chunk.DataPageOffset
+		offset = chunk.DataOffset
 	}
 	if r.in == nil {
 		r.in = bufio.NewReaderSize(nil, readBuffer)
 	}
-	r.in.Reset(io.NewSectionReader(&f.summed, offset, chunk.TotalCompressedSize))
-	r.chunk, r.rows = chunk, chunk.NumValues
+	r.in.Reset(io.NewSectionReader(&f.summed, offset, chunk.Size))
+	r.chunk, r.rows = chunk, chunk.Values
 }
 
 // next returns a page that is valid until the next call.
@@ -97,7 +101,9 @@ func (r *pageReader) next() (p page, err error) {
 	if !p.isDictionary {
 		r.rows -= int64(p.count)
 	}
-	if min(p.count, plain, size-plain, fullSize-plain) < 0 || r.rows < 0 || int64(size) > r.chunk.TotalCompressedSize || int64(fullSize) > max(r.chunk.TotalUncompressedSize, int64(size)) {
+	isNegative := min(p.count, plain, size-plain, fullSize-plain) < 0 || r.rows < 0
+	isTooLarge := int64(size) > r.chunk.Size || int64(fullSize) > max(r.chunk.FullSize, r.chunk.Size, maxUndeclaredPage)
+	if isNegative || isTooLarge {
 		return p, damaged("the sizes of a page do not fit its column")
 	}
 	r.packed, r.unpacked = resize(r.packed, size), resize(r.unpacked, fullSize-plain)
