@@ -24,7 +24,7 @@ const module = "github.com/paramcook/paramcook/"
 var layers = [][]string{
 	{"bench/...", "docs/...", "examples/..."},
 	{"internal/testkit/..."},
-	{"dataset/parquet"},
+	{"dataset/parquet", "dataset/xlsx"},
 	{"dataset", "formula", "infer/chart"},
 	{"dataset/internal/..."},
 	{"infer"},
@@ -98,7 +98,7 @@ func TestFittingNeedsNoHeavyModule(t *testing.T) {
 	all := packages(t)
 	for _, name := range []string{"dataset", "formula", "infer", "dist", "param", "functions", "optim", "graph"} {
 		for _, dep := range all[name].Deps {
-			for _, heavy := range []string{"gonum.org/v1/plot", "progressbar", "testify", "parquet", "klauspost", "brotli", "lz4"} {
+			for _, heavy := range []string{"gonum.org/v1/plot", "progressbar", "testify", "parquet", "klauspost", "brotli", "lz4", "excelize"} {
 				assert.NotContains(t, dep, heavy, "%s depends on it", name)
 			}
 		}
