@@ -1,13 +1,14 @@
 package cluster
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"slices"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 
@@ -21,77 +22,47 @@ type lasting struct{ error }
 
 func (e lasting) Unwrap() error { return e.error }
 
-// onSystemOf calls use with the file system that has a path.
-func onSystemOf[T any](ctx context.Context, path string, use func(filesystem.Interface) (T, error)) (result T, err error) {
-	system, err := filesystem.New(ctx, path)
-	if err != nil {
-		return result, lasting{err}
-	}
-	defer system.Close()
-	return use(system)
-}
-
-// list returns the sorted names that match a pattern.
-func list(ctx context.Context, pattern string) ([]string, error) {
-	names, err := onSystemOf(ctx, pattern, func(s filesystem.Interface) ([]string, error) { return s.List(ctx, pattern) })
-	if err != nil {
-		return nil, fmt.Errorf("listing %q: %w", pattern, err)
-	}
-	slices.Sort(names)
-	return slices.Compact(names), nil
-}
-
-func readFile(ctx context.Context, name string) ([]byte, error) {
-	return onSystemOf(ctx, name, func(s filesystem.Interface) ([]byte, error) { return filesystem.Read(ctx, s, name) })
-}
-
-func writeFile(ctx context.Context, name string, data []byte) error {
-	_, err := onSystemOf(ctx, name, func(s filesystem.Interface) (bool, error) { return true, filesystem.Write(ctx, s, name, data) })
-	return err
-}
-
-func exists(ctx context.Context, name string) bool {
-	_, err := readFile(ctx, name)
-	return err == nil
-}
-
-// remove removes a file, if it exists and its file system can.
-func remove(ctx context.Context, name string) {
-	onSystemOf(ctx, name, func(s filesystem.Interface) (bool, error) {
-		remover, ok := s.(filesystem.Remover)
-		return ok && remover.Remove(ctx, name) == nil, nil
-	})
-}
-
 // withLocal calls use with a file that can be read at any offset, and its size.
 // Beam reads remote files only from start to end, so those are copied to the local disk.
 func withLocal(ctx context.Context, name string, use func(*os.File, int64) error) error {
-	_, err := onSystemOf(ctx, name, func(s filesystem.Interface) (bool, error) {
+	return onSystemOf(ctx, name, func(s filesystem.Interface) error {
 		in, err := s.OpenRead(ctx, name)
 		if err != nil {
-			return false, fmt.Errorf("opening %s: %w", name, err)
+			return fmt.Errorf("opening %s: %w", name, err)
 		}
 		defer in.Close()
 		file, ok := in.(*os.File)
 		if !ok {
 			if file, err = os.CreateTemp("", "paramcook-"); err != nil {
-				return false, err
+				return err
 			}
 			defer os.Remove(file.Name())
 			defer file.Close()
 			if _, err := io.Copy(file, in); err != nil {
-				return false, fmt.Errorf("copying %s: %w", name, err)
+				return fmt.Errorf("copying %s: %w", name, err)
 			}
 		}
 		info, err := file.Stat()
 		if err != nil {
-			return false, err
+			return err
 		} else if info.IsDir() {
-			return false, lasting{fmt.Errorf("%s is a folder, but the pattern must match only files", name)}
+			return lasting{fmt.Errorf("%s is a folder, but the pattern must match only files", name)}
 		}
-		return true, use(file, info.Size())
+		return use(file, info.Size())
 	})
-	return err
+}
+
+// maxEmptyBytes is the most of a file that is read to learn that it is blank. Writers leave at most a line end.
+const maxEmptyBytes = 64
+
+// isEmpty reports whether a file has no bytes, or none but blanks once gzip has unpacked it.
+func isEmpty(file io.ReaderAt, size int64) bool {
+	var text io.Reader = io.NewSectionReader(file, 0, size)
+	if unpacked, err := gzip.NewReader(io.NewSectionReader(file, 0, size)); err == nil {
+		text = unpacked
+	}
+	head, err := io.ReadAll(io.LimitReader(text, maxEmptyBytes))
+	return err == nil && len(head) < maxEmptyBytes && len(bytes.Trim(head, " \t\r\n\ufeff")) == 0
 }
 
 // namedReader reads a file anew, gives its name to errors, and keeps its decimal marks.
@@ -106,11 +77,20 @@ func (r namedReader) RecordMarks(marks []decimalmark.Column) { *r.marks = marks 
 func (r namedReader) Name() string { return r.name }
 func (r namedReader) Close() error { return nil }
 
-// withTable calls use with the table in a file, and returns the decimal marks of the columns
-// that it has read. Any error is lasting, unless reading failed or ctx is done.
-func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Table) error) (marks []decimalmark.Column, err error) {
+// visit is what a file shows besides its data.
+type visit struct {
+	isEmpty bool                 // so it has no table
+	marks   []decimalmark.Column // of the columns that were read
+}
+
+// withTable calls use with the table in a file, unless that is empty. Any error is lasting, unless reading failed or ctx is done.
+func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Table) error) (v visit, err error) {
 	err = withLocal(ctx, name, func(file *os.File, size int64) error {
-		open := func() namedReader { return namedReader{io.NewSectionReader(file, 0, size), name, &marks} }
+		v.isEmpty = isEmpty(file, size)
+		if v.isEmpty {
+			return nil
+		}
+		open := func() namedReader { return namedReader{io.NewSectionReader(file, 0, size), name, &v.marks} }
 		var table *dataset.Table
 		var err error
 		if magic, _ := io.ReadAll(io.LimitReader(open(), 4)); string(magic) == "PAR1" {
@@ -129,5 +109,5 @@ func (t *task) withTable(ctx context.Context, name string, use func(*dataset.Tab
 		}
 		return lasting{err}
 	})
-	return marks, err
+	return v, err
 }

@@ -64,7 +64,7 @@ type remote struct{ filesystem.Interface }
 
 const scheme = "remote://"
 
-// beforeOpen, if set, is called when a remote file is opened, and may make that fail.
+// beforeOpen, if set, is called when a remote file is opened or a pattern listed, and may make that fail.
 var beforeOpen atomic.Pointer[func(name string) error]
 
 // seekable makes remote files as good as local ones.
@@ -75,26 +75,43 @@ func onOpen(t testing.TB, f func(name string) error) {
 	t.Cleanup(func() { beforeOpen.Store(nil) })
 }
 
-func (r remote) List(ctx context.Context, glob string) ([]string, error) {
-	names, err := r.Interface.List(ctx, strings.TrimPrefix(glob, scheme))
-	for i := range names {
-		names[i] = scheme + names[i]
+func intercept(name string) error {
+	f := beforeOpen.Load()
+	if f == nil {
+		return nil
+	}
+	return (*f)(name)
+}
+
+func (r remote) List(ctx context.Context, glob string) (names []string, err error) {
+	glob = strings.TrimPrefix(glob, scheme)
+	if err := intercept(glob); err != nil {
+		return nil, err
+	}
+	prefix, _, _ := strings.Cut(glob, "*") // which Beam asks GCS and S3 for
+	matches, err := r.Interface.List(ctx, glob)
+	for _, name := range matches {
+		if strings.HasPrefix(name, prefix) {
+			names = append(names, scheme+name)
+		}
 	}
 	return names, err
 }
 
 func (r remote) OpenRead(ctx context.Context, name string) (io.ReadCloser, error) {
 	name = strings.TrimPrefix(name, scheme)
-	if f := beforeOpen.Load(); f != nil {
-		if err := (*f)(name); err != nil {
-			return nil, err
-		}
+	if err := intercept(name); err != nil {
+		return nil, err
 	}
 	file, err := r.Interface.OpenRead(ctx, name)
 	if seekable.Load() {
 		return file, err
 	}
 	return struct{ io.ReadCloser }{file}, err
+}
+
+func (r remote) OpenWrite(ctx context.Context, name string) (io.WriteCloser, error) {
+	return r.Interface.OpenWrite(ctx, strings.TrimPrefix(name, scheme))
 }
 
 // fixture is Parquet files of purchases. Of 16, the sample takes only those with even numbers.

@@ -3,15 +3,10 @@ package cluster
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 	"time"
-
-	"github.com/apache/beam/sdks/v2/go/pkg/beam"
-	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
 	"github.com/paramcook/paramcook/internal/decimalmark"
 )
@@ -77,7 +72,7 @@ func (d *driver) timedAttempt(ctx context.Context, t task) (partial, error) {
 
 // attempt runs one job. It returns as soon as ctx is done, and tells the workers to stop.
 func (d *driver) attempt(ctx context.Context, t task) (partial, error) {
-	prefix := d.scratch + "/paramcook-" + rand.Text()
+	prefix := d.scratchName()
 	result, stop := prefix+".sum", prefix+".stop"
 	// The job does not get ctx, since Beam has no way to cancel one but to hang up on it, which crashes an embedded Prism.
 	detached := context.WithoutCancel(ctx)
@@ -91,7 +86,7 @@ func (d *driver) attempt(ctx context.Context, t task) (partial, error) {
 	go func() {
 		err := submit(detached, newPipeline(t, result, stop))
 		if err == nil {
-			err = d.collect(detached, result, &all)
+			err = d.collect(ctx, result, &all)
 		}
 		if !keepGoing() {
 			<-stopping
@@ -110,13 +105,25 @@ func (d *driver) attempt(ctx context.Context, t task) (partial, error) {
 
 // collect reads the result of a job, and checks that it covers every file.
 func (d *driver) collect(ctx context.Context, result string, all *partial) error {
-	data, err := readFile(ctx, result)
-	if err == nil {
-		err = decode(data, all)
+	var data []byte
+	err := d.retry(ctx, func() (err error) {
+		data, err = readFile(ctx, result)
+		if err != nil && isAbsent(ctx, result) { // Beam reports a cancelled job as a success
+			return lasting{fmt.Errorf("the job ended without a result: it was cancelled in the runner, "+
+				"or the driver and the workers do not share Options.Scratch, %q", d.scratch)}
+		}
+		return err
+	})
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
+	if err != nil {
+		return lasting{err} // another job would not mend it
+	}
+	err = decode(data, all)
 	switch {
 	case err != nil:
-		return fmt.Errorf("the job ended without a result in Options.Scratch, which the driver and the workers must share: %w", err)
+		return fmt.Errorf("reading %s: %w", result, err)
 	case all.First != 0 || all.End != len(d.Files):
 		return fmt.Errorf("the job covered files %d to %d of %d", all.First+1, all.End, len(d.Files))
 	case all.Error != "":
@@ -126,16 +133,4 @@ func (d *driver) collect(ctx context.Context, result string, all *partial) error
 		return lasting{err}
 	}
 	return nil
-}
-
-var firstJob sync.Once
-
-// submit runs a pipeline to its end. The first runs alone, since it may start Prism and store its address in Beam's flags.
-func submit(ctx context.Context, p *beam.Pipeline) (err error) {
-	ran := false
-	firstJob.Do(func() { ran, err = true, beamx.Run(ctx, p) })
-	if ran {
-		return err
-	}
-	return beamx.Run(ctx, p)
 }

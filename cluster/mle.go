@@ -5,11 +5,9 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"flag"
 	"fmt"
 	"maps"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -28,9 +26,10 @@ type Options struct {
 	// Read applies to every file.
 	Read dataset.Options
 	// Scratch is a folder that the workers and the driver both reach, where each job leaves its sum
-	// until the driver has read it. The default is Beam's flag temp_location, or else the local temporary folder.
+	// until the driver has read it. The default is Beam's flag temp_location, or else, if the workers
+	// are on this machine, its temporary folder.
 	Scratch string
-	// Attempts is how often a job is tried before the fit gives up. The default is 3.
+	// Attempts is how often a job, a listing or the driver's reading of a file is tried before the fit gives up. The default is 3.
 	Attempts int
 	// Timeout is the time after which a job counts as failed. By default the first
 	// pass has no limit, and each later one has ten times the longest so far, plus 10 s.
@@ -41,6 +40,7 @@ const defaultAttempts = 3
 
 // MLE fits a registered model to the Parquet or CSV files that match a pattern, on any file system that Beam has.
 // The Fit is that of [infer.MLEChunks] on those files in the order of their names, and the Report is set once a pass is complete.
+// Empty files and markers such as _SUCCESS are skipped, and the Report lists each with no lines.
 // The rows must be independent. The Fit's Profile runs further jobs; its ClusterSandwich and Bootstrap are errors.
 //
 // A bad file, or a change to the files between passes, is an error. After any error in a later pass, and
@@ -72,8 +72,9 @@ type driver struct {
 	attempts         int
 	timeout, longest time.Duration // Options.Timeout, and the longest pass so far
 
-	sampled []string // files
-	begun   bool     // the passes
+	auxiliary []string // the files that are skipped for their names
+	sampled   []string // files
+	begun     bool     // the passes
 
 	// What the first pass found.
 	digests []uint64
@@ -94,44 +95,69 @@ func newDriver(ctx context.Context, name, pattern string, opts *Options) (d *dri
 		return nil, fmt.Errorf("Options.Timeout is %v, want at least 0", opts.Timeout)
 	}
 	d = &driver{
-		task:    task{Model: name, Fit: rand.Text(), Read: opts.Read, Frequency: opts.Fit.FrequencyWeights, Sampling: opts.Fit.SamplingWeights},
-		pattern: pattern, scratch: opts.Scratch, attempts: cmp.Or(opts.Attempts, defaultAttempts), timeout: opts.Timeout,
+		task: task{
+			Model: name, Fit: rand.Text(), Read: opts.Read, Frequency: opts.Fit.FrequencyWeights, Sampling: opts.Fit.SamplingWeights,
+		},
+		pattern: pattern, attempts: cmp.Or(opts.Attempts, defaultAttempts), timeout: opts.Timeout,
 	}
-	if location := flag.Lookup("temp_location"); location != nil {
-		d.scratch = cmp.Or(d.scratch, location.Value.String())
-	}
-	d.scratch = strings.TrimSuffix(cmp.Or(d.scratch, os.TempDir()), "/")
 	if d.Read.Missing != nil { // gob would make an empty list nil, which means the usual spellings
 		d.Read.Missing = append(slices.Clone(d.Read.Missing), "")
 	}
 	if d.model, err = lookup(name); err != nil {
 		return nil, err
 	}
-	if d.Files, err = list(ctx, pattern); err != nil {
+	if d.Files, d.auxiliary, err = d.list(ctx); err != nil {
 		return nil, err
 	} else if len(d.Files) == 0 {
 		return nil, fmt.Errorf("no file matches %q", pattern)
 	}
+	if err := d.findScratch(ctx, opts.Scratch); err != nil {
+		return nil, err
+	}
 	return d, d.findLevels(ctx)
+}
+
+func (d *driver) list(ctx context.Context) (files, auxiliary []string, err error) {
+	err = d.retry(ctx, func() (err error) {
+		files, auxiliary, err = list(ctx, d.pattern)
+		return err
+	})
+	return files, auxiliary, err
 }
 
 // findLevels runs a job to collect the levels, if the selection leaves any open.
 func (d *driver) findLevels(ctx context.Context) error {
-	sorted := func(known map[string][]string) error {
-		_, err := d.withTable(ctx, d.Files[0], func(t *dataset.Table) (err error) {
-			d.Levels, err = t.Levels(d.model.selection, known)
-			return err
-		})
-		return err
-	}
-	if err := sorted(nil); err != nil || len(d.Levels) == 0 || len(d.Files) == 1 {
+	if err := d.sortLevels(ctx, nil); err != nil || len(d.Levels) == 0 || len(d.Files) == 1 {
 		return err
 	}
 	all, err := d.run(ctx, d.task)
 	if err != nil {
 		return err
 	}
-	return sorted(all.Levels)
+	return d.sortLevels(ctx, all.Levels)
+}
+
+// sortLevels sets the levels to the known ones and those of the first file that is not empty.
+func (d *driver) sortLevels(ctx context.Context, known map[string][]string) error {
+	for _, name := range d.Files {
+		v, err := d.readTable(ctx, name, func(t *dataset.Table) (err error) {
+			d.Levels, err = t.Levels(d.model.selection, known)
+			return err
+		})
+		if err != nil || !v.isEmpty {
+			return err
+		}
+	}
+	return nil
+}
+
+// readTable is withTable in the driver, with further attempts.
+func (d *driver) readTable(ctx context.Context, name string, use func(*dataset.Table) error) (v visit, err error) {
+	err = d.retry(ctx, func() (err error) {
+		v, err = d.withTable(ctx, name, use)
+		return err
+	})
+	return v, err
 }
 
 // sum makes a pass over the files.
@@ -144,6 +170,10 @@ func (d *driver) sum(ctx context.Context, reals []float64) (infer.Contribution, 
 	}
 	if t.First {
 		d.digests, d.report, d.badRow = all.Digests, all.Report, all.BadRow
+		for _, name := range d.auxiliary {
+			d.report.Skipped = append(d.report.Skipped, dataset.Skip{File: name, Reason: "its name marks the file as no data"})
+		}
+		slices.SortStableFunc(d.report.Skipped, func(a, b dataset.Skip) int { return strings.Compare(a.File, b.File) })
 	}
 	for i, digest := range all.Digests {
 		if digest != d.digests[i] {
@@ -164,9 +194,12 @@ func (d *driver) sum(ctx context.Context, reals []float64) (infer.Contribution, 
 
 // checkFiles is an error unless the pattern matches the same files as at first.
 func (d *driver) checkFiles(ctx context.Context) error {
-	now, err := list(ctx, d.pattern)
-	if err != nil || slices.Equal(now, d.Files) {
-		return err
+	now, _, err := d.list(ctx)
+	if err != nil {
+		return lasting{err} // another job would not mend it
+	}
+	if slices.Equal(now, d.Files) {
+		return nil
 	}
 	changes := map[string]string{}
 	for _, name := range d.Files {

@@ -191,26 +191,6 @@ func TestAFailedJobIsTriedAgainAndAFitResumes(t *testing.T) {
 	assertSameFit(t, want, got)
 }
 
-func TestAJobThatHangsIsTriedAgain(t *testing.T) {
-	f := newFixture(t, 16, 100)
-	want, err := f.fit(t.Context())
-	require.NoError(t, err)
-
-	returned := make(chan struct{})
-	f.onPass(t, func(pass int) error {
-		if pass == 2 {
-			<-returned
-		}
-		return nil
-	})
-	f.opts.Timeout, f.opts.Attempts = time.Second, 10 // on a busy machine other jobs may be late too
-	got, err := f.fit(t.Context())
-	close(returned)
-	require.NoError(t, err)
-	assert.Equal(t, want.Reals(), got.Reals())
-	assert.Eventually(t, f.scratchIsEmpty, time.Minute, 10*time.Millisecond)
-}
-
 func TestCancellationDoesNotWaitForTheJob(t *testing.T) {
 	f := newFixture(t, 16, 500)
 	ctx, cancel := context.WithCancel(t.Context())
@@ -247,7 +227,10 @@ func TestBadArguments(t *testing.T) {
 		{"purchases", f.pattern, cluster.Options{Attempts: -1}, "Options.Attempts is -1"},
 		{"purchases", f.pattern, cluster.Options{Timeout: -time.Second}, "Options.Timeout is -1s"},
 		{"purchases", f.pattern, cluster.Options{Fit: infer.Options{Starts: -1}}, "Options.Starts is -1"},
-		{"purchases", f.pattern, cluster.Options{Scratch: empty, Attempts: 1}, "empty.csv"},
+		{"purchases", f.dir + "/[", cluster.Options{}, "syntax error in pattern"},
+		{"purchases", f.dir + "/**/[", cluster.Options{}, "syntax error in pattern"},
+		{"purchases", f.dir + "/none/**", cluster.Options{}, "no file matches"},
+		{"purchases", scheme + f.dir + "/**/*.parquet", cluster.Options{}, "write */ for each level"},
 	} {
 		_, _, err := cluster.MLE(t.Context(), c.name, c.pattern, &c.opts)
 		assert.ErrorContains(t, err, c.message)

@@ -24,11 +24,8 @@ func (d *driver) sample(ctx context.Context) (infer.Data, error) {
 		// Each share of the files is represented by its first that has rows.
 		for _, name := range d.Files[k*len(d.Files)/shares : (k+1)*len(d.Files)/shares] {
 			var parts []infer.Data
-			err := d.retry(ctx, func() error {
-				_, err := d.withTable(ctx, name, func(t *dataset.Table) (err error) {
-					parts, err = d.sampleOf(ctx, t, shares)
-					return err
-				})
+			_, err := d.readTable(ctx, name, func(t *dataset.Table) (err error) {
+				parts, err = d.sampleOf(ctx, t, shares)
 				return err
 			})
 			if err != nil {

@@ -31,7 +31,7 @@ func (t *task) do(ctx context.Context, i int, name string) (partial, error) {
 		p.Error = "in a worker, " + err.Error()
 		return p, nil
 	}
-	p.Marks, err = t.withTable(ctx, name, func(table *dataset.Table) (err error) {
+	v, err := t.withTable(ctx, name, func(table *dataset.Table) (err error) {
 		if t.Reals == nil {
 			p.Levels, err = table.Levels(m.selection, nil)
 			return err
@@ -40,6 +40,11 @@ func (t *task) do(ctx context.Context, i int, name string) (partial, error) {
 	})
 	if errors.As(err, new(lasting)) {
 		return partial{First: i, End: i + 1, Error: blaming(err, p.BadRow).Error(), BadRow: p.BadRow}, nil
+	}
+	p.Marks = v.marks
+	if v.isEmpty {
+		p.Digests = []uint64{0} // as for a file without rows
+		p.Report.Skipped = []dataset.Skip{{File: name, Reason: "the file is empty"}}
 	}
 	return p, err
 }
