@@ -12,16 +12,21 @@
 //	})
 //
 // [Table.Chunks] gives the same numbers for a file too large for memory, and
-// [Concat] makes one table of many files. Package dataset/parquet opens Parquet.
+// [Concat] makes one table of many files. Packages dataset/xlsx and dataset/parquet
+// open Excel workbooks and Parquet.
 //
 // # What is guessed
 //
-// A text has few possible readings: a delimiter and a quote, a line for the
-// header, and a decimal mark. Each is tried on the file, and those that its
-// lines speak against are ruled out. The reading that is left must then account
-// for every line, as the header, a row, or an entry of Report.Skipped. If a
-// number could have two values, or a line could be a row or not, the file is
-// refused, and the error's first option gives the likelier table.
+// The literal reading comes first. A rectangular file with its header on the
+// first line, whose selected columns hold plain numbers, gives what encoding/csv
+// and strconv give, whatever its text columns contain. Only a column's own
+// cells, or another column of nothing but numbers, can turn 1.234 into 1234.
+//
+// For any other text, each delimiter is tried, and those that its lines speak
+// against are ruled out. The reading that is left must then account for every
+// line, as the header, a row, or an entry of Report.Skipped. If a number could
+// have two values, or a line could be a row or not, the file is refused, and
+// the error's first option gives the likelier table.
 //
 // A missing cell is never read as zero. Columns that are not selected may hold anything.
 //

@@ -18,7 +18,7 @@ type Report struct {
 	Skipped []Skip
 }
 
-// Skip is lines that were left out for one reason. In a Parquet file they are rows.
+// Skip is lines that were left out for one reason. In a Parquet file or a sheet they are rows.
 type Skip struct {
 	File        string // as errors name it, or empty
 	First, Last int    // counted from 1
