@@ -46,6 +46,7 @@ func (e *evidence) proves(m mark) bool { return e.only[m].line > 0 }
 
 func (e *evidence) shows(m mark) bool { return e.unsure[m].line > 0 }
 
+// isOpen reports whether the numbers have different values with each mark, and none rules one out.
 func (e *evidence) isOpen() bool {
 	return !e.proves(point) && !e.proves(comma) && (e.shows(point) || e.shows(comma))
 }
@@ -87,18 +88,17 @@ func (f *file) openMark(j int, e *evidence, s [2]support) (mark, error) {
 	if s[usual] == likely {
 		s[usual] = certain
 	}
-	// 980 beside 1.234 hints at thousands, but for a file that commas or spaces part into columns.
+	// 980 or 1,234 beside 1.234 hints at thousands, unless commas or spaces part the columns.
 	isPlainText := len(f.labels) > 1 && (f.delimiter == ',' || f.delimiter == ' ')
-	isLiteral := shown == point && usual == point && (isPlainText || !e.whole)
+	hasHint := e.whole || s[comma] == hinted
+	isLiteral := shown == point && usual == point && s[comma] <= hinted && (isPlainText || !hasHint)
 	switch {
-	case s[shown] >= likely && s[shown] > s[1-shown], isLiteral && s[comma] == unsupported:
+	case isLiteral || s[shown] >= likely && s[shown] > s[1-shown]:
 		return shown, nil
-	case s[1-shown] == certain && s[shown] == unsupported:
+	case s[1-shown] == certain && s[shown] <= hinted:
 		return 1 - shown, nil
-	case s[comma] == certain || s[comma] == likely && shown == comma:
-		usual = comma
 	}
-	return 0, f.unsureError(j, e, usual)
+	return 0, f.unsureError(j, e, max(usual, mark(count(s[comma] == certain))))
 }
 
 // supportsOfColumns reads the file again. A column that is selected as numbers holds no pairs, so its mark is certain.
@@ -128,9 +128,10 @@ func (q *part) marks() []decimalmark.Column {
 	return columns
 }
 
-func (f *file) unsureError(j int, e *evidence, likely mark) error {
+func (f *file) unsureError(j int, e *evidence, advised mark) error {
 	w := cmp.Or(e.unsure[point], e.unsure[comma])
-	return f.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to %q or %q", show(w.cell), marks[likely], marks[1-likely])
+	return f.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to %q or %q",
+		show(w.cell), marks[advised], marks[1-advised])
 }
 
 func (f *file) givenMark() mark { return mark(count(f.opts.Decimal == ',')) }

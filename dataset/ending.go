@@ -5,11 +5,8 @@ import (
 	"cmp"
 )
 
-// isHeading reports whether r could be a title or a header.
-func isHeading(r *record) bool { return !r.hasNumber() || isTimeAxis(r) }
-
 // isNextHeading reports whether r, which follows a break in the rows of a table, starts another.
-// Years where the first row has none count only as a time axis, or if r is odd as a row.
+// Years where the first row has none count only in a run, or if r is odd as a row.
 func isNextHeading(r, header, first *record, isOdd bool) bool {
 	hasSameName := header != nil && len(r.fields[0]) > 0 && bytes.Equal(r.fields[0], header.fields[0])
 	return !r.hasNumber() || hasSameName || hasNewYears(r, first) && (isOdd || isTimeAxis(r))
@@ -49,18 +46,22 @@ func (e *ending) judge(f *file, r *record, role role, isReadable bool) {
 	if e.gap > e.usualGap {
 		e.from = cmp.Or(e.from, r.line)
 	}
-	if e.from == 0 && !isNamed && !isTitle {
-		return
-	}
-	hasNames := f.numericCells(r)[word] > 0
-	isRowOfWords := role == row && last < 0 && r.width() > 1
-	heads := !r.hasNumber() || role == repeat || e.from > 0 && isNextHeading(r, f.header, e.first, isOdd || hasNames)
 	switch {
-	case !heads || isRowOfWords || !isTitle && !hasNames && !r.hasNumber(): // the rows go on
+	case e.from == 0 && !isNamed && !isTitle: // a row like any other
+	case !e.isHeading(f, r, role, isOdd):
 		e.from = 0
 	case !isTitle || role != row && e.from > 0:
 		e.line = cmp.Or(e.from, r.line)
 	case role != repeat: // a title is itself a break
 		e.from = cmp.Or(e.from, r.line)
 	}
+}
+
+// isHeading reports whether r is a title or a header, and not a row whose numbers are missing.
+func (e *ending) isHeading(f *file, r *record, role role, isOdd bool) bool {
+	hasNames := f.numericCells(r)[word] > 0
+	if r.hasNumber() && role != repeat {
+		return e.from > 0 && isNextHeading(r, f.header, e.first, isOdd || hasNames)
+	}
+	return role != row || hasNames || r.width() == 1 && f.required > 1
 }

@@ -147,8 +147,7 @@ func (s *reading) hasRowNames() bool {
 		n, err := strconv.Atoi(name)
 		if seen[name] || counts && (err != nil || n <= previous || previous < 0 && n > 1 && !s.declared) {
 			return false
-		}
-		if counts {
+		} else if counts {
 			previous = n
 		}
 		seen[name], filled = true, filled || r.width() == s.fields

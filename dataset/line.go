@@ -29,7 +29,7 @@ func (f *file) roleOf(r *record) role {
 		return note
 	case !f.fits(r):
 		return misfit
-	case len(f.labels)+f.required > 1 && f.header != nil && bytes.Equal(r.text, f.header.text) && isHeading(r):
+	case len(f.labels)+f.required > 1 && f.header != nil && bytes.Equal(r.text, f.header.text) && (!r.hasNumber() || isTimeAxis(r)):
 		return repeat
 	}
 	return row

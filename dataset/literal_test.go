@@ -15,7 +15,7 @@ import (
 
 // labelFormats are text as people and R write it. Each verb takes a small whole number.
 var labelFormats = [][]string{
-	{"(%d,%d]", "[%d,%d)", "(%d,%d.5]", "(%d,%d%%]", "(-Inf,%d]"}, {"%d-%d", "%d to %d", "%d+", "<%d", "$%d-$%d"}, // bins
+	{"(%d,%d]", "[%d,%d)", "(%d,%d.5]", "(%d,%d%%]", "(-Inf,%d]"}, {"%d-%d", "%d to %d", "%d+", "<%d", "$%d-$%d"}, {"%d%%,%d%%"}, {"$%d,$%d"}, // bins
 	{"(%d,%d)"}, {"(%d, -%d)"}, {"%d.25,%d.5"}, {"%d.1, %d.75"}, {"POINT (%d %d)"}, {"%d;%d", "%d|%d"}, // coordinates
 	{"(%d,%d,%d)"}, {"GARCH(%d,%d)", "ARIMA(%d,%d,%d)", "none"}, {"(%d,%d)", "AR(%d)"}, {"c(%d,%d)"}, // model orders
 	{"%d,%d-D", "%d,%d,%d-T", "%d,%d-dichloroethane"}, {"%d,%d D", "%d,%dDB"}, {"PCB %d,%d"}, // chemical names
@@ -128,6 +128,8 @@ func TestOnlyEvidenceOverturnsTheLiteralReading(t *testing.T) {
 		{"id,bp,x\n1,\"120,80\",1.234\n2,\"135,85\",1.345\n", nil},
 		{"id\tbp\tx\n1\t120,80\t1.234\n2\t135,85\t1.345\n", nil},
 		{"order,x\n\"0,1\",512.345\n\"1,0\",509.871\n", nil},
+		{"codes,x\n\"01,02\",512.345\n\"03,07\",509.871\n", nil},
+		{"y\tx\n2,851\t387.029\n", nil},
 		{"town\tx\nA\t980\nB\t1.234\n", nil},
 	} {
 		got, err := readNumbers(c.text, options{}, "x")

@@ -12,6 +12,7 @@ type support int
 
 const (
 	unsupported support = iota
+	hinted              // each could have a separator of thousands, as 1,234 could
 	possible            // each could be two short codes, such as the answers 1,2
 	likely              // each could be two whole numbers, such as the blood pressure 120,80
 	certain
@@ -19,8 +20,8 @@ const (
 
 var (
 	twoCodes        = regexp.MustCompile(`^([1-9],[1-9]\d?|[1-9]\d,[1-9]\d)$`)
-	twoWholeNumbers = regexp.MustCompile(`^-?(0|[1-9]\d*)[.,](0|[1-9]\d*)$`)
-	moneyOrPercent  = regexp.MustCompile(`[A-Z]{0,2}\p{Sc}|%`)
+	twoWholeNumbers = regexp.MustCompile(`^-?\d+[.,](0|[1-9]\d*)$|^0\d+[.,]\d+$`)
+	moneyOrPercent  = regexp.MustCompile(`^[-+]?[A-Z]{0,2}\p{Sc}|[\p{Sc}%]$`)
 )
 
 // profile describes any column, selected or not.
@@ -46,7 +47,8 @@ func (p *profile) add(f *file, line int, cell []byte) {
 	}
 	p.evidence.add(line, cell, n)
 	switch {
-	case p.support == certain || !math.IsNaN(n[point]) && !math.IsNaN(n[comma]): // it adds nothing
+	case p.support == certain || !math.IsNaN(n[point]) && !math.IsNaN(n[comma]):
+		p.support = max(p.support, hinted)
 	case twoCodes.Match(cell):
 		p.support = max(p.support, possible)
 	case twoWholeNumbers.Match(cell):
@@ -63,7 +65,7 @@ func (f *file) supports(profiles []profile) (s [2]support) {
 			p.support = likely
 		}
 		for m := range s {
-			if p.proves(mark(m)) && !p.hasText {
+			if !p.hasText && (p.proves(mark(m)) || p.isOpen() && p.shows(mark(m))) {
 				s[m] = max(s[m], p.support)
 			}
 		}
@@ -113,8 +115,8 @@ func (f *file) numericNames() (names []string, err error) {
 		if !isNumeric || f.isIndex(j) {
 			continue
 		}
-		// To call a column of pairs numeric would settle the doubt that it raises, and unseen.
-		if s != [2]support{} && f.opts.Decimal == 0 && !f.isSheet && profiles[j].isOpen() {
+		// Selecting a column of pairs as numbers settles the doubt that it raises, so only the user may.
+		if max(s[point], s[comma]) > hinted && f.opts.Decimal == 0 && !f.isSheet && profiles[j].isOpen() {
 			if _, err := f.openMark(j, &profiles[j].evidence, s); err != nil {
 				return nil, err
 			}

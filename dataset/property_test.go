@@ -184,5 +184,6 @@ func TestARandomSavingGivesTheTable(t *testing.T) {
 // showsThousands is false of a file without semicolons that has points for thousands
 // and no decimal comma, which is also a plain CSV of other numbers.
 func (s style) showsThousands(f savedTable) bool {
-	return s.delimiter == ";" || s.decimal != "," || !s.grouped || slices.ContainsFunc(f.want, func(v float64) bool { return v != float64(int(v)) })
+	hasFraction := slices.ContainsFunc(f.want, func(v float64) bool { return v != float64(int(v)) })
+	return s.delimiter == ";" || s.decimal != "," || !s.grouped || hasFraction
 }

@@ -89,22 +89,26 @@ func (s *reading) keepFirstTable(headerGiven bool) {
 	var rows []*record
 	isWide := s.usual((*record).width) > 2
 	for i, r := range s.rows {
-		opensTable := i == 0 && (headerGiven || years(r) != nil)
+		isHeading := !r.hasNumber() || isTimeAxis(r) || i == 0 && (headerGiven || years(r) != nil)
 		switch {
 		case len(rows) >= 2 && !r.follows(s.rows[i-1]) && isNextHeading(r, header, rows[0], r.width() != rows[0].width()):
 			s.rows = s.rows[:i]
 			return
-		case len(rows) < 2 && (opensTable || isHeading(r)) && !isRemark(r):
+		case len(rows) < 2 && isHeading && !isRemark(r):
 			header, rows = r, nil
 		case header != nil && r.hasNumber() && len(r.fields) >= max(2, header.width()) && r.width() <= header.width()+1:
-			// Keys and values above a wider table describe it, unless both have the same name.
-			hasSameName := func(r *record) bool { return bytes.Equal(r.cell(1), header.cell(1)) }
-			isKey := isWide && r.width() == 2 && s.kindOf(r.fields[0]) == word && !slices.ContainsFunc(s.rows[i:], hasSameName)
-			if headerGiven || !isKey {
+			if headerGiven || !isWide || !s.startsKeys(s.rows[i:], header) {
 				rows = append(rows, r)
 			}
 		}
 	}
+}
+
+// startsKeys reports whether lines start with a key and a value, which describe a wider table
+// below them. They are a table themselves if that one has the name of their values too.
+func (s *reading) startsKeys(lines []*record, header *record) bool {
+	hasSameName := func(r *record) bool { return bytes.Equal(r.cell(1), header.cell(1)) }
+	return lines[0].width() == 2 && s.kindOf(lines[0].fields[0]) == word && !slices.ContainsFunc(lines, hasSameName)
 }
 
 // findNumbers finds the usual row, and the columns in which it has numbers.

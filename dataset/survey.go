@@ -70,7 +70,8 @@ func (q *part) surveyText(log *skipLog) (dropped, err error) {
 		return nil, err
 	}
 	log.dropped += s.wideNotes
-	if dropped = cmp.Or(s.columnOfWords(), s.faults.first(q.file)); dropped != nil && !q.opts.DropBadRows {
+	dropped = cmp.Or(s.columnOfWords(), s.faults.first(q.file))
+	if dropped != nil && !q.opts.DropBadRows {
 		return nil, dropped
 	}
 	others := sync.OnceValues(q.supportsOfColumns)
@@ -88,11 +89,9 @@ func (s *textSurvey) visit(r *record, role role) error {
 	if role == row {
 		bad = s.parse(s.cells, r)
 	}
-	kept := role == row && bad < 0
 	if s.opts.Footer != None {
-		s.end.add(s.file, r, role, kept)
+		s.end.add(s.file, r, role, role == row && bad < 0)
 	}
-	wide := len(r.fields) >= len(s.labels) && len(r.fields) > 1
 	switch role {
 	case empty:
 		s.log.add(r.line, r.last, emptyLine)
@@ -101,25 +100,49 @@ func (s *textSurvey) visit(r *record, role role) error {
 		s.log.add(r.line, r.last, "in Options.Footer")
 		return nil
 	case comment:
-		s.log.add(r.line, r.last, "a comment")
-		rowLike := s.opts.Comment == 0 && s.couldBeRow(r)
-		if s.log.dropped += count(rowLike || wide && s.opts.Comment == 0); rowLike && s.faults.hashed == nil {
-			s.faults.hashed = fmt.Errorf("line %d, %s, could be a row or a comment; set Options.Comment to dataset.None if it is a row, or to '#'", r.line, show(r.text))
-		}
+		s.addComment(r)
 		return nil
 	case note:
 		// Right below the rows, "below limit," is one of them, and "Source: a survey," is not.
 		if len(r.fields) != len(s.labels) || s.end.line+s.notes > 0 || bytes.ContainsRune(r.text, ':') {
-			s.log.add(r.line, r.last, "a note")
-			if s.notes, s.wideNotes = s.notes+1, s.wideNotes+count(wide); s.notes == 1 {
-				s.note = s.misfit(r, role)
-			}
+			s.addNote(r)
 			return nil
 		}
 	}
 	if s.notes > 0 { // they were not the end
 		s.log.dropped, s.faults.bad, s.notes, s.wideNotes = s.log.dropped+s.notes, cmp.Or(s.faults.bad, s.note), 0, 0
 	}
+	return s.addRow(r, role, bad)
+}
+
+// isWide reports whether r has the fields of a row.
+func (s *textSurvey) isWide(r *record) bool { return len(r.fields) >= max(2, len(s.labels)) }
+
+func (s *textSurvey) addComment(r *record) {
+	s.log.add(r.line, r.last, "a comment")
+	if s.opts.Comment != 0 {
+		return
+	}
+	isRowLike := s.couldBeRow(r)
+	s.log.dropped += count(isRowLike || s.isWide(r))
+	if isRowLike && s.faults.hashed == nil {
+		s.faults.hashed = fmt.Errorf("line %d, %s, could be a row or a comment; set Options.Comment to dataset.None if it is a row, or to '#'",
+			r.line, show(r.text))
+	}
+}
+
+func (s *textSurvey) addNote(r *record) {
+	s.log.add(r.line, r.last, "a note")
+	s.notes++
+	s.wideNotes += count(s.isWide(r))
+	if s.notes == 1 {
+		s.note = s.misfit(r, note)
+	}
+}
+
+// addRow keeps or drops a line among the rows, given the result of parse.
+func (s *textSurvey) addRow(r *record, role role, bad int) error {
+	kept := role == row && bad < 0
 	switch {
 	case s.end.line > 0 && (kept || !s.opts.DropBadRows):
 		return s.footerError(s.end.line, fmt.Errorf("line %d seems to start another table, or notes", s.end.line),

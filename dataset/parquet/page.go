@@ -101,9 +101,7 @@ func (r *pageReader) next() (p page, err error) {
 	if !p.isDictionary {
 		r.rows -= int64(p.count)
 	}
-	isNegative := min(p.count, plain, size-plain, fullSize-plain) < 0 || r.rows < 0
-	isTooLarge := int64(size) > r.chunk.Size || int64(fullSize) > max(r.chunk.FullSize, r.chunk.Size, maxUndeclaredPage)
-	if isNegative || isTooLarge {
+	if min(p.count, plain, size-plain, fullSize-plain) < 0 || !r.hasRoomFor(&h) {
 		return p, damaged("the sizes of a page do not fit its column")
 	}
 	r.packed, r.unpacked = resize(r.packed, size), resize(r.unpacked, fullSize-plain)
@@ -121,6 +119,10 @@ func (r *pageReader) next() (p page, err error) {
 		p.levels, p.data = cutPrefixed(p.data)
 	}
 	return p, nil
+}
+
+func (r *pageReader) hasRoomFor(h *pageHeader) bool {
+	return r.rows >= 0 && int64(h.Size) <= r.chunk.Size && int64(h.FullSize) <= max(r.chunk.FullSize, r.chunk.Size, maxUndeclaredPage)
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

@@ -56,7 +56,7 @@ func readSheet(r io.Reader, name string, maxBytes int64) (_ *sheet, err error) {
 	return nil, fmt.Errorf("Options.Sheet is %q, want one of %q", name, names)
 }
 
-var errFormat = errors.New("the file is not a whole .xlsx workbook; save it as one, without a password, or open a text with package dataset")
+var errFormat = errors.New("the file is not a whole .xlsx workbook; save it as one without a password, or open a text with dataset.Open")
 
 func damaged(err error) error { return fmt.Errorf("the file is damaged: %w", err) }
 

@@ -149,7 +149,9 @@ func TestOnlyTextHasADecimalMarkToSettle(t *testing.T) {
 
 func TestLevelsAreSpelledAsTheyWereTyped(t *testing.T) {
 	var rows string
-	for _, cell := range []string{`><v>1.1000000000000001</v>`, `><v>2020.0</v>`, `><v>1E-3</v>`, ` t="str"><v>1.10</v>`, ` t="str"><v># 8, "a"</v>`} {
+	for _, cell := range []string{
+		`><v>1.1000000000000001</v>`, `><v>2020.0</v>`, `><v>1E-3</v>`, ` t="str"><v>1.10</v>`, ` t="str"><v># 8, "a"</v>`,
+	} {
 		rows += "<row><c" + cell + "</c></row>"
 	}
 	_, report, err := read(withSheet(t, rows+sheetEnd), xlsx.Options{}, dataset.Codes("x"))
