@@ -6,7 +6,7 @@ test: ## run the tests
 check: ## run everything that continuous integration does
 	.ci/run
 
-api: ## compare the exported API with the listing; ".ci/api list" makes that listing
+api: ## compare the exported API with the listings; ".ci/api list" makes them
 	.ci/api
 
 generate: ## rewrite the vector kernels from their generator

@@ -8,7 +8,6 @@ import (
 
 	"github.com/paramcook/paramcook/dataset"
 	"github.com/paramcook/paramcook/infer"
-	"github.com/paramcook/paramcook/internal/reuse"
 )
 
 // Register gives a name to a model and the columns that it reads. A function cannot be sent to another
@@ -34,8 +33,8 @@ type registered struct {
 	selection dataset.Selection
 
 	mu       sync.Mutex
-	fit      string // the last one to ask for compiled
-	compiled *reuse.Slot
+	fit      string // the last one to ask for prepared
+	prepared *infer.Prepared
 }
 
 func lookup(name string) (*registered, error) {
@@ -47,12 +46,12 @@ func lookup(name string) (*registered, error) {
 	return nil, fmt.Errorf("the model %q is not among those registered, %q; call cluster.Register before beam.Init", name, slices.Sorted(maps.Keys(registry.models)))
 }
 
-// slot returns where the process keeps the compiled model, for all files and jobs of one fit.
-func (m *registered) slot(fit string) *reuse.Slot {
+// preparedFor returns the model as the process keeps it compiled, for all files and jobs of one fit.
+func (m *registered) preparedFor(fit string) *infer.Prepared {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.fit != fit {
-		m.fit, m.compiled = fit, new(reuse.Slot)
+	if m.fit != fit || m.prepared == nil {
+		m.fit, m.prepared = fit, infer.Prepare(m.Model)
 	}
-	return m.compiled
+	return m.prepared
 }

@@ -36,7 +36,7 @@ func (t *task) do(ctx context.Context, i int, name string) (partial, error) {
 			p.Levels, err = table.Levels(m.selection, nil)
 			return err
 		}
-		return t.sum(m.slot(t.Fit).In(ctx), m, table, name, &p)
+		return t.sum(ctx, m, table, name, &p)
 	})
 	if errors.As(err, new(lasting)) {
 		return partial{First: i, End: i + 1, Error: blaming(err, p.BadRow).Error(), BadRow: p.BadRow}, nil
@@ -59,7 +59,7 @@ func (t *task) sum(ctx context.Context, m *registered, table *dataset.Table, nam
 		p.Report = report
 	}
 	contribution := func(chunk infer.Data) (infer.Contribution, error) {
-		return m.Contribution(ctx, chunk, t.Reals, &infer.Options{FrequencyWeights: t.Frequency, SamplingWeights: t.Sampling})
+		return m.preparedFor(t.Fit).Contribution(ctx, chunk, t.Reals, &infer.Options{FrequencyWeights: t.Frequency, SamplingWeights: t.Sampling})
 	}
 	var hash uint64
 	for chunk, err := range chunks {
