@@ -30,7 +30,7 @@ func TestAFormulaDoesNotPassTheLimitOnAddresses(t *testing.T) {
 	require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_AS, &syscall.Rlimit{Cur: limit, Max: limit}))
 	for _, text := range []string{
 		"Sum(SegmentSum(y*a, g, 1e9))",
-		"Sum(MatExp(BroadcastTo(a, 10000, 10000)))", // its arrays fit, but not with the kernel's own
+		"Det(BroadcastTo(a, 11000, 11000))", // its arrays fit, but not with the kernel's own
 		"Sum(Categorical(Reshape(g, 3000, 1), BroadcastTo(s, 2, 1e9)))",
 	} {
 		assert.ErrorContains(t, fitText(t.Context(), text), "which follows from ulimit -v", text)
