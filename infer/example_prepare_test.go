@@ -42,5 +42,5 @@ func ExampleWithMemoryLimit() {
 	model := infer.Model{Params: param.Real(param.Shape(1_000_000)), LogLik: formula.LogLik("Sum(Normal(value, 0, 1))")}
 	_, err := infer.MLE(ctx, model, nil, nil)
 	fmt.Println(err)
-	// Output: infer: Model.Params has 1000000 reals, and 16 vectors of them pass the memory limit of 64 MiB, which is that of the call
+	// Output: infer: Model.Params has 1000000 reals, and 16 vectors of them pass the memory limit of 64 MiB, which follows from the limit set for this call
 }

@@ -50,12 +50,13 @@ func outcomeOf(err error) outcome {
 // responses, and se and width are in their units; x, x2 and dose are covariates,
 // of which x can be shifted. seen is 0 where y is censored. No other column has units.
 type modelFamily struct {
-	name   string
-	want   outcome
-	serial bool // the rows are dependent
-	spikes bool // the likelihood is unbounded far from the maximum, which is the highest regular one
-	params []declared
-	logLik func(v lookup) *graph.Node
+	name    string
+	want    outcome
+	serial  bool // the rows are dependent
+	spikes  bool // the likelihood is unbounded far from the maximum, which is the highest regular one
+	cancels bool // its terms grow without limit on the way to the boundary, and cancel
+	params  []declared
+	logLik  func(v lookup) *graph.Node
 	// draw returns data and the supremum of their log-likelihood, found without this module.
 	draw func(r huntRand) (infer.Data, float64)
 }
@@ -479,7 +480,7 @@ var modelFamilies = []modelFamily{
 			return infer.Data{"group": group, "k": k}, poissonMaximum(k[6:12]) + poissonMaximum(k[18:])
 		},
 	}, {
-		name: "Poisson limit", want: isBoundary,
+		name: "Poisson limit", want: isBoundary, cancels: true,
 		params: []declared{declarePositive("mean"), declarePositive("size")},
 		logLik: func(v lookup) *graph.Node { // the negative binomial, with log-gammas that cancel
 			k, size, total := v("k"), v("size"), graph.Add(v("size"), v("mean"))

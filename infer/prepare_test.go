@@ -102,7 +102,7 @@ func TestAPreparedFitHasAllItsMethods(t *testing.T) {
 		return b.Reals()[2]
 	}
 	assert.InEpsilonSlice(t, resampled(want), resampled(got), 1e-8)
-	restricted, _ := mustFit(t, rowsPoisson, data, fixing(want.Params().Names()[0], want.Params().At(0)))
+	restricted, _ := mustFit(t, rowsPoisson, data, fixing("value[0]", want.Reals()[0]))
 	test, err := got.LikelihoodRatioTest(restricted)
 	require.NoError(t, err)
 	assert.InDelta(t, 0, test.Statistic, smoothTolerance)
@@ -114,7 +114,7 @@ func TestPreparedRefusesWhatMLEDoes(t *testing.T) {
 		`in row 2, column "g" is 2`: {"y": []int{1, 2, 3}, "g": []int{0, 1, 2}},
 		"in row 1, dist.Poisson":    {"y": []float64{1, 2.5, 3}, "g": []int{0, 1, 1}},
 		`column "y" has NaN`:        {"y": []float64{1, math.NaN(), 3}, "g": []int{0, 1, 1}},
-		`"g"`:                       {"y": []int{1, 2, 3}},
+		"unknown name g":            {"y": []int{1, 2, 3}},
 		"has no rows":               {"y": []int{}, "g": []int{}},
 	} {
 		fit, err := prepared.MLE(t.Context(), data, nil)

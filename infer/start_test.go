@@ -19,7 +19,12 @@ var huntSeeds = flag.Int("seeds", 3, "the number of random data sets for each si
 
 // hunt runs a test on seeded random data.
 func hunt(t *testing.T, name string, test func(t *testing.T, r huntRand)) {
-	for seed := range *huntSeeds {
+	huntOver(t, *huntSeeds, name, test)
+}
+
+// huntOver is hunt for a number of seeds.
+func huntOver(t *testing.T, seeds int, name string, test func(t *testing.T, r huntRand)) {
+	for seed := range seeds {
 		t.Run(fmt.Sprintf("%s/%d", name, seed), func(t *testing.T) { test(t, huntRand{rand.New(rand.NewPCG(uint64(seed), 7))}) })
 	}
 }

@@ -186,6 +186,8 @@ const (
 	pace = 1.0 / 3
 	// nearer is the least factor by which it closes in on a bound, or grows if that is infinite.
 	nearer = 1.1
+	// allButThere is the factor by which it closes in on a bound if nothing but another boundary's rest keeps it off.
+	allButThere = 100
 	// steady is the most by which it grows if its limit is finite. Between the two the limit is unknown.
 	steady = 1.001
 )
@@ -218,11 +220,12 @@ func (c change) limit(leaf layout.Leaf, entry int) Concern {
 	return concern
 }
 
-// closesIn reports whether the distance of a quantity from a bound shrinks by a steady factor, or has come down to rounding error.
+// closesIn reports whether the distance of a quantity from a bound shrinks by a steady factor, or has all but vanished.
 func (c change) closesIn(bound float64) bool {
 	inward, halfway, outward := math.Abs(c.inward-bound), math.Abs(c.halfway-bound), math.Abs(c.outward-bound)
-	keepsPace := outward <= lastDigits*math.Abs(bound) || math.Log(halfway/outward) >= pace*math.Log(inward/halfway)
-	return nearer*outward <= inward && keepsPace
+	arrived := outward <= max(lastDigits*math.Abs(bound), inward/allButThere)
+	keepsPace := math.Log(halfway/outward) >= pace*math.Log(inward/halfway)
+	return nearer*outward <= inward && (arrived || keepsPace)
 }
 
 // atBound is the part of its range within which an entry of an unbounded fit counts as at a bound.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -229,7 +230,32 @@ type rowsObjective struct {
 }
 
 func (o *rowsObjective) Starts(given search.Starts) search.Starts {
-	return o.rows.starts(o.ctx, o.free, given)
+	starts := o.rows.starts(o.ctx, o.free, given)
+	starts.FromSample = func() []float64 { return o.fromSample(given) }
+	return starts
+}
+
+// A sample for further starts has so many rows, and so many more for each real. It serves if the data have several times as many.
+const sampleRows, sampleRowsPerReal, leastSaving = 500, 50, 4
+
+// fromSample returns the start that a fit to a random sample of the rows gives, or nil if there is no small sample.
+func (o *rowsObjective) fromSample(given search.Starts) []float64 {
+	r, rng := o.rows, rand.New(rand.NewPCG(given.Seed, 1))
+	picked := make([]int, sampleRows+sampleRowsPerReal*len(given.First))
+	if r.facts.Rows < leastSaving*len(picked) || len(given.First) >= program.MinSparse || r.terms.Independent() != nil {
+		return nil
+	}
+	for k := range picked { // one from each stretch of the rows
+		stretch := r.facts.Rows / len(picked)
+		picked[k] = k*stretch + rng.IntN(stretch)
+	}
+	b, _ := rowwise.NewBlock(r.table.Blank(len(picked)), r.facts.Weights) // the weights have been checked
+	b.Take(r.table, picked)
+	sample, err := r.model.bindBlock(o.ctx, r.terms, b)
+	if err != nil {
+		return nil
+	}
+	return startFrom(o.ctx, sample, 1, Setup{Free: o.free, Starts: given}, nil)
 }
 
 // Recall evaluates a small model even after the context has ended.

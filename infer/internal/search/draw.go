@@ -25,25 +25,14 @@ const candidates = 6
 // draw returns a random start. Every other one has the values that the user gave, unless the user asked for several starts.
 func (m *multistart) draw() []float64 {
 	m.draws++
-	best := m.best
 	// The user's values are all that tells which spike was meant.
-	keep := m.Least <= 1 && (m.draws%2 == 0 || best.Kind == verdict.Unbounded)
-	if m.columns == nil {
-		m.columns = m.Columns()
-	}
-	if best.Information != nil {
-		m.stdErrs = best.Covariance.StdErrsOfReals(m.Evaluator, len(best.X))
-	}
-	var open, known []int
+	keep := m.Least <= 1 && (m.draws%2 == 0 || m.best.Kind == verdict.Unbounded)
+	var open []int
 	for i := range m.First {
 		if !keep || !m.Given[i] {
 			open = append(open, i)
 		}
-		if m.Kinds()[i] != objective.Bounded && m.spread(i) > 0 {
-			known = append(known, i)
-		}
 	}
-
 	// The reals are drawn together from one column, and then each again alone.
 	p := m.screen(objective.Point{}, func() []float64 {
 		x, column := slices.Clone(m.First), m.column()
@@ -56,17 +45,7 @@ func (m *multistart) draw() []float64 {
 		}
 		return x
 	})
-	m.rng.Shuffle(len(open), func(a, b int) { open[a], open[b] = open[b], open[a] })
-	for _, i := range open {
-		if m.Kinds()[i] == objective.Bounded || len(open) > objective.DenseLimit {
-			continue
-		}
-		p = m.screen(p, func() []float64 {
-			x := slices.Clone(p.X)
-			x[i] = m.value(i, known)
-			return x
-		})
-	}
+	p = m.screenEach(p, open)
 	if math.IsInf(p.Value, 1) {
 		return m.IntoDomain(p.X, m.rng)
 	}
@@ -113,9 +92,11 @@ func (m *multistart) redraw() []float64 {
 		return nil
 	}
 	x := slices.Clone(best.X)
+	var onRidge []int
 	for i, kind := range m.Kinds() {
 		switch z := m.rng.NormFloat64(); {
 		case best.Direction[i] == 0 && !best.Undetermined[i]:
+			continue
 		case kind == objective.Scale:
 			x[i] = m.scaleNear(objective.LogScaleOf(m.First[i]))
 		case kind == objective.Location && best.Direction[i] == 0:
@@ -123,8 +104,41 @@ func (m *multistart) redraw() []float64 {
 		default:
 			x[i] = m.First[i] + 2*z
 		}
+		if best.Undetermined[i] {
+			onRidge = append(onRidge, i)
+		}
 	}
-	return x
+	// Away from the boundary the likelihood can choose among values for the others.
+	return m.screenEach(m.At(x), onRidge).X
+}
+
+// screenEach returns p after each of the listed reals in turn has taken the best of some random values.
+func (m *multistart) screenEach(p objective.Point, reals []int) objective.Point {
+	if len(reals) > objective.DenseLimit {
+		return p
+	}
+	var known []int // the reals whose estimates tell their units
+	if m.best.Information != nil {
+		stdErrs := m.best.Covariance.StdErrsOfReals(m.Evaluator, len(p.X))
+		for i, kind := range m.Kinds() {
+			runsOff := m.best.Direction != nil && m.best.Direction[i] != 0
+			if kind != objective.Bounded && stdErrs[i] > 0 && !runsOff && m.spread(i) > 0 {
+				known = append(known, i)
+			}
+		}
+	}
+	m.rng.Shuffle(len(reals), func(a, b int) { reals[a], reals[b] = reals[b], reals[a] })
+	for _, i := range reals {
+		if m.Kinds()[i] == objective.Bounded {
+			continue
+		}
+		p = m.screen(p, func() []float64 {
+			x := slices.Clone(p.X)
+			x[i] = m.value(i, known)
+			return x
+		})
+	}
+	return p
 }
 
 // screen returns the best of some candidates and p, if p has reals.
@@ -159,17 +173,16 @@ func (m *multistart) value(i int, known []int) float64 {
 	return m.Default[i] + m.rng.NormFloat64()*math.Exp(m.rng.NormFloat64())
 }
 
-// spread returns the uncertainty that one observation would leave in real i, or 0 if best has not determined it.
+// spread returns the uncertainty that one observation would leave in real i of the best fit.
 func (m *multistart) spread(i int) float64 {
-	best := m.best
-	if best.Information == nil || m.stdErrs[i] == 0 || best.Direction != nil && best.Direction[i] != 0 {
-		return 0
-	}
-	return math.Sqrt(max(1, m.Observations) / best.Information.At(i, i))
+	return math.Sqrt(max(1, m.Observations) / m.best.Information.At(i, i))
 }
 
 // column returns a random column, or nil if there are no data.
 func (m *multistart) column() []float64 {
+	if m.columns == nil {
+		m.columns = m.Columns()
+	}
 	if len(m.columns) == 0 {
 		return nil
 	}

@@ -12,8 +12,8 @@ import (
 
 // Further starts have a budget. It counts operations and never time, so that a fit repeats.
 const (
-	// leastBudget takes some tens of milliseconds. Beyond it, further starts may cost budgetFactor times the work before them.
-	leastBudget, budgetFactor = 1e8, 2
+	// leastBudget takes about a tenth of a second. Beyond it, further starts may cost budgetFactor times the work before them.
+	leastBudget, budgetFactor = 3e8, 2
 	// domainBudget is the number of evaluations that may go into finding any point in the domain.
 	domainBudget = 1000
 	// overhead is what an evaluation of the smallest model costs, with the search's own work on it.

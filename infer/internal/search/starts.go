@@ -28,6 +28,8 @@ type Starts struct {
 
 	// Columns returns some values of each column of the data.
 	Columns func() [][]float64
+	// FromSample, if not nil, returns the best start for a small sample of many rows, or nil.
+	FromSample func() []float64
 	// Observations is the size of the sample.
 	Observations float64
 	// Work is about the number of operations in one evaluation of the likelihood.
@@ -63,8 +65,8 @@ type strategy func(*multistart) []float64
 
 // The opening strategies are tried once, and then the others in turn.
 var (
-	opening  = []strategy{(*multistart).staged, (*multistart).byDefault}
-	repeated = []strategy{(*multistart).redraw, (*multistart).redraw, (*multistart).draw}
+	opening  = []strategy{(*multistart).fromSample, (*multistart).redraw, (*multistart).staged, (*multistart).byDefault}
+	repeated = []strategy{(*multistart).redraw, (*multistart).draw, (*multistart).redraw}
 )
 
 // multistart is the state of a search from several starts. Its Searcher is that of the further ones.
@@ -83,7 +85,6 @@ type multistart struct {
 	searches, failures, draws, iterations int
 
 	columns [][]float64
-	stdErrs []float64 // of the best result
 }
 
 // Best searches from the first start and, unless that leads to a regular maximum, from further ones. The result is
@@ -275,6 +276,14 @@ func (m *multistart) replaceable(first Result) bool {
 	}
 	isNumber := func(offset float64) bool { return !math.IsNaN(m.At(vector.Added(m.First, offset, direction)).Value) }
 	return math.IsNaN(first.Value) && isNumber(singularityOffset) && isNumber(-singularityOffset)
+}
+
+// fromSample proposes the estimate from a sample, on which all the other strategies cost little.
+func (m *multistart) fromSample() []float64 {
+	if m.trusted || m.FromSample == nil {
+		return nil
+	}
+	return m.FromSample()
 }
 
 // byDefault proposes the default start in place of the user's, unless that has led into a spike, which may be what was meant.

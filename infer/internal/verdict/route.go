@@ -88,7 +88,7 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 		return e.At(placed)
 	}
 	// If nothing has followed the lead so far, a line through the last points would only magnify their errors.
-	if before != nil && r.along == nil && e.alongAxis(last, r.held) {
+	if before != nil && r.along == nil && e.alongAxis(e.witness(last, 0), r.held) {
 		p := e.At(placed)
 		if p.Worst() < e.origin.Value+e.drop {
 			return p
@@ -109,10 +109,10 @@ func (e *explorer) predict(r route, value float64, last, before []float64) objec
 	})
 }
 
-// alongAxis reports whether the reals that are not held are all identified, and at x still at their estimates.
-func (e *explorer) alongAxis(x []float64, held []bool) bool {
-	for i := range x {
-		if !held[i] && (e.stdErrs[i] == 0 || e.carried(e.witness(x, 0), i)) {
+// alongAxis reports whether the reals that are not held are all identified, and at w still at their estimates.
+func (e *explorer) alongAxis(w Witness, held []bool) bool {
+	for i := range w.X {
+		if !held[i] && (e.stdErrs[i] == 0 || e.carried(w, i)) {
 			return false
 		}
 	}

@@ -45,6 +45,14 @@ func (j Judge) Degenerate(p objective.Point, h mat.Symmetric) (_ objective.Point
 // profile is the two sides of a weak real's profile: up, and down.
 type profile [2]side
 
+// sides returns those of a profile that has a boundary: the one that stays level, and the one that falls.
+func (p profile) sides() (outward, inward side) {
+	if p[0].end == tail {
+		return p[1], p[0]
+	}
+	return p[0], p[1]
+}
+
 // degenerate is Degenerate with the marked reals known to be identified.
 func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool) (v Verdict, better []objective.Point) {
 	e := j.newExplorer(p, h, identified)
@@ -65,6 +73,7 @@ func (j Judge) degenerate(p objective.Point, h mat.Symmetric, identified []bool)
 			return j.degenerate(p, h, identified)
 		}
 	}
+	e.findHiddenRidges(profiles)
 	v = e.tabulate(profiles)
 	v.Information = h
 	e.reconsider(&v, profiles)
@@ -159,86 +168,6 @@ func (e *explorer) tabulate(profiles []profile) Verdict {
 	return v
 }
 
-// reconsider judges again the weak reals that the table has left in doubt, with the other weak ones held. Those at a boundary
-// are held halfway out of their tails, or else where the likelihood begins to fall. Deep in a tail, rounding
-// error can block the path of another real, or look like a kink in it.
-func (e *explorer) reconsider(v *Verdict, profiles []profile) {
-	held, doubtful := e.held(), 0
-	for k, i := range e.Weak {
-		blockedRidge := v.Undetermined[i] && (profiles[k][0].end == blocked || profiles[k][1].end == blocked)
-		if v.Unsettled[i] || blockedRidge && v.Witnesses.Approaches != nil {
-			held[i] = false
-			doubtful++
-		}
-	}
-	if doubtful == 0 || doubtful == len(e.Weak) {
-		return
-	}
-	halfway, inward := slices.Clone(e.origin.X), slices.Clone(e.origin.X)
-	for _, a := range v.Witnesses.Approaches {
-		floats.Add(halfway, vector.Added(a.Halfway.X, -1, e.origin.X))
-		floats.Add(inward, vector.Added(a.Inward.X, -1, e.origin.X))
-	}
-	for _, x := range slices.CompactFunc([][]float64{halfway, inward}, slices.Equal) {
-		if e.better != nil || e.settleAt(v, x, held) {
-			return
-		}
-	}
-}
-
-// settleAt judges the reals that are not held from the point x, and reports whether that has given them a verdict.
-func (e *explorer) settleAt(v *Verdict, x []float64, held []bool) bool {
-	shallow, _ := e.minimizeOthers(e.At(x), held)
-	if !shallow.Finite() {
-		return false
-	}
-	free := objective.Hold(shallow.X, held)
-	_, rest, better := e.judgeOthers(free)
-	if better != nil {
-		shallow = e.At(free.Point(better[len(better)-1].X))
-	}
-	if e.improves(shallow) {
-		e.better = []objective.Point{shallow}
-	} else if rest.HasMaximum() {
-		e.merge(v, rest.Embed(free), free, e.witness(shallow.X, shallow.Value-e.origin.Value))
-	}
-	return rest.HasMaximum()
-}
-
-// judgeOthers judges the free reals where the others are held. The points that it returns are over the free reals.
-func (j Judge) judgeOthers(free objective.Free) (maximum objective.Point, v Verdict, better []objective.Point) {
-	rest := j.Restrict(free)
-	p := rest.At(free.Values())
-	h := rest.Hessian(p.X)
-	maximum, v, ok := rest.Regular(p, h)
-	if ok {
-		return maximum, v, nil
-	}
-	v, better = rest.degenerate(p, h, make([]bool, len(p.X)))
-	return p, v, better
-}
-
-// merge replaces what v says of the free reals by the verdict on them at a shallower point. An identified real that
-// has moved between that point and the origin runs off with the boundary, as the location of a skew normal does.
-func (e *explorer) merge(v *Verdict, rest Verdict, free objective.Free, shallow Witness) {
-	v.Covariance, e.stdErrs = rest.Covariance, rest.Covariance.StdErrsOfReals(e.Evaluator, free.Size())
-	v.Ridges += rest.Ridges
-	for _, i := range free.Index {
-		if v.Undetermined[i] {
-			v.Ridges--
-		}
-		v.Unsettled[i], v.Undetermined[i], v.Direction[i] = false, rest.Undetermined[i], rest.Direction[i]
-		if rest.Ridges == 0 && e.carried(shallow, i) {
-			v.Direction[i], v.Withheld[i] = math.Copysign(1, e.origin.X[i]-shallow.X[i]), true
-		}
-	}
-	if slices.Contains(v.Withheld, true) {
-		v.Witnesses.Approaches = append(v.Witnesses.Approaches, Approach{shallow, shallow, e.witness(e.origin.X, 0)})
-	}
-	v.Witnesses.Approaches = append(v.Witnesses.Approaches, rest.Witnesses.Approaches...)
-	v.Witnesses.OnRidges = append(v.Witnesses.OnRidges, rest.Witnesses.OnRidges...)
-}
-
 // confirms reports whether the curvature along a step is 1 on both sides of the origin, until the likelihood has dropped.
 func (e *explorer) confirms(step []float64) bool {
 	remaining := math.Abs(floats.Dot(step, e.origin.Gradient))
@@ -306,12 +235,8 @@ func (e *explorer) followRay(v *Verdict, enclosed []profile) bool {
 	return true
 }
 
-// addBoundary records that the likelihood is level on one side of a profile and falls on the other.
-func (e *explorer) addBoundary(v *Verdict, p profile) {
-	outward, inward := p[0], p[1]
-	if outward.end == tail {
-		outward, inward = inward, outward
-	}
+// approach returns that of a boundary, from the two sides of its profile.
+func (e *explorer) approach(outward, inward side) Approach {
 	lead, middle := inward.route.lead, inward.middle
 	if e.Kinds()[lead] != objective.Scale { // a real that grows like a power is halfway at the geometric mean
 		geometric := e.onProfile(inward.route, logChart(objective.Location, e.origin.X[lead]), inward.last().X)
@@ -322,6 +247,12 @@ func (e *explorer) addBoundary(v *Verdict, p profile) {
 	a := Approach{inward.last(), e.witness(middle.X, middle.Value-e.origin.Value), outward.last()}
 	// What has settled by the halfway point has a limit inside its set, unless it has come a whole standard error to get there.
 	a.Inward.Slack = max(a.Inward.Slack, 1)
+	return a
+}
+
+// addBoundary records that the likelihood is level on one side of a profile and falls on the other.
+func (e *explorer) addBoundary(v *Verdict, p profile) {
+	a, lead := e.approach(p.sides()), p[0].route.lead
 	for i, x := range e.origin.X {
 		runsAlong := v.Direction[i] == 0 && (e.carried(a.Inward, i) || e.carried(a.Halfway, i))
 		if i == lead || runsAlong {

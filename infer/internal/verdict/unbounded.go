@@ -62,7 +62,7 @@ func (j Judge) Unbounded(history History) (objective.Point, Verdict, bool) {
 		}
 		// At the foot the resolution may have reached its floor, which is that of the value itself.
 		late, early := rate(c.middle, c.top, 1), rate(c.foot, c.middle, math.Log(window))
-		rises := c.middle.Value-c.top.Value > visible*lastResolution && early > 0
+		rises := c.middle.Value-c.top.Value > visible*lastResolution && early > 0 && j.needs(c, lead)
 		if rises && late > steadiness*early && end > max(exhausted*late, lastResolution) {
 			v, sharpens := j.describeSpike(c, lead)
 			return c.top, v, sharpens

@@ -38,43 +38,6 @@ func (g *Guard) Fill(dst, x []float64, compute func() error) bool {
 	return false
 }
 
-// Await returns the result of compute, or the context's error as soon as it is done. compute
-// then runs on to its end unobserved, so it must write to nothing that the caller still uses.
-func Await[T any](ctx context.Context, compute func() (T, error)) (result T, err error) {
-	if ctx.Done() == nil {
-		return compute()
-	} else if ctx.Err() != nil {
-		return result, ctx.Err()
-	}
-	finished := make(chan func() (T, error), 1)
-	go func() {
-		defer func() {
-			if r := recover(); r != nil {
-				finished <- func() (T, error) { panic(r) }
-			}
-		}()
-		result, err := compute()
-		finished <- func() (T, error) { return result, err }
-	}()
-	select {
-	case outcome := <-finished:
-		return outcome()
-	case <-ctx.Done():
-		return result, ctx.Err()
-	}
-}
-
-// Long returns the result of compute. If that may take long, it is [Await] under g, and gives the zero value after an error.
-func Long[T any](g *Guard, long bool, compute func() T) (result T) {
-	if !long {
-		return compute()
-	}
-	if g.OK() {
-		result, g.Err = Await(g.Ctx, func() (T, error) { return compute(), nil })
-	}
-	return result
-}
-
 // grace is long enough to plan and evaluate a small model, and twice that still counts as a prompt return.
 const grace = 40 * time.Millisecond
 

@@ -7,15 +7,14 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestAwaitLeavesWorkThatIsCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	v, err := Await(ctx, func() (int, error) { return 1, nil })
-	assert.NoError(t, err)
-	assert.Equal(t, 1, v)
-	assert.PanicsWithValue(t, "fault", func() { _, _ = Await(ctx, func() (int, error) { panic("fault") }) })
-
-	blocked := make(chan int)
-	defer close(blocked)
-	_, err = Await(ctx, func() (int, error) { cancel(); return <-blocked, nil })
-	assert.ErrorIs(t, err, context.Canceled)
+func TestGraceEndsAfterItsContextAndKeepsItsValues(t *testing.T) {
+	type key struct{}
+	ctx, cancel := context.WithCancel(context.WithValue(t.Context(), key{}, "budget"))
+	late, release := WithGrace(ctx)
+	defer release()
+	assert.NoError(t, late.Err())
+	assert.Equal(t, "budget", late.Value(key{}))
+	cancel()
+	<-late.Done()
+	assert.ErrorIs(t, late.Err(), context.Canceled)
 }
