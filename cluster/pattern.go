@@ -54,7 +54,7 @@ func match(ctx context.Context, pattern string) (names []string, err error) {
 		return matchDeep(filepath.Clean(pattern))
 	}
 	if isDeep && scheme != "gs" {
-		return nil, lasting{fmt.Errorf("Beam cannot list all levels of folders on %s://; write */ for each level in place of **", scheme)}
+		return nil, lasting{fmt.Errorf("** cannot be listed on %s://; write */ for each level of folders", scheme)}
 	}
 	// GCS and S3 take all before the first * literally, so they get one in front of the first wildcard.
 	first := strings.IndexAny(pattern, "*?[")

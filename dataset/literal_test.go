@@ -15,7 +15,8 @@ import (
 
 // labelFormats are text as people and R write it. Each verb takes a small whole number.
 var labelFormats = [][]string{
-	{"(%d,%d]", "[%d,%d)", "(%d,%d.5]", "(%d,%d%%]", "(-Inf,%d]"}, {"%d-%d", "%d to %d", "%d+", "<%d", "$%d-$%d"}, {"%d%%,%d%%"}, {"$%d,$%d"}, // bins
+	{"(%d,%d]", "[%d,%d)", "(%d,%d.5]", "(%d,%d%%]", "(-Inf,%d]"}, {"%d-%d", "%d to %d", "%d+", "<%d", "$%d-$%d"}, // bins
+	{"%d%%,%d%%"}, {"$%d,$%d"},
 	{"(%d,%d)"}, {"(%d, -%d)"}, {"%d.25,%d.5"}, {"%d.1, %d.75"}, {"POINT (%d %d)"}, {"%d;%d", "%d|%d"}, // coordinates
 	{"(%d,%d,%d)"}, {"GARCH(%d,%d)", "ARIMA(%d,%d,%d)", "none"}, {"(%d,%d)", "AR(%d)"}, {"c(%d,%d)"}, // model orders
 	{"%d,%d-D", "%d,%d,%d-T", "%d,%d-dichloroethane"}, {"%d,%d D", "%d,%dDB"}, {"PCB %d,%d"}, // chemical names
