@@ -22,6 +22,7 @@ func FuzzRead(f *testing.F) {
 	for i, c := range refused {
 		f.Add(c.text, uint8(5*i))
 	}
+	f.Add("\n# ", uint8(0b00_11_10_01)) // a header of no names
 	f.Fuzz(func(t *testing.T, text string, bits uint8) {
 		table, err := dataset.Read(strings.NewReader(text), &options{
 			DropBadRows: bits&1 != 0,

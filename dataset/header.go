@@ -112,7 +112,7 @@ func (s *reading) bestNames(above []*record, row *record) *record {
 }
 
 func (s *reading) uncomment(r *record) [][]byte {
-	if !isRemark(r) {
+	if !isRemark(r) || s.delimiter == ' ' && !isSplit(r) {
 		return r.fields
 	}
 	return slices.Concat([][]byte{trim(r.fields[0][1:])}, r.fields[1:])[count(s.delimiter == ' '):]
