@@ -54,7 +54,7 @@ func (f *Fit) String() string {
 
 // noticeableShift is by how many standard errors quadrature must move an estimate for the summary to warn.
 // The step that measures it rests on Laplace's own curvature, and falls short of the whole way.
-const noticeableShift = 0.5
+const noticeableShift = 0.7
 
 // warnings says how the search has ended, and what is in doubt.
 func (f *Fit) warnings() (text string) {
@@ -76,7 +76,7 @@ func (f *Fit) warnings() (text string) {
 	check, _ := f.fit.CheckLaplace(f.context()) // a check that is cut short says nothing
 	if check.StdErrs > noticeableShift {
 		text += fmt.Sprintf("Warning: Laplace's approximation is poor here: Options.Quadrature: %d would move the estimates "+
-			"by some %.2g standard errors.\n", check.Nodes, check.StdErrs)
+			"by about %.1f standard errors.\n", check.Nodes, check.StdErrs)
 	}
 	return text
 }

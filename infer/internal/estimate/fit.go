@@ -135,7 +135,8 @@ func (f Fit) search(ctx context.Context, given search.Starts, progress func(int,
 	o := f.objective(ctx, nil)
 	s, starts := o.Searcher(), o.Starts(given)
 	if progress != nil {
-		s.Progress, starts.Busy = reporter(o, f.Free, progress)
+		r := &reporter{progress: progress, complete: func(x []float64) []float64 { return f.Free.AtEdges(o.Complete(x)) }}
+		s.Progress, starts.Busy = r.iterated, r.busy
 	}
 	if f.edgeHidesMode(ctx, o, starts.First) {
 		starts.Curable = nil
@@ -166,21 +167,28 @@ func (f Fit) search(ctx context.Context, given search.Starts, progress func(int,
 	return leader.finish(o, s.Err), nil
 }
 
-// reporter returns the function that takes in each iteration, and one that reports the best point so far once more.
-func reporter(o problem.Objective, free fixed.Reals, progress func(int, float64, []float64)) (iterated func([]float64, float64), again func()) {
-	iterations, best := 0, objective.Point{} // over all reals
-	again = func() {
-		if best.X != nil {
-			progress(iterations, -best.Value, slices.Clone(best.X))
-		}
+// reporter passes on the best point of all searches.
+type reporter struct {
+	progress   func(iterations int, logLik float64, reals []float64)
+	complete   func(x []float64) []float64
+	iterations int
+	best       objective.Point // over all reals
+	silent     bool            // there has been no iteration since the last call of busy
+}
+
+func (r *reporter) iterated(x []float64, value float64) {
+	r.iterations, r.silent = r.iterations+1, false
+	if r.best.X == nil || value <= r.best.Value {
+		r.best = objective.Point{X: r.complete(x), Value: value}
 	}
-	return func(x []float64, value float64) {
-		iterations++
-		if best.X == nil || value <= best.Value {
-			best = objective.Point{X: free.AtEdges(o.Complete(x)), Value: value}
-		}
-		again()
-	}, again
+	r.progress(r.iterations, -r.best.Value, slices.Clone(r.best.X))
+}
+
+func (r *reporter) busy() {
+	if r.silent && r.best.X != nil {
+		r.progress(r.iterations, -r.best.Value, slices.Clone(r.best.X))
+	}
+	r.silent = true
 }
 
 // edgeHidesMode reports whether the latent variables have no mode at the free reals x only because a parameter is fixed at
