@@ -38,15 +38,14 @@ func TestMissingValuesInASeries(t *testing.T) {
 }
 
 func TestGroupLevelData(t *testing.T) {
-	positive := []float64{1, 0, 0, 1, 0} // one for each pool
-	logLik := func(p param.Nodes, d infer.Columns) *graph.Node {
-		beta := p.Get("beta")
-		return formula.Over(`
-			logNone := SegmentSum(BernoulliLogit(0, MatMul(x, beta)), pool, len(positive))
-			Sum(Where(positive, LogDiffExp(0, logNone), logNone))`,
-			map[string]*graph.Node{"beta": beta, "x": d.Get("x"), "pool": d.Get("pool"), "positive": graph.Const(beta.Graph(), positive)})
+	logLik := formula.LogLik(`
+		logNone := SegmentSum(BernoulliLogit(0, MatMul(x, beta)), pool, len(positive))
+		Sum(Where(positive, LogDiffExp(0, logNone), logNone))`)
+	data := infer.Data{
+		"pool":     []int{0, 1, 2, 3, 4, 4, 3, 2, 1, 0},
+		"x":        slices.Repeat([][]float64{{1}}, 10),
+		"positive": infer.Constant([]float64{1, 0, 0, 1, 0}), // one for each pool
 	}
-	data := infer.Data{"pool": []int{0, 1, 2, 3, 4, 4, 3, 2, 1, 0}, "x": slices.Repeat([][]float64{{1}}, 10)}
 	fit, err := infer.MLE(t.Context(), infer.Model{Params: param.NamedTuple(param.Field("beta", param.Real(param.Shape(1)))), LogLik: logLik}, data, nil)
 	require.NoError(t, err)
 	healthy := math.Sqrt(3.0 / 5) // three of the five pairs are

@@ -7,7 +7,7 @@
 // log-likelihood over the parametrization's unconstrained reals, with no
 // log-Jacobian added, and returns a [Fit]. Printing a Fit gives a summary.
 // [Options] can fix parameters, search from several starts, and give the rows
-// frequency or sampling weights.
+// frequency or sampling weights. [Constant] marks data that are not a column of rows.
 //
 // # Failures
 //
@@ -26,9 +26,9 @@
 // After the first two, whatever is still estimable keeps its standard error,
 // and the rest has NaN. After the third there are no intervals.
 //
-// The tests behind a verdict measure distances in standard errors, so they do not
-// depend on the units of the data or the parameters; which of several local maxima
-// is found may. An estimate can count as at a boundary if the log-likelihood there
+// The tests behind a verdict measure distances in standard errors, so they judge a
+// point alike in any units; units may decide which of several local maxima is
+// found. An estimate can count as at a boundary if the log-likelihood there
 // is lower by less than 10⁻⁶, or than 100 times its rounding error. A maximum exactly
 // where a map is singular also fails: on a sphere's seam, or at the centre of a ball of three
 // or more dimensions that lacks param.Exact. docs/verdicts.md has the rules.
@@ -65,5 +65,11 @@
 // Otherwise, above 500 reals the search uses only products of the Hessian with vectors, and
 // above 4,000 so do the check of a maximum, Fit.Delta and Fit.Profile. A method that
 // needs a dense matrix is refused at once if that would pass 2 GiB, which is 16,384 reals,
-// or a quarter of GOMEMLIMIT. A boundary or a ridge is then reported as ErrNotConverged.
+// or a quarter of any limit on memory. A boundary or a ridge is then reported as ErrNotConverged.
+//
+// # Services
+//
+// [Prepare] compiles a model once for many data sets. Every call returns within about 100 ms of
+// its context's end, and leaves nothing running; [Fit.WithContext] gives a context to the methods
+// that take none. [WithMemoryLimit] bounds the memory of a request.
 package infer
