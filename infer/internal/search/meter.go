@@ -33,6 +33,7 @@ type meter struct {
 	busy func()
 
 	spent, budget float64
+	before        float64 // what had been spent when the best result was found
 	// A search is exempt from the budget if the user asked for it, and once it has reached a value below toBeat.
 	exempt bool
 	toBeat float64
@@ -46,15 +47,21 @@ func newMeter(f objective.Function, starts Starts) *meter {
 func (m *meter) begin(toBeat float64, exempt bool) { m.toBeat, m.exempt = toBeat, exempt }
 
 // renew sets the budget from the work so far.
-func (m *meter) renew() { m.budget = m.spent + max(leastBudget, budgetFactor*m.spent) }
+func (m *meter) renew() {
+	m.before = m.spent
+	m.budget = m.spent + max(leastBudget, budgetFactor*m.spent)
+}
+
+// isMinor reports whether the work since the best result is less than the work that found it.
+func (m *meter) isMinor() bool { return m.spent-m.before < m.before }
 
 func (m *meter) charge(operations float64) error {
-	before := m.spent
+	earlier := m.spent
 	m.spent += overhead + operations
-	if m.busy != nil && math.Floor(m.spent/busyInterval) > math.Floor(before/busyInterval) {
+	if m.busy != nil && math.Floor(m.spent/busyInterval) > math.Floor(earlier/busyInterval) {
 		m.busy()
 	}
-	if before > m.budget && !m.exempt {
+	if earlier > m.budget && !m.exempt {
 		return errBudgetSpent
 	}
 	return nil

@@ -45,6 +45,7 @@ type Starts struct {
 
 const (
 	// These limit the further starts that the user has not asked for: the random draws, and the iterations of all.
+	// Iterations do not count while they cost less than the best result did, as they may after a long verdict.
 	maxDraws, maxFurtherIterations = 23, 500
 	// confirmations is how many starts must fail to improve on a regular maximum that is not trusted.
 	confirmations = 3
@@ -126,7 +127,7 @@ func (m *multistart) needsMoreStarts() bool {
 		return false
 	case m.requested():
 		return true
-	case m.cutShort, m.draws >= maxDraws, m.iterations >= maxFurtherIterations:
+	case m.cutShort, m.draws >= maxDraws, m.iterations >= maxFurtherIterations && !m.meter.isMinor():
 		return false
 	case m.best.Kind == verdict.Regular:
 		return !m.trusted && m.failures < confirmations

@@ -44,6 +44,15 @@ func (e *explorer) findHiddenRidges(profiles []profile) {
 	}
 }
 
+// together returns the origin moved to one point of every approach at once.
+func (e *explorer) together(approaches []Approach, point func(Approach) Witness) []float64 {
+	x := slices.Clone(e.origin.X)
+	for _, a := range approaches {
+		floats.Add(x, vector.Added(point(a).X, -1, e.origin.X))
+	}
+	return x
+}
+
 // reconsider judges again the weak reals that the table has left in doubt, with the other weak ones held. Those at a boundary
 // are held halfway out of their tails, or else where the likelihood begins to fall. Deep in a tail, rounding
 // error can block the path of another real, or look like a kink in it.
@@ -59,21 +68,9 @@ func (e *explorer) reconsider(v *Verdict, profiles []profile) {
 	if doubtful == 0 || doubtful == len(e.Weak) {
 		return
 	}
-	halfway, inward := slices.Clone(e.origin.X), slices.Clone(e.origin.X)
-	boundaries := slices.DeleteFunc(slices.Clone(profiles), func(p profile) bool { return decide(p) != Boundary })
-	for k := range v.Witnesses.Approaches {
-		a := &v.Witnesses.Approaches[k]
-		if k < len(boundaries) { // with the doubtful reals free to follow, the tail may prove much longer
-			outward, _ := boundaries[k].sides()
-			lead := outward.route.lead
-			again := e.follow(e.coordinate(e.origin.X, lead, math.Copysign(1, a.Inward.X[lead]-e.origin.X[lead]), held))
-			if again.end == tail && e.better == nil {
-				*a = e.approach(outward, again)
-			}
-		}
-		floats.Add(halfway, vector.Added(a.Halfway.X, -1, e.origin.X))
-		floats.Add(inward, vector.Added(a.Inward.X, -1, e.origin.X))
-	}
+	e.lengthenApproaches(v.Witnesses.Approaches, profiles, held)
+	halfway := e.together(v.Witnesses.Approaches, func(a Approach) Witness { return a.Halfway })
+	inward := e.together(v.Witnesses.Approaches, func(a Approach) Witness { return a.Inward })
 	var shallower []objective.Point
 	for _, x := range slices.CompactFunc([][]float64{halfway, inward}, slices.Equal) {
 		p, _ := e.minimizeOthers(e.At(x), held)
@@ -87,6 +84,20 @@ func (e *explorer) reconsider(v *Verdict, profiles []profile) {
 	deeper, shallowest := e.Hessian(shallower[0].X), e.Hessian(shallower[1].X)
 	for i, stdErr := range e.stdErrs {
 		v.Withheld[i] = v.Withheld[i] || stdErr > 0 && deeper.At(i, i) > collapse*shallowest.At(i, i)
+	}
+}
+
+// lengthenApproaches follows each boundary inwards again with fewer reals held. Its tail may then prove much longer.
+func (e *explorer) lengthenApproaches(approaches []Approach, profiles []profile, held []bool) {
+	boundaries := slices.DeleteFunc(slices.Clone(profiles), func(p profile) bool { return decide(p) != Boundary })
+	for k, p := range boundaries {
+		outward, _ := p.sides()
+		lead := outward.route.lead
+		inwards := math.Copysign(1, approaches[k].Inward.X[lead]-e.origin.X[lead])
+		again := e.follow(e.coordinate(e.origin.X, lead, inwards, held))
+		if again.end == tail && e.better == nil {
+			approaches[k] = e.approach(outward, again)
+		}
 	}
 }
 

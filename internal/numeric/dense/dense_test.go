@@ -190,7 +190,7 @@ func TestWarmOperationsAllocateNothing(t *testing.T) {
 	for _, n := range []int{3, 20, 160} {
 		a, b, c := dominant(s.byRows(n, n, 1/float64(n))), s.byRows(n, n, 1), s.byRows(n, n, 1)
 		swaps := make([]float64, n)
-		require.Zero(t, testing.AllocsPerRun(5, func() {
+		require.Zero(t, testing.AllocsPerRun(50, func() { // many, since a collection may empty the pools once
 			Mul(c, a, b.T())
 			Copy(c, a)
 			Cholesky(c)
