@@ -138,20 +138,20 @@ func (s *reading) readLabels() {
 // in R's write.table. Row names differ, and are words, quoted, or rising whole
 // numbers. Unless the delimiter is declared, they must not look like part of a value.
 func (s *reading) hasRowNames() bool {
-	seen, previous, filled, allSplit := map[string]bool{}, -1, false, true
-	for _, r := range s.rows {
-		if len(r.fields) != s.fields || isHashed(r) {
-			continue
-		}
-		name, counts := string(r.fields[0]), !r.quoted && isNumber(r.fields[0])
+	names, previous, isFilled, allSplit := map[string]bool{}, -1, false, true
+	for _, r := range s.usualRows() {
+		name, isCount := string(r.fields[0]), !r.quoted && isNumber(r.fields[0])
 		n, err := strconv.Atoi(name)
-		if seen[name] || counts && (err != nil || n <= previous || previous < 0 && n > 1 && !s.declared) {
+		startsLate := previous < 0 && n > 1 && !s.declared
+		if names[name] || isCount && (err != nil || n <= previous || startsLate) {
 			return false
-		} else if counts {
+		} else if isCount {
 			previous = n
 		}
-		seen[name], filled = true, filled || r.width() == s.fields
-		allSplit = allSplit && !r.quoted && (s.maySplitNumber(r) || previous < 0 && (s.fields == 2 || s.delimiter == ','))
+		names[name] = true
+		isFilled = isFilled || r.width() == s.fields
+		maySplitText := previous < 0 && (s.fields == 2 || s.delimiter == ',')
+		allSplit = allSplit && !r.quoted && (maySplitText || s.maySplitNumber(r))
 	}
-	return filled && (s.declared || !allSplit)
+	return isFilled && (s.declared || !allSplit)
 }

@@ -66,11 +66,12 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 // two floats, which unlike an array stay in registers.
 func readPlain(cell []byte) (withPoint, withComma float64, ok bool) {
 	sign, text := cutSign(cell)
-	var mantissa, nonzero uint64
+	var mantissa uint64
 	at, end := -1, 0 // of the mark, and of the digits
 	for ; end < len(text); end++ {
-		if c := text[end]; c-'0' <= 9 {
-			mantissa, nonzero = 10*mantissa+uint64(c-'0'), nonzero|uint64(c-'0')
+		c := text[end]
+		if c-'0' <= 9 {
+			mantissa = 10*mantissa + uint64(c-'0')
 		} else if (c == '.' || c == ',') && at < 0 {
 			at = end
 		} else {
@@ -81,40 +82,56 @@ func readPlain(cell []byte) (withPoint, withComma float64, ok bool) {
 	if at >= 0 {
 		digits, decimals = end-1, end-1-at
 	}
-	if digits == 0 || at >= 0 && decimals == 0 && text[at] == ',' {
+	hasComma := at >= 0 && text[at] == ','
+	if digits == 0 || hasComma && decimals == 0 {
 		return math.NaN(), math.NaN(), false
 	}
-	if end < len(text) {
-		if _, exponent := cutSign(text[end+1:]); text[end]|0x20 != 'e' || !allDigits(exponent) {
-			return math.NaN(), math.NaN(), false
-		}
-	}
 	var v float64
-	if end == len(text) && digits < len(powersOfTen) {
-		v = float64(mantissa) / powersOfTen[decimals] // both are exact, so it is rounded once
-	} else {
-		var buffer [32]byte
-		plain := append(buffer[:0], text...)
-		if at >= 0 {
-			plain[at] = '.'
-		}
-		var err error
-		if v, err = strconv.ParseFloat(string(plain), 64); err != nil || v == 0 && nonzero != 0 {
-			return math.NaN(), math.NaN(), true // out of range
-		}
+	switch {
+	case end == len(text) && digits < len(powersOfTen):
+		v = sign * (float64(mantissa) / powersOfTen[decimals]) // both are exact, so it is rounded once
+	case end == len(text) || isExponent(text[end:]):
+		v = sign * readLong(text, at, end)
+	default:
+		return math.NaN(), math.NaN(), false
 	}
-	v *= sign
-	other := math.NaN()
+	other := math.NaN() // the value if the other mark is the decimal one
 	switch {
 	case at < 0:
 		other = v
-	case decimals == 3 && 1 <= at && at <= 3 && text[0] != '0' && end == len(text):
+	case decimals == 3 && end == len(text) && isLeadingGroup(text[:at]):
 		other = sign * float64(mantissa)
 	}
-	if at >= 0 && text[at] == ',' {
+	if hasComma {
 		return other, v, true
 	}
 	return v, other, true
+}
+
+// isLeadingGroup reports whether a separator of thousands may follow these digits.
+func isLeadingGroup(digits []byte) bool {
+	return 1 <= len(digits) && len(digits) <= 3 && digits[0] != '0'
+}
+
+func isExponent(text []byte) bool {
+	_, digits := cutSign(text[1:])
+	return text[0]|0x20 == 'e' && allDigits(digits)
+}
+
+// readLong reads a number with many digits or an exponent, given where its mark is, or -1, and where its digits end.
+// It returns NaN for one that is outside the range of a float64.
+func readLong(text []byte, at, end int) float64 {
+	var buffer [32]byte
+	plain := append(buffer[:0], text...)
+	if at >= 0 {
+		plain[at] = '.'
+	}
+	v, err := strconv.ParseFloat(string(plain), 64)
+	isUnderflow := v == 0 && bytes.ContainsAny(text[:end], "123456789")
+	if err != nil || isUnderflow {
+		return math.NaN()
+	}
+	return v
 }
 
 func allDigits(text []byte) bool {
@@ -154,7 +171,7 @@ func toASCII(dst, cell []byte) []byte {
 func ungroup(dst, cell []byte, m mark) []byte {
 	_, rest := cutSign(cell)
 	n := leadingDigits(rest)
-	if n == 0 || n > 3 || n == len(rest) || rest[0] == '0' {
+	if n == len(rest) || !isLeadingGroup(rest[:n]) {
 		return append(dst, cell...)
 	}
 	separator := rest[n]

@@ -119,14 +119,7 @@ func (s style) table() (f savedTable) {
 		if spoiled && i > 1 && s.oneIn(3) {
 			values, cells[len(cells)-1-s.IntN(len(formats))] = nil, s.oneOf("", "NA", ":", "..", "below limit")
 		}
-		switch extra {
-		case "answers":
-			cells = append(cells, []string{"1,2", "3", "2,4"}[i%3])
-		case "change":
-			cells = append(cells, fmt.Sprintf("%d%s%02d%%", s.IntN(3), s.decimal, s.IntN(100)))
-		case "remark":
-			cells = append(cells, s.oneOf("", "late", "cold; wet", "a, b"))
-		}
+		cells = append(cells, s.extraCells(extra, i)...)
 		f.lines, f.want = append(f.lines, s.line(cells...)), append(f.want, values...)
 		if s.oneIn(15) {
 			f.lines = append(f.lines, s.oneOf("", padded(), "# checked"))
@@ -143,6 +136,19 @@ func (s style) table() (f savedTable) {
 	// Rows without a header, above a table that has one, are notes to that table.
 	f.lines = append(f.lines, endings[s.IntN(5+3*f.header)]...)
 	return f
+}
+
+// extraCells returns what row i has in the named column, which is not selected.
+func (s style) extraCells(name string, i int) []string {
+	switch name {
+	case "answers":
+		return []string{[]string{"1,2", "3", "2,4"}[i%3]}
+	case "change":
+		return []string{fmt.Sprintf("%d%s%02d%%", s.IntN(3), s.decimal, s.IntN(100))}
+	case "remark":
+		return []string{s.oneOf("", "late", "cold; wet", "a, b")}
+	}
+	return nil
 }
 
 // check reads a file, and follows each error's first advice until it gets data.

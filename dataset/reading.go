@@ -137,6 +137,11 @@ func (s *reading) findNumbers() {
 	}
 }
 
+// usualRows returns the rows that have the usual number of fields, without the comments.
+func (s *reading) usualRows() []*record {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(r *record) bool { return len(r.fields) != s.fields || isHashed(r) })
+}
+
 // isData reports whether r has a number, and no word, where the usual row has numbers.
 func (s *reading) isData(r *record) bool {
 	cells := s.numericCells(r)
@@ -145,8 +150,8 @@ func (s *reading) isData(r *record) bool {
 
 // rowsBelow counts the usual rows of data below a line.
 func (s *reading) rowsBelow(line int) (n int) {
-	for _, r := range s.rows {
-		n += count(r.line > line && len(r.fields) == s.fields && s.isData(r))
+	for _, r := range s.usualRows() {
+		n += count(r.line > line && s.isData(r))
 	}
 	return n
 }

@@ -160,9 +160,7 @@ func (s *scanner) refill() {
 func (s *scanner) split(text []byte, last bool) (i, breaks int) {
 	s.fields, s.quoted = s.fields[:0], false
 	if bytes.HasPrefix(text, []byte("# ")) { // a comment's quotes end with its line
-		if end := bytes.IndexAny(text, "\r\n"); end >= 0 {
-			text = text[:end]
-		}
+		text = firstLine(text)
 	}
 	for ; ; i++ {
 		for i < len(text) && s.pads[text[i]] {
@@ -176,17 +174,12 @@ func (s *scanner) split(text []byte, last bool) (i, breaks int) {
 		if i < len(text) && text[i] == s.quote {
 			field, end, ok := s.unquote(text, i)
 			inner := countLineEnds(text[i:end])
-			switch {
-			case ok:
+			if ok {
 				s.quoted = s.quoted || len(s.fields) == 0
 				s.fields = append(s.fields, trim(field))
 				i, breaks = end, breaks+inner
-			case end == len(text) && text[0] == '#' && inner == 0:
-			case end == len(text) && !last:
+			} else if s.stopsAtQuote(text, i, end, s.line+breaks, last) {
 				return end, breaks + inner
-			case end == len(text) || inner > 0:
-				s.err = fmt.Errorf("line %d: the quote that starts %s is not closed at the end of a field", s.line+breaks, show(firstLine(text[i:])))
-				return end, breaks
 			}
 		}
 		if i == start { // no quotes, or quotes that are part of the text
@@ -201,6 +194,20 @@ func (s *scanner) split(text []byte, last bool) (i, breaks int) {
 			return i, breaks
 		}
 	}
+}
+
+// stopsAtQuote judges a quote on the given line that runs from text[start] to end, and is not closed at the end of a field.
+// It reports whether splitting must stop, for more text or with s.err. Otherwise the quote is part of the field.
+func (s *scanner) stopsAtQuote(text []byte, start, end, line int, last bool) bool {
+	isOpen, spansLines := end == len(text), countLineEnds(text[start:end]) > 0
+	if !spansLines && (!isOpen || text[0] == '#') {
+		return false
+	}
+	mayCloseLater := isOpen && !last
+	if !mayCloseLater {
+		s.err = fmt.Errorf("line %d: the quote that starts %s is not closed at the end of a field", line, show(firstLine(text[start:])))
+	}
+	return true
 }
 
 // unquote reads the field whose quote opens at text[start], and returns where it
