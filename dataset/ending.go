@@ -23,13 +23,13 @@ type ending struct {
 
 // add takes the next record, and whether its selected cells can be read.
 func (e *ending) add(f *file, r *record, role role, isReadable bool) {
-	if role == empty || role == comment {
+	switch {
+	case role == empty || role == comment:
 		e.gap++
 		return
-	}
-	if e.first == nil && role == row {
+	case e.first == nil && role == row:
 		e.first, e.usualGap = r.clone(), e.gap
-	} else if e.first != nil && e.line == 0 && role != footer {
+	case e.first != nil && e.line == 0 && role != footer:
 		e.judge(f, r, role, isReadable)
 	}
 	if role == row {
@@ -42,26 +42,21 @@ func (e *ending) judge(f *file, r *record, role role, isReadable bool) {
 	last := f.required - 1 // the last numeric column
 	isNamed := last >= 0 && f.header != nil && bytes.Equal(r.cell(last), f.header.cell(last))
 	isTitle := role != row || last > 0 && r.width() == 1
-	isOdd := e.from > 0 || !isReadable
-	if e.gap > e.usualGap {
-		e.from = cmp.Or(e.from, r.line)
+	isAfterBreak := e.from > 0 || e.gap > e.usualGap
+	if !isAfterBreak && !isNamed && !isTitle {
+		return
+	}
+	hasNames := f.numericCells(r)[word] > 0
+	isHeading := isTitle || hasNames // and not a row whose numbers are missing
+	if r.hasNumber() && role != repeat {
+		isHeading = isAfterBreak && isNextHeading(r, f.header, e.first, e.from > 0 || !isReadable || hasNames)
 	}
 	switch {
-	case e.from == 0 && !isNamed && !isTitle: // a row like any other
-	case !e.isHeading(f, r, role, isOdd):
+	case !isHeading:
 		e.from = 0
-	case !isTitle || role != row && e.from > 0:
+	case !isTitle || role != row && isAfterBreak:
 		e.line = cmp.Or(e.from, r.line)
 	case role != repeat: // a title is itself a break
 		e.from = cmp.Or(e.from, r.line)
 	}
-}
-
-// isHeading reports whether r is a title or a header, and not a row whose numbers are missing.
-func (e *ending) isHeading(f *file, r *record, role role, isOdd bool) bool {
-	hasNames := f.numericCells(r)[word] > 0
-	if r.hasNumber() && role != repeat {
-		return e.from > 0 && isNextHeading(r, f.header, e.first, isOdd || hasNames)
-	}
-	return role != row || hasNames || r.width() == 1 && f.required > 1
 }

@@ -65,21 +65,13 @@ func (s *reading) split(text *spool, start int) {
 	}
 }
 
-// isLiteral reports whether the rows are a rectangle, right below a line of names, with a column of nothing but numbers.
+// isLiteral reports whether the rows are a rectangle right below a line of names, and each has a number.
 func (s *reading) isLiteral() bool {
 	if len(s.rows) < 2 || slices.ContainsFunc(s.rows[0].fields, isNumber) || !isHeaderOf(s.rows[0], s.rows[1]) {
 		return false
 	}
-	header, rows := s.rows[0], s.rows[1:]
-	if slices.ContainsFunc(rows, func(r *record) bool { return len(r.fields) != len(header.fields) }) {
-		return false
-	}
-	for j := range header.fields {
-		if !slices.ContainsFunc(rows, func(r *record) bool { return !isNumber(r.fields[j]) }) {
-			return true
-		}
-	}
-	return false
+	isOdd := func(r *record) bool { return len(r.fields) != len(s.rows[0].fields) || !r.hasNumber() }
+	return !slices.ContainsFunc(s.rows[1:], isOdd)
 }
 
 // keepFirstTable cuts off what follows a heading, two rows and then an empty

@@ -174,7 +174,7 @@ func (s *textSurvey) keep(r *record) error {
 			}
 		}
 	}
-	s.totals.add(r, len(s.labels), s.cells.numbers)
+	s.totals.add(s.rows-1, r, s.cells.numbers)
 	return nil
 }
 

@@ -26,12 +26,11 @@ func leader(r *record) []byte {
 
 // totals watches for a last row that sums up the others, and would pass for data.
 type totals struct {
-	line             int
-	leader           []byte
-	again            bool     // the row before had that leader too
-	gaps, fewestGaps int      // empty cells: in the row, and in any before it
-	early            []string // the leaders of the first rows before it
-	sums             []runningSum
+	line               int
+	leader             []byte
+	earlier            [sampleRows + 1][]byte // the leaders of the first rows, and of the row before the last
+	filled, mostFilled int                    // cells that are not empty: in the last row, and in any
+	sums               []runningSum
 }
 
 // runningSum describes the numbers of a column before the last, under each decimal mark.
@@ -40,25 +39,20 @@ type runningSum struct {
 	nonzero            int
 }
 
-func (t *totals) add(r *record, columns int, numbers []number) {
-	if t.line > 0 && len(t.early) < sampleRows {
-		t.early = append(t.early, string(t.leader))
+// add takes row i, counted from 0, and its selected numbers.
+func (t *totals) add(i int, r *record, numbers []number) {
+	slot := &t.earlier[min(i, sampleRows)]
+	*slot, t.leader = t.leader, append((*slot)[:0], leader(r)...) // the two swap their memory
+	t.line, t.filled = r.line, 0
+	for _, cell := range r.fields {
+		t.filled += count(len(cell) > 0)
 	}
-	t.again = bytes.Equal(t.leader, leader(r))
-	if t.line == 0 {
-		t.gaps, t.fewestGaps = columns, columns
-	}
-	t.line, t.leader = r.line, append(t.leader[:0], leader(r)...)
-	t.gaps, t.fewestGaps = 0, min(t.fewestGaps, t.gaps)
-	for j := range columns {
-		t.gaps += count(len(r.cell(j)) == 0)
-	}
-	for i, n := range numbers {
-		s := &t.sums[i]
+	t.mostFilled = max(t.mostFilled, t.filled)
+	for j, n := range numbers {
+		s := &t.sums[j]
 		for m, v := range s.last {
-			if s.sum[m] += v; math.Abs(v) > s.largest[m] {
-				s.largest[m] = math.Abs(v)
-			}
+			s.sum[m] += v
+			s.largest[m] = max(s.largest[m], math.Abs(v))
 		}
 		s.nonzero += count(s.last != number{})
 		s.last = n
@@ -71,12 +65,13 @@ func (t *totals) check(q *part) error {
 	if q.opts.Footer == None {
 		return nil
 	}
-	if isTotalWord(t.leader) && !t.again && !slices.Contains(t.early, string(t.leader)) {
+	isLevel := slices.ContainsFunc(t.earlier[:], func(cell []byte) bool { return bytes.Equal(cell, t.leader) })
+	if isTotalWord(t.leader) && !isLevel {
 		return q.footerError(t.line, fmt.Errorf("line %d: the last row, %s, looks like a summary of the others", t.line, show(t.leader)), otherwise)
 	}
 	for i, s := range t.sums {
 		m := q.numbers[i].mark
-		enough := s.nonzero >= 10 || s.nonzero >= 3 && t.gaps > t.fewestGaps
+		enough := s.nonzero >= 10 || s.nonzero >= 3 && t.filled < t.mostFilled
 		if last := math.Abs(s.last[m]); enough && last > 1.01*s.largest[m] && math.Abs(s.sum[m]/s.last[m]-1) < 1e-6 {
 			return q.footerError(t.line, q.cellError(t.line, q.numbers[i].index, "the last value, %v, is the total of the others", s.last[m]), otherwise)
 		}
