@@ -57,9 +57,9 @@ func (f *file) decimalMark(j int, e *evidence, others func() ([2]support, error)
 	switch {
 	case f.opts.Decimal != 0:
 		return f.givenMark(), nil
-	case e.isOpen() && f.isSheet && e.shows(comma):
-		return 0, f.unsureError(j, e, point)
-	case e.isOpen() && !f.isSheet:
+	case f.sheet != nil && e.shows(comma) && (e.isOpen() || f.storesFraction(j)): // stored numbers do not show the mark of text
+		return 0, f.unsureError(j, e, mark(count(e.proves(comma))))
+	case e.isOpen() && !f.storesFraction(j):
 		s, err := others()
 		if err != nil {
 			return 0, err
@@ -121,7 +121,7 @@ func (q *part) marks() []decimalmark.Column {
 	for i, c := range q.numbers {
 		if c.proves(c.mark) {
 			columns[i].Proved[c.mark] = true
-		} else if q.opts.Decimal == 0 && c.isOpen() && !q.isSheet {
+		} else if q.opts.Decimal == 0 && c.isOpen() && !q.storesFraction(c.index) {
 			columns[i].Guessed[c.mark] = q.wrap(q.unsureError(c.index, &c.evidence, 1-c.mark)).Error()
 		}
 	}
@@ -133,5 +133,7 @@ func (f *file) unsureError(j int, e *evidence, advised mark) error {
 	return f.cellError(w.line, j, "%s could have a decimal mark or a thousands separator; set Options.Decimal to %q or %q",
 		show(w.cell), marks[advised], marks[1-advised])
 }
+
+func (f *file) storesFraction(j int) bool { return f.sheet != nil && f.sheet.StoresFraction(j) }
 
 func (f *file) givenMark() mark { return mark(count(f.opts.Decimal == ',')) }

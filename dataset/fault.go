@@ -131,7 +131,7 @@ var errNoRows = errors.New("there are no rows")
 
 func (f *file) cellError(line, j int, format string, args ...any) error {
 	unit := "line"
-	if f.columns != nil || f.isSheet {
+	if f.columns != nil || f.sheet != nil {
 		unit = "row"
 	}
 	return fmt.Errorf("%s %d, column %s: %w", unit, line, show(f.names[j]), fmt.Errorf(format, args...))

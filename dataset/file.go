@@ -20,7 +20,7 @@ type file struct {
 	path    string            // for messages; it may be empty
 	open    func() (io.ReadCloser, error)
 	opts    Options
-	isSheet bool // the text is that of a columnar.Sheet
+	sheet   columnar.Sheet // nil, but for the text of a workbook
 
 	recorder decimalmark.Recorder // nil, but for a file that a cluster reads apart from the others
 }
@@ -56,7 +56,7 @@ func (f *file) readHeader() error {
 		f.path = named.Name()
 	}
 	f.recorder, _ = in.(decimalmark.Recorder)
-	_, f.isSheet = in.(columnar.Sheet)
+	f.sheet, _ = in.(columnar.Sheet)
 	f.notation = newNotation(f.opts)
 	if source, ok := in.(columnar.Source); ok {
 		typed, err := source.Decode()

@@ -116,7 +116,7 @@ func (f *file) numericNames() (names []string, err error) {
 			continue
 		}
 		// Selecting a column of pairs as numbers settles the doubt that it raises, so only the user may.
-		if max(s[point], s[comma]) > hinted && f.opts.Decimal == 0 && !f.isSheet && profiles[j].isOpen() {
+		if max(s[point], s[comma]) > hinted && f.opts.Decimal == 0 && !f.storesFraction(j) && profiles[j].isOpen() {
 			if _, err := f.openMark(j, &profiles[j].evidence, s); err != nil {
 				return nil, err
 			}

@@ -52,22 +52,23 @@ func read(r io.Reader, name string, opts *Options) (*dataset.Table, error) {
 	if err != nil {
 		return nil, fmt.Errorf("dataset: %s: %w", name, err)
 	}
-	text := s.csv(own.Read.Decimal)
+	text, fractions := s.csv(own.Read.Decimal), s.fractions()
 	name = fmt.Sprintf("%s, sheet %q", name, s.name)
 	own.Read.Encoding, own.Read.Delimiter, own.Read.Comment = "", ',', 0
-	return dataset.OpenFunc(func() (io.ReadCloser, error) { return source{bytes.NewReader(text), name}, nil }, &own.Read)
+	return dataset.OpenFunc(func() (io.ReadCloser, error) { return source{bytes.NewReader(text), name, fractions}, nil }, &own.Read)
 }
 
 // source is the text of a sheet, during one pass.
 type source struct {
 	io.Reader
-	name string
+	name      string
+	fractions map[int]bool
 }
 
 var _ columnar.Sheet = source{}
 
 func (s source) Name() string { return s.name }
 
-func (source) IsSheet() {}
+func (s source) StoresFraction(column int) bool { return s.fractions[column] }
 
 func (source) Close() error { return nil }

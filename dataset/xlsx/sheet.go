@@ -117,6 +117,23 @@ func attribute(element xml.StartElement, name string) string {
 	return element.Attr[i].Value
 }
 
+// fractions returns the columns, counted from the first in use, that store a number that is not whole.
+func (s *sheet) fractions() map[int]bool {
+	columns := map[int]bool{}
+	for _, row := range s.rows {
+		for j, c := range row {
+			if !c.isNumber || columns[j-s.first] {
+				continue
+			}
+			v, err := strconv.ParseFloat(c.value, 64)
+			if err == nil && v != math.Trunc(v) {
+				columns[j-s.first] = true
+			}
+		}
+	}
+	return columns
+}
+
 // csv returns the sheet as a rectangle of text, with one line for each row.
 func (s *sheet) csv(decimal rune) []byte {
 	var text []byte

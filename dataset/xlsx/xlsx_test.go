@@ -147,6 +147,17 @@ func TestOnlyTextHasADecimalMarkToSettle(t *testing.T) {
 	}
 }
 
+func TestStoredNumbersDoNotSettleTheMarkOfText(t *testing.T) {
+	file := write(t, []any{"price", "count", "mixed"}, []any{"1.234,50", "1.234", "1,234"}, []any{"2,05", "2.345", 1.5})
+	_, _, err := read(file, xlsx.Options{}, dataset.Vector("mixed"))
+	assert.ErrorContains(t, err, `"1,234" could have a decimal mark or a thousands separator`)
+
+	file = write(t, []any{"price", "count"}, []any{"1.234,50", "1.234"}, []any{"2,05", "2.345"})
+	got, _, err := read(file, xlsx.Options{}, dataset.Vector("count"))
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1234, 2345}, got)
+}
+
 func TestLevelsAreSpelledAsTheyWereTyped(t *testing.T) {
 	var rows string
 	for _, cell := range []string{

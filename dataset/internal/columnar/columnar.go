@@ -8,10 +8,11 @@ type Source interface {
 	Decode() (File, error)
 }
 
-// Sheet is a text that stands for a sheet of a workbook, with a line for each row. Unless
-// Options.Decimal says otherwise, a point in one of its numbers is known to be the decimal mark.
+// Sheet is a text that stands for a sheet of a workbook, with a line for each row.
 type Sheet interface {
-	IsSheet()
+	// StoresFraction reports whether a column, counted from 0, has a stored number that is not whole.
+	// Unless Options.Decimal says otherwise, that is written with a point, whatever mark the sheet's text has.
+	StoresFraction(column int) bool
 }
 
 // File serves one pass.
