@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"bytes"
 	"cmp"
 	"regexp"
 	"slices"
@@ -55,8 +56,7 @@ func bestReading(tabs, semicolons, bars, commas, spaces *reading) *reading {
 	// Spaces also part words and thousands, so they must bring out numbers.
 	mostlyNumbers := commas.cells[numeral] == 0 && spaces.cells[numeral] > spaces.cells[word]
 	aligned := spaces.cells[numeral] > 0 && (spaces.hasFullHeader() || mostlyNumbers)
-	namesAll := spaces.hasFullHeader() && spaces.labels[0] != "" && spaces.start <= tabs.start
-	strayTabs := aligned && namesAll && spaces.rowsBelow(tabs.start) > tabs.rowsBelow(tabs.start)
+	strayTabs := aligned && hasStrayTabs(tabs, spaces)
 	readings := slices.DeleteFunc([]*reading{tabs, semicolons, bars, commas, spaces}, func(s *reading) bool {
 		return !s.most(isSplit) || s == spaces && !aligned || s == tabs && strayTabs
 	})
@@ -69,7 +69,17 @@ func bestReading(tabs, semicolons, bars, commas, spaces *reading) *reading {
 	if len(readings) == 0 {
 		return commas
 	}
-	return slices.MaxFunc(readings, func(a, b *reading) int { return cmp.Compare(a.explained, b.explained) })
+	return slices.MinFunc(readings, func(a, b *reading) int { return cmp.Compare(a.wordShare, b.wordShare) })
+}
+
+// hasStrayTabs reports whether tabs only pad aligned columns: they split some row
+// unlike the header, and together with spaces they give every name and more rows.
+func hasStrayTabs(tabs, spaces *reading) bool {
+	isRagged := func(r *record) bool { // one space, as in "plot 1", is no sign of a lost field
+		return r.width() > len(spaces.labels) || len(r.fields) < len(spaces.labels) && bytes.Contains(r.text, []byte("  "))
+	}
+	namesAll := spaces.hasFullHeader() && spaces.labels[0] != "" && spaces.start <= tabs.start
+	return namesAll && slices.ContainsFunc(tabs.rows, isRagged) && spaces.rowsBelow(tabs.start) > tabs.rowsBelow(tabs.start)
 }
 
 // narrow applies each test in turn, and keeps the candidates that pass it, unless none does.

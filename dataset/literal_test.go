@@ -130,6 +130,7 @@ func TestOnlyEvidenceOverturnsTheLiteralReading(t *testing.T) {
 		{"id\tbp\tx\n1\t120,80\t1.234\n2\t135,85\t1.345\n", nil},
 		{"order,x\n\"0,1\",512.345\n\"1,0\",509.871\n", nil},
 		{"codes,x\n\"01,02\",512.345\n\"03,07\",509.871\n", nil},
+		{"host,x\n192.168.100.200,1.234\n10.100.100.201,1.345\n", nil},
 		{"y\tx\n2,851\t387.029\n", nil},
 		{"town\tx\nA\t980\nB\t1.234\n", nil},
 	} {
@@ -144,6 +145,14 @@ func TestOnlyEvidenceOverturnsTheLiteralReading(t *testing.T) {
 	got, err := readNumbers("y,x\n\"120,8\",1.234\n", options{}, "y", "x")
 	require.NoError(t, err)
 	assert.Equal(t, []float64{120.8, 1234}, got, "a column that is selected as numbers holds no pairs")
+}
+
+func TestASpaceInALabelDoesNotSplitATabbedRow(t *testing.T) {
+	for _, row := range []string{"plot 1\t7", "plot 1\tNA\t", "plot 1\t\tNA", "plot  1\tNA\t"} {
+		got, err := readNumbers("id\tx\ty\n"+row+"\nb\t4\t5\nd\t5\t6\n", options{DropBadRows: true}, "x")
+		require.NoError(t, err, row)
+		assert.Equal(t, []float64{4, 5}, got, row)
+	}
 }
 
 func TestStrayTabsAmongAlignedColumnsLoseNoRow(t *testing.T) {

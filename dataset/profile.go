@@ -14,14 +14,14 @@ const (
 	unsupported support = iota
 	hinted              // each could have a separator of thousands, as 1,234 could
 	possible            // each could be two short codes, such as the answers 1,2
-	likely              // each could be two whole numbers, such as the blood pressure 120,80
+	likely              // each could be whole numbers, such as the blood pressure 120,80 or the address 10.100.100.200
 	certain
 )
 
 var (
-	twoCodes        = regexp.MustCompile(`^([1-9],[1-9]\d?|[1-9]\d,[1-9]\d)$`)
-	twoWholeNumbers = regexp.MustCompile(`^-?\d+[.,](0|[1-9]\d*)$|^0\d+[.,]\d+$`)
-	moneyOrPercent  = regexp.MustCompile(`^[-+]?[A-Z]{0,2}\p{Sc}|[\p{Sc}%]$`)
+	twoCodes       = regexp.MustCompile(`^([1-9],[1-9]\d?|[1-9]\d,[1-9]\d)$`)
+	wholeNumbers   = regexp.MustCompile(`^-?\d+[.,](0|[1-9]\d*)$|^0\d+[.,]\d+$|^([12]?\d?\d)(\.[12]\d\d){3}$`)
+	moneyOrPercent = regexp.MustCompile(`^[-+]?[A-Z]{0,2}\p{Sc}|[\p{Sc}%]$`)
 )
 
 // profile describes any column, selected or not.
@@ -51,7 +51,7 @@ func (p *profile) add(f *file, line int, cell []byte) {
 		p.support = max(p.support, hinted)
 	case twoCodes.Match(cell):
 		p.support = max(p.support, possible)
-	case twoWholeNumbers.Match(cell):
+	case wholeNumbers.Match(cell):
 		p.support = likely
 	default:
 		p.support = certain
