@@ -69,7 +69,7 @@ func bestReading(tabs, semicolons, bars, commas, spaces *reading) *reading {
 	if len(readings) == 0 {
 		return commas
 	}
-	return slices.MinFunc(readings, func(a, b *reading) int { return cmp.Compare(a.wordShare, b.wordShare) })
+	return slices.MaxFunc(readings, func(a, b *reading) int { return cmp.Compare(a.explained, b.explained) })
 }
 
 // hasStrayTabs reports whether tabs only pad aligned columns: they split some row

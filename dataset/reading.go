@@ -20,7 +20,7 @@ type reading struct {
 	rows      []*record // but for the empty ones
 	literal   bool      // the first is the header, and there is nothing to guess
 	cells     tally     // of the usual rows
-	wordShare float64   // of the text: what is left besides delimiters, quotes, numbers and missing values
+	explained float64   // the share of the text that is delimiters, numbers or missing values
 	err       error     // why there is no table
 }
 
@@ -113,14 +113,14 @@ func (s *reading) findNumbers() {
 		size += len(r.text)
 		for j, cell := range r.fields {
 			k := s.kindOf(cell)
-			s.wordShare += float64(len(cell) * count(k == word))
+			s.explained += float64(1 + len(cell)*count(k != word))
 			if usual && begun {
 				columns[j][k]++
 				s.cells[k]++
 			}
 		}
 	}
-	s.wordShare /= float64(size)
+	s.explained /= float64(size)
 	for j, c := range columns {
 		s.numeric = append(s.numeric, c[numeral] > 0 && c[numeral] >= c[word])
 		if s.numeric[j] {
