@@ -65,21 +65,13 @@ func (s *reading) split(text *spool, start int) {
 	}
 }
 
-// isLiteral reports whether the rows are a rectangle, right below a line of names, with a column of nothing but numbers.
+// isLiteral reports whether the rows are a rectangle right below a line of names, and each has a number.
 func (s *reading) isLiteral() bool {
 	if len(s.rows) < 2 || slices.ContainsFunc(s.rows[0].fields, isNumber) || !isHeaderOf(s.rows[0], s.rows[1]) {
 		return false
 	}
-	header, rows := s.rows[0], s.rows[1:]
-	if slices.ContainsFunc(rows, func(r *record) bool { return len(r.fields) != len(header.fields) }) {
-		return false
-	}
-	for j := range header.fields {
-		if !slices.ContainsFunc(rows, func(r *record) bool { return !isNumber(r.fields[j]) }) {
-			return true
-		}
-	}
-	return false
+	isOdd := func(r *record) bool { return len(r.fields) != len(s.rows[0].fields) || !r.hasNumber() }
+	return !slices.ContainsFunc(s.rows[1:], isOdd)
 }
 
 // keepFirstTable cuts off what follows a heading, two rows and then an empty
@@ -137,6 +129,11 @@ func (s *reading) findNumbers() {
 	}
 }
 
+// usualRows returns the rows that have the usual number of fields, without the comments.
+func (s *reading) usualRows() []*record {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(r *record) bool { return len(r.fields) != s.fields || isHashed(r) })
+}
+
 // isData reports whether r has a number, and no word, where the usual row has numbers.
 func (s *reading) isData(r *record) bool {
 	cells := s.numericCells(r)
@@ -145,8 +142,8 @@ func (s *reading) isData(r *record) bool {
 
 // rowsBelow counts the usual rows of data below a line.
 func (s *reading) rowsBelow(line int) (n int) {
-	for _, r := range s.rows {
-		n += count(r.line > line && len(r.fields) == s.fields && s.isData(r))
+	for _, r := range s.usualRows() {
+		n += count(r.line > line && s.isData(r))
 	}
 	return n
 }
