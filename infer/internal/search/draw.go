@@ -112,6 +112,29 @@ func (m *multistart) redraw() []float64 {
 	return m.screenEach(m.At(x), onRidge).X
 }
 
+// refitRidges is redraw for ridges along which several reals move together. No one of them can be drawn without leaving
+// the ridge, so all are drawn, and then fitted with the others held.
+func (m *multistart) refitRidges() []float64 {
+	x := m.redraw()
+	if x == nil || m.best.Ridges == 0 || len(x) > objective.DenseLimit {
+		return x
+	}
+	var moving []int
+	for i, stdErr := range m.best.Covariance.StdErrsOfReals(m.Evaluator, len(x)) {
+		hasMoved := func(w verdict.Witness) bool { return math.Abs(w.X[i]-m.best.X[i]) > w.Slack*stdErr }
+		if m.best.Direction[i] == 0 && slices.ContainsFunc(m.best.Witnesses.OnRidges, hasMoved) {
+			moving = append(moving, i)
+		}
+	}
+	if len(moving) <= m.best.Ridges {
+		return x
+	}
+	for _, i := range moving {
+		x[i] = m.First[i] + m.rng.NormFloat64()
+	}
+	return m.fitOnly(x, moving)
+}
+
 // screenEach returns p after each of the listed reals in turn has taken the best of some random values.
 func (m *multistart) screenEach(p objective.Point, reals []int) objective.Point {
 	if len(reals) > objective.DenseLimit {

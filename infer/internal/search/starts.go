@@ -67,7 +67,7 @@ type strategy func(*multistart) []float64
 // The opening strategies are tried once, and then the others in turn.
 var (
 	opening  = []strategy{(*multistart).fromSample, (*multistart).redraw, (*multistart).staged, (*multistart).byDefault}
-	repeated = []strategy{(*multistart).redraw, (*multistart).draw, (*multistart).redraw}
+	repeated = []strategy{(*multistart).redraw, (*multistart).draw, (*multistart).refitRidges}
 )
 
 // multistart is the state of a search from several starts. Its Searcher is that of the further ones.
@@ -301,26 +301,28 @@ func (m *multistart) staged() []float64 {
 	if m.trusted || m.cutShort {
 		return nil
 	}
-	x := m.First
-	fit := func(reals []int) {
-		if len(reals) == 0 || len(reals) == len(x) && len(x) > 1 {
-			return
-		}
-		free := objective.Only(x, reals)
-		report := func(p optim.Progress) { m.report(free.Point(p.X), p.Value) }
-		end := m.Evaluator.Restrict(free).Minimize(free.Values(), optim.Settings{MaxIterations: iterationsPerCheck, Progress: report})
-		if end.Status == optim.Converged {
-			x = free.Point(end.X)
-		}
-	}
-	fit(objective.OfKind(m.Kinds(), objective.Location))
+	x := m.fitOnly(m.First, objective.OfKind(m.Kinds(), objective.Location))
 	if len(x) <= objective.DenseLimit {
 		for _, i := range objective.OfKind(m.Kinds(), objective.Scale) {
-			fit([]int{i})
+			x = m.fitOnly(x, []int{i})
 		}
 	}
 	if slices.Equal(x, m.First) && m.byNewton { // the same search again
 		return nil
 	}
 	return x
+}
+
+// fitOnly returns x with some of its reals at their maximum, or x itself if they have none within easy reach.
+func (m *multistart) fitOnly(x []float64, reals []int) []float64 {
+	if len(reals) == 0 || len(reals) == len(x) && len(x) > 1 {
+		return x
+	}
+	free := objective.Only(x, reals)
+	report := func(p optim.Progress) { m.report(free.Point(p.X), p.Value) }
+	end := m.Evaluator.Restrict(free).Minimize(free.Values(), optim.Settings{MaxIterations: iterationsPerCheck, Progress: report})
+	if end.Status != optim.Converged {
+		return x
+	}
+	return free.Point(end.X)
 }
