@@ -66,7 +66,8 @@ type Result struct {
 	Previous        []float64
 
 	detoured   bool // the search has been near a boundary on its way
-	unresolved bool // it has ended, with no verdict, where rounding error hides the shape of the likelihood
+	blurred    bool // it has ended, with no verdict, where float64 is nearly exhausted
+	unresolved bool // and there rounding error hides the shape of the likelihood
 }
 
 // Maximize searches from start, and goes on from any better point that the judgement meets. If

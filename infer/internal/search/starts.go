@@ -177,7 +177,8 @@ func (m *multistart) promising(p objective.Point) bool {
 // record takes in the result of a search.
 func (m *multistart) record(r Result) {
 	stuck := r.Kind == verdict.NotConverged && r.Finite() && !r.OutOfIterations && m.Err == nil
-	if stuck && !m.Resolves(r.X) {
+	r.blurred = stuck && m.Blurs(r.X)
+	if r.blurred && !m.Resolves(r.X) {
 		r.unresolved, r.Imprecision = true, max(r.Imprecision, m.Resolution(r.X))
 	}
 	previous := m.best
@@ -229,12 +230,12 @@ func tie(r Result) float64 {
 func isSpike(r Result) bool { return r.Kind == verdict.Unbounded || r.unresolved }
 
 // withstands reports whether r is preferred to a spike. Every normal mixture has spikes, so an isolated maximum is. A
-// lower plateau is not. Nor is a point without a verdict, unless it is resolved and higher than all that was seen of the spike.
+// lower plateau is not. Nor is a point without a verdict, unless it is both higher than the spike's top and as well resolved.
 func withstands(r, spike Result) bool {
 	if r.HasMaximum() {
 		return r.Ridges == 0 || r.Value < spike.Value+spikeLead
 	}
-	return !isSpike(r) && !r.OutOfIterations && r.Value < spike.Value-spikeLead
+	return r.Kind != verdict.Unbounded && !r.blurred && !r.OutOfIterations && r.Value < spike.Value-spikeLead
 }
 
 // choose returns the highest result, and of equals the first that has a verdict.

@@ -110,6 +110,9 @@ func (j Judge) needs(c climb, i int) bool {
 // Resolves reports whether float64 still shows the shape of the likelihood at x, as it does not deep in a spike.
 func (j Judge) Resolves(x []float64) bool { return j.Resolution(x) < maxRounding }
 
+// Blurs reports whether float64 resolves the likelihood at x less well than where the way into a spike is last measured.
+func (j Judge) Blurs(x []float64) bool { return !(j.Resolution(x) < lastResolution) }
+
 // lead returns the real that sharpens the spike. Taken back alone to an earlier value, it makes the likelihood
 // resolvable again at the least loss. Where no one real does that, it is the one that has run farthest.
 func (j Judge) lead(history History) (lead int) {
