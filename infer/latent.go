@@ -34,7 +34,8 @@ func (f *Fit) LatentEstimates(level float64) ([]Estimate, error) {
 // for the cost of one evaluation. logLik is how much higher the log-likelihood at the estimate is by quadrature. stdErrs is about the
 // most by which a fit with Options.Quadrature would move any estimate, in its standard errors: below 0.1, it would matter little.
 //
-// For a fit by quadrature it compares the two numbers of nodes in the same way. It is an error where Options.Quadrature would be, and after ErrBoundary.
+// For a fit by quadrature it compares the two numbers of nodes in the same way.
+// It is an error where Options.Quadrature would be, and after ErrBoundary.
 func (f *Fit) LaplaceError(nodes int) (logLik, stdErrs float64, err error) {
 	if err := f.needLatent("LaplaceError"); err != nil {
 		return 0, 0, err

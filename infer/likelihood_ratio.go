@@ -110,7 +110,8 @@ func checkComparable(full, restricted *estimate.Fit) error {
 	switch a, b := full.Facts, restricted.Facts; {
 	case a.FlatReals != b.FlatReals:
 		return fmt.Errorf("infer: the fits integrate out %d and %d coefficients that have no density, as REML does, so the ratio of "+
-			"their likelihoods depends on the units of the columns; test coefficients by fits in which they are not latent", a.FlatReals, b.FlatReals)
+			"their likelihoods depends on the units of the columns; test coefficients by fits in which they are not latent",
+			a.FlatReals, b.FlatReals)
 	case a.Nodes > 0 && b.Nodes > 0 && a.Nodes != b.Nodes:
 		return fmt.Errorf("infer: the full fit is by %s and the restricted fit by %s, whose error would count as evidence; "+
 			"give both the same Options.Quadrature", approximation(a.Nodes), approximation(b.Nodes))

@@ -77,7 +77,8 @@ func (f *Fit) profile(ctx context.Context, of func(param.Nodes) *graph.Node, lev
 		return Estimate{}, nil, err
 	}
 	if q.Latent != "" {
-		return Estimate{}, nil, fmt.Errorf("infer: the function depends on the latent variable %s, which is integrated out and so has no profile; use Delta", q.Latent)
+		return Estimate{}, nil, fmt.Errorf("infer: the function depends on the latent variable %s, "+
+			"which is integrated out and so has no profile; use Delta", q.Latent)
 	}
 	if len(q.Values) != 1 {
 		return Estimate{}, nil, fmt.Errorf("infer: the function of the parameters has %d entries, want one number to profile", len(q.Values))

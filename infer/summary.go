@@ -96,7 +96,8 @@ func (f *Fit) heading() string {
 		for _, leaf := range f.fit.Model.Leaves.Where(true) {
 			reals += leaf.Size
 		}
-		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s", f.fit.Model.LatentNames(), printing.Plural(reals, "real"), approximation(facts.Nodes))
+		text += fmt.Sprintf("\nIntegrated out: %s (%s), by %s",
+			f.fit.Model.LatentNames(), printing.Plural(reals, "real"), approximation(facts.Nodes))
 		if f.fit.Rounding > visibleRounding {
 			doubt = fmt.Sprintf(", with a rounding error of up to %.1g", f.fit.Rounding)
 		}

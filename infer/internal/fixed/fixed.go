@@ -41,7 +41,8 @@ func Hold(p param.Param, leaves layout.Layout, fixed map[string]any) (Reals, err
 		}
 		for i := range x {
 			if set[i] && isLatent[i] {
-				return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: it is latent, and so is integrated out; only a parameter can be fixed", name)
+				return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: it is latent, and so is integrated out; "+
+					"only a parameter can be fixed", name)
 			} else if set[i] && held[i] {
 				return Reals{}, fmt.Errorf("infer: Options.Fixed[%q]: another name fixes it too", name)
 			}

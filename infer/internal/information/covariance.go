@@ -3,6 +3,7 @@
 package information
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/paramcook/paramcook/infer/internal/objective"
 	"github.com/paramcook/paramcook/internal/numeric/dense"
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/internal/numeric/vector"
@@ -35,11 +37,15 @@ func Zero(n int) *Covariance {
 
 // NewMatrix returns a matrix of zeros under the limits of ctx. It has at least one column.
 func NewMatrix(ctx context.Context, rows, columns int) (*mat.Dense, error) {
-	entries, err := memory.Matrix(ctx, rows, max(1, columns))
-	if err != nil {
+	columns = max(1, columns)
+	if err := memory.CheckMatrix(ctx, rows, columns); err != nil {
 		return nil, fmt.Errorf("a %d×%d matrix %w", rows, columns, err)
 	}
-	return mat.NewDense(rows, max(1, columns), entries), nil
+	entries, err := guard.Zeros(ctx, rows*columns)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	return mat.NewDense(rows, columns, entries), nil
 }
 
 // maxCondition is the largest condition number, for a unit diagonal, at which

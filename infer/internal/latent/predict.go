@@ -54,7 +54,8 @@ func (m *Marginal) Work(x []float64, joint float64) float64 {
 }
 
 // Propagate returns the covariance of all reals, given the covariance V of the free ones at x. That of the modes is
-// H⁻¹ + J·V·Jᵀ, for J = −H⁻¹·f_uθ (Kass and Steffey, 1989). It is kept as the factor of H and a root with a column for each of V's.
+// H⁻¹ + J·V·Jᵀ, for J = −H⁻¹·f_uθ (Kass and Steffey, 1989).
+// It is kept as the factor of H and a root with a column for each of V's.
 func (m *Marginal) Propagate(x []float64, v *information.Covariance) (*information.Covariance, error) {
 	e, err := m.at(x)
 	if err != nil {
@@ -68,7 +69,7 @@ func (m *Marginal) Propagate(x []float64, v *information.Covariance) (*informati
 	}
 	root, err := information.NewMatrix(m.ctx, m.free.Size(), v.Rank())
 	if err != nil {
-		return nil, fmt.Errorf("for the derivatives of the modes in the parameters, %w", err)
+		return nil, fmt.Errorf("the derivatives of the modes in the parameters: %w", err)
 	}
 	f := m.joint.At(m.ctx, e.theta)
 	for c := range v.Rank() {

@@ -4,6 +4,7 @@
 package objective
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/paramcook/paramcook/internal/numeric/guard"
 	"github.com/paramcook/paramcook/internal/numeric/memory"
 	"github.com/paramcook/paramcook/internal/numeric/sparse"
 	"github.com/paramcook/paramcook/optim"
@@ -44,11 +46,14 @@ func CheckHessianSize(ctx context.Context, reals int, instead string) error {
 	return tooLarge(memory.CheckMatrix(ctx, reals, reals), reals, instead)
 }
 
-// NewHessian returns a matrix of zeros, or the error of [CheckHessianSize].
+// NewHessian returns a matrix of zeros, or the error of [CheckHessianSize] or of the context.
 func NewHessian(ctx context.Context, reals int, instead string) (*mat.SymDense, error) {
-	entries, err := memory.Matrix(ctx, reals, reals)
-	if err != nil {
-		return nil, tooLarge(err, reals, instead)
+	if err := CheckHessianSize(ctx, reals, instead); err != nil {
+		return nil, err
+	}
+	entries, err := guard.Zeros(ctx, reals*reals)
+	if err := cmp.Or(ctx.Err(), tooLarge(err, reals, instead)); err != nil {
+		return nil, err
 	}
 	return mat.NewSymDense(reals, entries), nil
 }

@@ -131,7 +131,8 @@ func (r *remote) sum(ctx context.Context, x []float64, _ bool) (*total, error) {
 		return nil, fmt.Errorf("the summed Contribution's Gradient, Hessian and ScoreProducts have lengths %d, %d and %d, want %d, %d and %[5]d",
 			len(c.Gradient), len(c.Hessian), len(c.ScoreProducts), n, n*n)
 	case first > 0 && c.Rows != first:
-		return nil, fmt.Errorf("the summed Contribution had %d rows at first but now has %d; every pass must be over the same rows", first, c.Rows)
+		return nil, fmt.Errorf("the summed Contribution had %d rows at first but now has %d; "+
+			"every pass must be over the same rows", first, c.Rows)
 	}
 	r.rows.Store(int64(c.Rows))
 	t := &total{x: x, gradient: slices.Clone(c.Gradient), value: c.LogLik}

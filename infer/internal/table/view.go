@@ -139,7 +139,8 @@ func checkRow(c Column, row int, shape []int) error {
 	if slices.Equal(shape, c.Shape) {
 		return nil
 	}
-	return fmt.Errorf("column %q: rows differ: the first has shape %s, but row %d has %s", c.Name, numbers.FormatShape(c.Shape), row, numbers.FormatShape(shape))
+	return fmt.Errorf("column %q: rows differ: the first has shape %s, but row %d has %s",
+		c.Name, numbers.FormatShape(c.Shape), row, numbers.FormatShape(shape))
 }
 
 // CopyTo copies count rows of v, from the row from on, to the rows of t from at on. A NaN is an error.

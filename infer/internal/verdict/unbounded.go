@@ -78,7 +78,8 @@ func (j Judge) describeSpike(c climb, lead int) (v Verdict, sharpens bool) {
 	v = blank(len(c.top.X))
 	v.Kind, v.Information = Unbounded, j.Hessian(c.top.X)
 	h, gain := j.Hessian(c.middle.X), c.middle.Value-c.top.Value
-	for i, x := range c.top.X {
+	for i := 0; i < len(c.top.X) && j.OK(); i++ {
+		x := c.top.X[i]
 		move, curvature := x-c.middle.X[i], math.Abs(h.At(i, i))
 		keepsPace := move/(c.middle.X[i]-c.foot.X[i]) > 1.0/collapse
 		runs := keepsPace && (i == lead || j.folds(c.middle.X, c.top.X, i) > 1 && j.needs(c, i))

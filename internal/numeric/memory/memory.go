@@ -49,14 +49,6 @@ func Build[T any](ctx context.Context, n int, build func() *T) (*T, error) {
 	return allocate(ctx, bytes, build)
 }
 
-// Matrix is [Floats] for one matrix, which may take only a part of the limit.
-func Matrix(ctx context.Context, rows, columns int) ([]float64, error) {
-	if err := checkCap(ctx, bytesOf(rows, columns), maxMatrix, matricesAtOnce); err != nil {
-		return nil, err
-	}
-	return Floats(ctx, rows*columns)
-}
-
 // Check returns an error unless rows·columns more float64s would fit now. It charges nothing.
 func Check(ctx context.Context, rows, columns int) error {
 	bytes := bytesOf(rows, columns)
@@ -80,7 +72,7 @@ func Adopt(ctx context.Context, data []float64) {
 	}
 }
 
-// CheckMatrix is [Check] for one matrix.
+// CheckMatrix is [Check] for one matrix, which may take only a part of the limit.
 func CheckMatrix(ctx context.Context, rows, columns int) error {
 	if err := checkCap(ctx, bytesOf(rows, columns), maxMatrix, matricesAtOnce); err != nil {
 		return err

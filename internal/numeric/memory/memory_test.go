@@ -36,8 +36,7 @@ func TestABudgetCountsWhatIsAlive(t *testing.T) {
 
 func TestOneMatrixTakesAQuarter(t *testing.T) {
 	assert.EqualError(t, CheckMatrix(t.Context(), math.MaxInt, math.MaxInt), "passes the memory limit of 2 GiB")
-	_, err := Matrix(WithLimit(t.Context(), 8<<20), 3, mebibyte)
-	assert.ErrorContains(t, err, "limit of 2 MiB")
+	assert.ErrorContains(t, CheckMatrix(WithLimit(t.Context(), 8<<20), 3, mebibyte), "limit of 2 MiB")
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 30))
 	assert.NoError(t, CheckMatrix(t.Context(), 256, mebibyte))
 	assert.EqualError(t, Reword(CheckMatrix(t.Context(), 257, mebibyte), "pass the limit"),
