@@ -27,7 +27,7 @@ type Options struct {
 	// highest isolated maximum wins, even over a point where the likelihood is unbounded.
 	Starts int
 	// MaxStarts, if not 0, is the most searches. With 1, a boundary or a ridge is reported as soon as it
-	// is found. By default, further starts may cost 3·10⁸ operations, or twice the work before them.
+	// is found. By default, the starts after a verdict may cost 3·10⁸ operations, or twice the work before them.
 	MaxStarts int
 	// Seed chooses those points: equal seeds give equal fits.
 	Seed uint64

@@ -96,8 +96,7 @@ func (f *Fit) describe(ctx context.Context) error {
 		// A matrix can turn singular, or ordered values meet, while every entry stays in its range.
 		if ownLimits == nil && ownOpen == nil && has(b, f.Direction) && !(b.Custom && f.showsElsewhere(b, q)) {
 			ownLimits = f.blockLimits(b, q.Values[b.offset:])
-			// Where the likelihood stays finite, a singular covariance matrix is that of fewer variables, and is estimated as usual.
-			lowerRank := b.Symmetric && f.Kind == verdict.Boundary
+			lowerRank := b.Symmetric && f.Facts.LowerRank && f.Kind == verdict.Boundary
 			for _, k := range b.free {
 				f.Withheld[k] = f.Withheld[k] || !lowerRank
 			}

@@ -78,7 +78,7 @@ func flatReals(density *graph.Node, params param.Nodes, leaves layout.Layout, te
 
 func (p marginal) Facts() Facts {
 	facts := p.joint.facts
-	facts.Nodes = p.integral.Nodes
+	facts.Nodes, facts.LowerRank = p.integral.Nodes, true
 	return facts
 }
 

@@ -63,6 +63,8 @@ type Facts struct {
 	Nodes int
 	// FlatReals counts the latent reals that have no density of their own, as the coefficients of a fit by REML do not.
 	FlatReals int
+	// LowerRank says that a singular covariance matrix stands for fewer variables, and that its entries are estimated as usual.
+	LowerRank bool
 }
 
 // Scores are the gradients of independent rows' log-likelihoods, at all reals x and along the columns of a basis.

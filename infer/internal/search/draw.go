@@ -109,14 +109,13 @@ func (m *multistart) redraw() []float64 {
 		}
 	}
 	// Away from the boundary the likelihood can choose among values for the others.
-	return m.screenEach(m.At(x), onRidge).X
+	return m.refitRidges(m.screenEach(m.At(x), onRidge).X)
 }
 
-// refitRidges is redraw for ridges along which several reals move together. No one of them can be drawn without leaving
-// the ridge, so all are drawn, and then fitted with the others held.
-func (m *multistart) refitRidges() []float64 {
-	x := m.redraw()
-	if x == nil || m.best.Ridges == 0 || len(x) > objective.DenseLimit {
+// refitRidges completes a redrawn start where several reals move together along a ridge. No one of them
+// can be drawn without leaving the ridge, so all are drawn, and then fitted with the others held.
+func (m *multistart) refitRidges(x []float64) []float64 {
+	if m.best.Ridges == 0 || len(x) > objective.DenseLimit {
 		return x
 	}
 	var moving []int

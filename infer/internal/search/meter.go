@@ -14,6 +14,8 @@ import (
 const (
 	// leastBudget takes about a tenth of a second. Beyond it, further starts may cost budgetFactor times the work before them.
 	leastBudget, budgetFactor = 3e8, 2
+	// undecidedBudget takes its place while there is no verdict, and so no answer to keep waiting. It takes about a second.
+	undecidedBudget = 3e9
 	// domainBudget is the number of evaluations that may go into finding any point in the domain.
 	domainBudget = 1000
 	// overhead is what an evaluation of the smallest model costs, with the search's own work on it.
@@ -33,7 +35,6 @@ type meter struct {
 	busy func()
 
 	spent, budget float64
-	before        float64 // what had been spent when the best result was found
 	// A search is exempt from the budget if the user asked for it, and once it has reached a value below toBeat.
 	exempt bool
 	toBeat float64
@@ -46,14 +47,14 @@ func newMeter(f objective.Function, starts Starts) *meter {
 // begin marks the beginning of a further start.
 func (m *meter) begin(toBeat float64, exempt bool) { m.toBeat, m.exempt = toBeat, exempt }
 
-// renew sets the budget from the work so far.
-func (m *meter) renew() {
-	m.before = m.spent
-	m.budget = m.spent + max(leastBudget, budgetFactor*m.spent)
+// renew sets the budget from the work so far, and whether that has led to a verdict.
+func (m *meter) renew(hasVerdict bool) {
+	least := leastBudget
+	if !hasVerdict {
+		least = undecidedBudget
+	}
+	m.budget = m.spent + max(least, budgetFactor*m.spent)
 }
-
-// isMinor reports whether the work since the best result is less than the work that found it.
-func (m *meter) isMinor() bool { return m.spent-m.before < m.before }
 
 func (m *meter) charge(operations float64) error {
 	earlier := m.spent

@@ -45,7 +45,6 @@ type Starts struct {
 
 const (
 	// These limit the further starts that the user has not asked for: the random draws, and the iterations of all.
-	// Iterations do not count while they cost less than the best result did, as they may after a long verdict.
 	maxDraws, maxFurtherIterations = 23, 500
 	// confirmations is how many starts must fail to improve on a regular maximum that is not trusted.
 	confirmations = 3
@@ -67,7 +66,7 @@ type strategy func(*multistart) []float64
 // The opening strategies are tried once, and then the others in turn.
 var (
 	opening  = []strategy{(*multistart).fromSample, (*multistart).redraw, (*multistart).staged, (*multistart).byDefault}
-	repeated = []strategy{(*multistart).redraw, (*multistart).draw, (*multistart).refitRidges}
+	repeated = []strategy{(*multistart).redraw, (*multistart).draw, (*multistart).redraw}
 )
 
 // multistart is the state of a search from several starts. Its Searcher is that of the further ones.
@@ -127,7 +126,7 @@ func (m *multistart) needsMoreStarts() bool {
 		return false
 	case m.requested():
 		return true
-	case m.cutShort, m.draws >= maxDraws, m.iterations >= maxFurtherIterations && !m.meter.isMinor():
+	case m.cutShort, m.draws >= maxDraws, m.iterations >= maxFurtherIterations:
 		return false
 	case m.best.Kind == verdict.Regular:
 		return !m.trusted && m.failures < confirmations
@@ -194,7 +193,7 @@ func (m *multistart) record(r Result) {
 		return
 	}
 	m.failures = 0
-	m.meter.renew()
+	m.meter.renew(m.best.Kind != verdict.NotConverged)
 	if m.Leads != nil && m.Err == nil {
 		m.Leads(m.best)
 	}
