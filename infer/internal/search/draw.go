@@ -88,7 +88,7 @@ func (s *Searcher) IntoDomain(x []float64, rng *rand.Rand) []float64 {
 // boundary may only hold a search because of where that lies on a ridge, as two variances at 0 do with the wrong correlation.
 func (m *multistart) redraw() []float64 {
 	best := m.best
-	if best.Kind != verdict.Boundary {
+	if best.Kind != verdict.Boundary || !m.affordsDraws() {
 		return nil
 	}
 	x := slices.Clone(best.X)

@@ -46,6 +46,9 @@ type Starts struct {
 const (
 	// These limit the further starts that the user has not asked for: the random draws, and the iterations of all.
 	maxDraws, maxFurtherIterations = 23, 500
+	// largeWork bounds the iterations of a large model, each counted as a dense Newton step. With many reals
+	// or rows a random start is both dear and unlikely to help, so such a model gets only the opening ones.
+	largeWork = 2e9
 	// confirmations is how many starts must fail to improve on a regular maximum that is not trusted.
 	confirmations = 3
 	// screeningTolerance is the distance from its own maximum, in standard errors, at which a further start is given up unless
@@ -101,7 +104,7 @@ func (s *Searcher) Best(starts Starts) Result {
 		m.Method = nil
 	}
 	if len(starts.First) > 0 && (first.Finite() || m.Curable != nil && m.OK() && m.replaceable(first)) {
-		for k := 0; m.needsMoreStarts() && m.OK(); k++ {
+		for k := 0; m.needsMoreStarts(k < len(opening)) && m.OK(); k++ {
 			if k < len(opening) {
 				m.try(opening[k])
 			} else {
@@ -120,7 +123,7 @@ func (s *Searcher) Best(starts Starts) Result {
 }
 
 // needsMoreStarts is the stopping rule. Beside it, the meter ends any start that the budget cannot pay for.
-func (m *multistart) needsMoreStarts() bool {
+func (m *multistart) needsMoreStarts(isOpening bool) bool {
 	switch {
 	case m.best.Finite() && m.Most > 0 && m.searches >= m.Most:
 		return false
@@ -128,12 +131,20 @@ func (m *multistart) needsMoreStarts() bool {
 		return true
 	case m.cutShort, m.draws >= maxDraws, m.iterations >= maxFurtherIterations:
 		return false
+	case !isOpening && m.best.Finite() && !m.affordsDraws():
+		return false
 	case m.best.Kind == verdict.Regular:
 		return !m.trusted && m.failures < confirmations
 	case m.best.HasMaximum() && m.Patience > 0:
 		return m.failures < m.Patience*min(1+m.best.Ridges, 2)
 	}
 	return true
+}
+
+// affordsDraws reports whether the further starts so far, and one more iteration, are within largeWork.
+func (m *multistart) affordsDraws() bool {
+	n := float64(len(m.First))
+	return float64(m.iterations+1)*n*(m.Work+n*n) < largeWork
 }
 
 // requested reports whether the user has asked for more random starts than there have been.
