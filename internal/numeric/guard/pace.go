@@ -59,8 +59,8 @@ func Copy[T any](p *Pace, dst, src []T) {
 
 // Zeros is [memory.Floats] for an array that may take long to clear. If ctx is done, it may hold anything.
 func Zeros(ctx context.Context, n int) ([]float64, error) {
-	if n < piece {
-		return make([]float64, n), nil
+	if n < memory.SlowToClear {
+		return memory.Floats(ctx, n)
 	}
 	data, err := memory.UnclearedFloats(ctx, n)
 	pace := NewPace(ctx)

@@ -6,8 +6,8 @@ import (
 	"unsafe"
 )
 
-// slowToClear (8 MB) is the number of entries from which clearing them takes milliseconds.
-const slowToClear = 1 << 20
+// SlowToClear (8 MB) is the number of entries from which clearing them takes milliseconds.
+const SlowToClear = 1 << 20
 
 // UnclearedFloats is [Floats], but its entries may hold anything, as those of [Uncleared] do.
 func UnclearedFloats(ctx context.Context, n int) (data []float64, err error) {
@@ -24,7 +24,7 @@ func UnclearedFloats(ctx context.Context, n int) (data []float64, err error) {
 // has gone back to the system and cannot be stopped. The one allocation in the standard library
 // that leaves this out is that of a strings.Builder. No string is ever read from this one.
 func Uncleared(n int) []float64 {
-	if n < slowToClear {
+	if n < SlowToClear {
 		return make([]float64, n)
 	}
 	var b strings.Builder
